@@ -12,7 +12,7 @@ var layers = []string{
 	"cmd/volgrid", "bench", "experiments", "internal/report", "internal/report/chart", "internal/slurm", "grid", "internal/insample",
 	"internal/compare", "internal/spec", "internal/eval", "internal/backtest", "internal/estimate", "internal/model",
 	"internal/ingest", "internal/ingest/intraday", "internal/ingest/text", "internal/realized", "internal/summary",
-	"internal/series", "internal/table", "store", "solvers", "internal/fault", "internal/words", "internal/wholefile",
+	"internal/series", "internal/table", "store", "internal/columnar", "solvers", "internal/fault", "internal/words", "internal/wholefile",
 	"internal/realdata",
 }
 
@@ -33,8 +33,8 @@ func TestImportsPointDown(t *testing.T) {
 			if own, ok := strings.CutPrefix(imported, module); ok && slices.Index(layers, own) <= layer {
 				t.Errorf("%s imports %s, which is above it", name, own)
 			}
-			if strings.HasPrefix(imported, "github.com/apache/arrow") && name != "store" {
-				t.Errorf("%s imports Arrow, which only store may", name)
+			if strings.HasPrefix(imported, "github.com/apache/arrow") && name != "store" && name != "internal/columnar" {
+				t.Errorf("%s imports Arrow, which only store and columnar may", name)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package store
+package columnar
 
 import (
 	"bufio"
@@ -134,7 +134,7 @@ func readMetadata(f *io.SectionReader, at, size int64) ([]byte, error) {
 	return content, err
 }
 
-// flatTable is a FlatBuffers table. Reading past its buffer panics, which ScanTable reports as damage.
+// flatTable is a FlatBuffers table. Reading past its buffer panics, which Scan reports as damage.
 type flatTable struct{ *flatbuffers.Table }
 
 func flatRoot(content []byte) flatTable {

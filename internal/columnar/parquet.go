@@ -1,4 +1,4 @@
-package store
+package columnar
 
 import (
 	"bytes"
@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -26,7 +25,7 @@ type foreignColumn func(c *Column, rows int) error
 
 // scanForeignParquet reads column by column, since Arrow's table and record
 // readers start goroutines whose panics cannot be recovered.
-func scanForeignParquet(f *os.File, size int64, visit func([]Column) error) error {
+func scanForeignParquet(f *io.SectionReader, size int64, visit func([]Column) error) error {
 	properties := parquet.NewReaderProperties(boundedAllocator{})
 	properties.BufferedStreamEnabled = true // a row group may be far larger than a batch
 	source, err := file.NewParquetReader(f, file.WithReadProps(properties))

@@ -1,4 +1,4 @@
-package store
+package columnar
 
 import (
 	"bytes"
@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/volgrid/volgrid/internal/fault"
 )
 
 func foreignFiles(tb testing.TB, pattern string) []string {
@@ -32,16 +30,11 @@ func foreignContent(tb testing.TB, path string) []byte {
 	return content
 }
 
-func readTableOf(tb testing.TB, dir string, content []byte) ([]Column, error) {
-	tb.Helper()
-	path := filepath.Join(dir, "table")
-	if err := os.WriteFile(path, content, 0o644); err != nil {
-		tb.Fatal(err)
-	}
-	return ReadTable(path)
+func readBytes(content []byte) ([]Column, error) {
+	return Read(bytes.NewReader(content), int64(len(content)))
 }
 
-func TestReadTableConvertsEveryType(t *testing.T) {
+func TestReadConvertsEveryType(t *testing.T) {
 	nan, second := math.NaN(), []bool{false, true}
 	want := []Column{
 		{Name: "half", Kind: Float, Floats: []float64{1.0 / (1 << 20), nan}},
@@ -58,13 +51,13 @@ func TestReadTableConvertsEveryType(t *testing.T) {
 		{Name: "list", Kind: Null, Nulls: []bool{true, true}},
 	}
 	for _, path := range foreignFiles(t, "types.*") {
-		if got, err := ReadTable(path); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+		if got, err := readBytes(foreignContent(t, path)); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("%s: %v\n got %v\nwant %v", path, err, got, want)
 		}
 	}
 }
 
-func TestReadTableTakesWhatArrowLacks(t *testing.T) {
+func TestReadTakesWhatArrowLacks(t *testing.T) {
 	want := []Column{{Name: "holes", Kind: Float}, {Name: "single", Kind: Float}, {Name: "whole", Kind: Float}}
 	for i := range 100 {
 		whole, hole := float64(i)/3, float64(i)/3
@@ -76,7 +69,7 @@ func TestReadTableTakesWhatArrowLacks(t *testing.T) {
 		}
 	}
 	for _, path := range foreignFiles(t, "thirds-*") {
-		if got, err := ReadTable(path); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+		if got, err := readBytes(foreignContent(t, path)); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("%s: %v\n got %v", path, err, got)
 		}
 	}
@@ -90,50 +83,57 @@ func TestLZ4RoundTrip(t *testing.T) {
 	}
 }
 
-func TestReadTableSaysHowToExportAgain(t *testing.T) {
-	_, err := ReadTable(foreignFiles(t, "split-integers.parquet")[0])
-	if !fault.Is(err) || !strings.Contains(err.Error(), `"n" is encoded as BYTE_STREAM_SPLIT`) || !strings.Contains(err.Error(), "to_parquet") {
+func TestReadSaysHowToExportAgain(t *testing.T) {
+	_, err := readBytes(foreignContent(t, foreignFiles(t, "split-integers.parquet")[0]))
+	if err == nil || !strings.Contains(err.Error(), `"n" is encoded as BYTE_STREAM_SPLIT`) || !strings.Contains(err.Error(), "to_parquet") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestDamagedFileIsNeverAShorterTable(t *testing.T) {
-	dir := t.TempDir()
 	for _, path := range slices.Concat(foreignFiles(t, "thirds-*"), foreignFiles(t, "types.*")) {
 		whole := foreignContent(t, path)
-		want, _ := ReadTable(path)
+		want, _ := readBytes(foreignContent(t, path))
 		for at := 0; at < len(whole); at += 53 {
-			if _, err := readTableOf(t, dir, whole[:at]); !fault.Is(err) {
+			if _, err := readBytes(whole[:at]); err == nil {
 				t.Fatalf("%s cut at %d: error %v", path, at, err)
 			}
 			damaged := slices.Clone(whole)
 			damaged[at] ^= 0x5a
-			got, err := readTableOf(t, dir, damaged)
+			got, err := readBytes(damaged)
 			isShort := func(c Column) bool { return c.Len() != want[0].Len() }
-			if err != nil && !fault.Is(err) || err == nil && slices.ContainsFunc(got, isShort) {
+			if err == nil && slices.ContainsFunc(got, isShort) {
 				t.Fatalf("%s damaged at %d: error %v, table %v", path, at, err, got)
 			}
 		}
 	}
 }
 
-func TestScanTableReturnsTheVisitorsError(t *testing.T) {
+func TestScanReturnsTheVisitorsError(t *testing.T) {
 	stop := errors.New("enough")
-	if err := ScanTable(foreignFiles(t, "types.parquet")[0], func([]Column) error { return stop }); err != stop {
+	content := foreignContent(t, foreignFiles(t, "types.parquet")[0])
+	if err := Scan(bytes.NewReader(content), int64(len(content)), func([]Column) error { return stop }); err != stop {
 		t.Errorf("got %v", err)
 	}
 }
 
-func FuzzReadTable(f *testing.F) {
+func TestWriteArrowRoundTrip(t *testing.T) {
+	want, _ := readBytes(foreignContent(t, foreignFiles(t, "types.parquet")[0]))
+	var file bytes.Buffer
+	if err := WriteArrow(&file, want); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := readBytes(file.Bytes()); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Errorf("%v\n got %v\nwant %v", err, got, want)
+	}
+}
+
+func FuzzRead(f *testing.F) {
 	for _, path := range foreignFiles(f, "*") {
 		f.Add(foreignContent(f, path))
 	}
-	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, content []byte) {
-		table, err := readTableOf(t, dir, content)
-		if err != nil && !fault.Is(err) {
-			t.Fatalf("not a refusal: %v", err)
-		}
+		table, _ := readBytes(content)
 		for _, c := range table {
 			if c.Len() != table[0].Len() {
 				t.Fatalf("column %q has %d rows, the first %d", c.Name, c.Len(), table[0].Len())

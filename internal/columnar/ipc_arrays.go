@@ -1,4 +1,4 @@
-package store
+package columnar
 
 import (
 	"math"
@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -113,7 +112,7 @@ func appendArray(c *Column, a arrow.Array) {
 			}
 		}
 	}
-	extendColumn(c, &more)
+	Append(c, &more)
 }
 
 func floatGetter(a arrow.Array) func(int) float64 {
@@ -206,7 +205,7 @@ func intGetter(a arrow.Array) func(int) (int64, bool) {
 			return 0, true
 		}
 	case *array.Date64:
-		return func(i int) (int64, bool) { return int64(DateOf(time.UnixMilli(int64(a.Value(i))).UTC())), true }
+		return func(i int) (int64, bool) { return int64(math.Floor(float64(a.Value(i)) / 86_400_000)), true }
 	case *array.Timestamp:
 		unit := int64(a.DataType().(*arrow.TimestampType).Unit.Multiplier())
 		return func(i int) (int64, bool) {

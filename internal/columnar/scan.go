@@ -1,38 +1,50 @@
-package store
+package columnar
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/arrio"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-
-	"github.com/volgrid/volgrid/internal/fault"
 )
 
 const (
 	scanBatchRows   = 1 << 15
-	maxTableValues  = 250_000_000 // of ReadTable, which holds them all
+	maxTableValues  = 250_000_000 // of Read, which holds them all
 	maxForeignAlloc = 1 << 30     // the largest buffer that a file may ask for
 )
 
-// ReadTable reads a whole Parquet or Arrow IPC file, as ScanTable does.
-func ReadTable(path string) ([]Column, error) {
+// The first bytes of each format.
+const (
+	parquetMagic   = "PAR1"
+	ipcFileMagic   = "ARROW1"
+	ipcStreamMagic = "\xff\xff\xff\xff"
+	feather1Magic  = "FEA1"
+)
+
+// Recognize reports whether a file that begins with head is one for Scan.
+func Recognize(head []byte) bool {
+	return slices.ContainsFunc([]string{parquetMagic, ipcFileMagic, ipcStreamMagic, feather1Magic},
+		func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) })
+}
+
+// Read reads a whole file, as Scan does.
+func Read(source io.ReaderAt, size int64) ([]Column, error) {
 	var table []Column
 	values := 0
-	err := ScanTable(path, func(batch []Column) error {
+	err := Scan(source, size, func(batch []Column) error {
 		if table == nil {
 			table = make([]Column, len(batch))
 		}
 		for i := range batch {
 			if values += batch[i].Len(); values > maxTableValues {
-				return fault.At(path, 0, "the table has more than %d values, the limit; split it", maxTableValues)
+				return fmt.Errorf("the table has more than %d values, the limit; split it", maxTableValues)
 			}
-			extendColumn(&table[i], &batch[i])
+			Append(&table[i], &batch[i])
 		}
 		return nil
 	})
@@ -42,36 +54,11 @@ func ReadTable(path string) ([]Column, error) {
 	return table, nil
 }
 
-func extendColumn(c, more *Column) {
-	if c.Len() == 0 {
-		*c = *more
-		return
-	}
-	if c.Nulls != nil || more.Nulls != nil {
-		before, after := c.Len(), c.Len()+more.Len()
-		c.Nulls = append(c.Nulls, make([]bool, after-len(c.Nulls))...)
-		copy(c.Nulls[before:], more.Nulls)
-	}
-	c.Floats = append(c.Floats, more.Floats...)
-	c.Ints = append(c.Ints, more.Ints...)
-	c.Texts = append(c.Texts, more.Texts...)
-}
-
-// ScanTable calls visit with each batch of rows of a Parquet or Arrow IPC file
-// that any program wrote, and stops at visit's first error, which it returns as
-// it is. A table without rows gives one empty batch. visit may keep the batch.
-//
-// Numbers of every width and decimals become Float or Int, dictionaries their
-// values, and times of day Text. A column of any other type, such as a list,
-// has the Kind Null. A damaged file is an error, never a shorter table.
-func ScanTable(path string, visit func(batch []Column) error) (err error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return fault.New("%w", err)
-	}
-	defer func() { _ = f.Close() }() // only read
-
-	visiting := false // tells visit's errors and panics from Arrow's
+// Scan calls visit with each batch of rows of a Parquet or Arrow IPC file, and stops at visit's first
+// error, which it returns as it is. A table without rows gives one empty batch. visit may keep the batch.
+// A column of a type that no Kind holds has the Kind Null. A damaged file is an error, never a shorter table.
+func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) (err error) {
+	visiting := false // tells visit's panics from those of decoding
 	defer func() {
 		if visiting {
 			return
@@ -79,35 +66,28 @@ func ScanTable(path string, visit func(batch []Column) error) (err error) {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("the file is damaged: %v", cause)
 		}
-		if err != nil {
-			err = fault.At(path, 0, "%w", err)
-		}
 	}()
-	return scanForeign(f, func(batch []Column) error {
+	return scanFormat(io.NewSectionReader(source, 0, size), func(batch []Column) error {
 		visiting = true
 		err := visit(batch)
-		visiting = err != nil
+		visiting = false
 		return err
 	})
 }
 
-func scanForeign(f *os.File, visit func([]Column) error) error {
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	magic := make([]byte, 6)
-	if _, err := f.ReadAt(magic, 0); err != nil && err != io.EOF {
+func scanFormat(f *io.SectionReader, visit func([]Column) error) error {
+	head := make([]byte, len(ipcFileMagic))
+	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
 		return err
 	}
 	switch {
-	case bytes.HasPrefix(magic, []byte("PAR1")):
-		return scanForeignParquet(f, info.Size(), visit)
-	case bytes.HasPrefix(magic, []byte("ARROW1")):
-		return scanIPCFile(io.NewSectionReader(f, 0, info.Size()), visit)
-	case bytes.HasPrefix(magic, []byte("\xff\xff\xff\xff")):
-		return scanIPCStream(io.NewSectionReader(f, 0, info.Size()), visit)
-	case bytes.HasPrefix(magic, []byte("FEA1")):
+	case bytes.HasPrefix(head, []byte(parquetMagic)):
+		return scanForeignParquet(f, f.Size(), visit)
+	case bytes.HasPrefix(head, []byte(ipcFileMagic)):
+		return scanIPCFile(f, visit)
+	case bytes.HasPrefix(head, []byte(ipcStreamMagic)):
+		return scanIPCStream(f, visit)
+	case bytes.HasPrefix(head, []byte(feather1Magic)):
 		return errors.New("version 1 of Feather is not supported; write it again as version 2 or as Parquet")
 	default:
 		return errors.New("this is neither Parquet nor Arrow IPC")
