@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
 

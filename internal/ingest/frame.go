@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
 

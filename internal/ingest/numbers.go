@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // outline is where the table lies within a grid.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // DefaultFile is the spec that init writes, and that commands read when given none.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/ulikunitz/xz/lzma"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 const (

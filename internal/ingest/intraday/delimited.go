@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // sampleRows is how many records a layout is worked out from.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // Detect reports whether a file, or a folder's first table, holds bars or

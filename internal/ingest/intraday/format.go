@@ -3,8 +3,8 @@ package intraday
 import (
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // format is what is known of a vendor's files beyond their columns.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // kind is what the rows of a file are.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // findBarePrices places the prices of a table without a header. They follow

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // Headings as simplify leaves them, the preferred ones first.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // findTime places the stamp: in one column, or as a date and a time of day.

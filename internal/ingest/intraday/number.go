@@ -1,6 +1,6 @@
 package intraday
 
-import "github.com/volgrid/volgrid/internal/ingest/text"
+import "github.com/volgrid/volgrid/internal/tabular/text"
 
 // powersOfTen are all exact.
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}

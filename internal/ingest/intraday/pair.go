@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 const (

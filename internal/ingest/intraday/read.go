@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // source is a table of any file type.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // rowReader turns the cells of rows into ticks.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 const (

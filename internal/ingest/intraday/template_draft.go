@@ -3,7 +3,7 @@ package intraday
 import (
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/ingest/text"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // templateDraft is a template in the making.
