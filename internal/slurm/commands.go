@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/volgrid/volgrid/internal/fault"
 )
 
 // defaultArraySize is Slurm's own default for MaxArraySize.
@@ -22,6 +24,9 @@ func call(ctx context.Context, input, program string, args ...string) (stdout, s
 	var out, errOut strings.Builder
 	command := exec.CommandContext(ctx, program, args...)
 	command.Env = slices.DeleteFunc(os.Environ(), misleads)
+	if name := clusterName(); name != "" {
+		command.Env = append(command.Env, "SLURM_CLUSTERS="+name, "SBATCH_CLUSTERS="+name)
+	}
 	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(input), &out, &errOut
 	command.WaitDelay = time.Second // for a site's wrapper, whose child may hold the pipes
 	err = command.Run()
@@ -44,6 +49,19 @@ func misleads(variable string) bool {
 	return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="}, func(prefix string) bool {
 		return strings.HasPrefix(variable, prefix)
 	})
+}
+
+// clusterName is the cluster that every command is sent to, or empty for the local one.
+// Only sbatch reads SBATCH_CLUSTERS, so squeue would otherwise look for the jobs elsewhere.
+func clusterName() string { return cmp.Or(os.Getenv("SLURM_CLUSTERS"), os.Getenv("SBATCH_CLUSTERS")) }
+
+// checkCluster refuses a list, from which sbatch would choose anew for each job.
+func checkCluster() error {
+	if name := clusterName(); strings.Contains(name, ",") || strings.EqualFold(name, "all") {
+		return fault.New("SLURM_CLUSTERS or SBATCH_CLUSTERS is %q, but the merge job can wait only for jobs "+
+			"of its own cluster: name one", name)
+	}
+	return nil
 }
 
 func findSbatch() error {

@@ -69,13 +69,15 @@ type site struct {
 }
 
 func newSite(t *testing.T, shards int) *site {
-	root := filepath.Join(t.TempDir(), awkward+`\n`)
-	s := &site{t: t, bin: filepath.Join(root, "bin")}
+	root := filepath.Join(t.TempDir(), awkward)
+	s := &site{t: t, bin: filepath.Join(root, `bin\n`)}
 	s.Request = Request{
 		Program: filepath.Join(s.bin, "volgrid"), DataDir: root, Dir: filepath.Join(root, "out"), Shards: shards,
 		Warn: func(message string) { s.warnings += message + "\n" },
 	}
 	t.Setenv("PATH", s.bin+":/usr/bin:/bin")
+	t.Setenv("SLURM_CLUSTERS", "")
+	t.Setenv("SBATCH_CLUSTERS", "")
 	s.install("sbatch", `cat >/dev/null; echo "$((100 + $(wc -l <"$0.calls")));cluster"`)
 	s.install("scontrol", "echo 'MaxArraySize            = 1001'")
 	s.install("squeue", "")

@@ -67,8 +67,11 @@ func settledQueue(ctx context.Context, name jobName) ([]element, error) {
 	}
 }
 
-// lastingReason matches the reasons to wait that time does not cure.
-var lastingReason = regexp.MustCompile(`(?i)held|Partition(TimeLimit|NodeLimit|Config|Inactive)|PerJob|NeverSatisfied|BadConstraints|Invalid`)
+// lastingReason matches the reasons to wait that time does not cure: a hold, a request outside
+// the limits on one job, or a partition, account or reservation that the job may not use.
+var lastingReason = regexp.MustCompile(`(?i)held|JobHold|NeverSatisfied|BadConstraints|Invalid|` +
+	`Partition(TimeLimit|NodeLimit|MinNodes|MaxNodes|Config|Inactive)|Per(Job|Node|Limit)|QOSMin|` +
+	`not.?(allowed|permitted)|ReservationDeleted`)
 
 // stuckJobs has a warning for each job that will not start by itself.
 func stuckJobs(queue []element) (warnings []string) {

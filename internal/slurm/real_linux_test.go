@@ -37,7 +37,8 @@ func TestRealSlurmGivesTheTablesOfALocalRun(t *testing.T) {
 	writeFile(t, in("spec.yaml"), smallSpec)
 	submit := func() string {
 		return c.run(in("volgrid"), "submit", in("spec.yaml"), "--set", "horizons=[1, 5]", "--out", in("out"), "--program", in("gated"),
-			"--shards", "5", "--partition", "work", "--time", "30", "--cpus", "2", "--sbatch", "--comment="+awkward)
+			"--shards", "5", "--partition", "work", "--time", "30", "--cpus", "2", "--sbatch", "--comment="+awkward,
+			"--mem", "100M", "--merge-sbatch=--mem-per-cpu=50M")
 	}
 	starts := func() string { return readFile(t, in("starts")) }
 
@@ -79,9 +80,8 @@ func TestRealSlurmGivesTheTablesOfALocalRun(t *testing.T) {
 		t.Errorf("want five starts, a restart and a replacement:\n%s", starts())
 	}
 
-	// A backslash takes another way to the log. Here the script goes to sbatch by hand,
-	// so that its directives alone name the folder.
-	other := in(`back\slash`)
+	// Here the script goes to sbatch by hand, so that its directives alone name the folder.
+	other := in("by hand")
 	must(t, os.MkdirAll(filepath.Join(other, logFolder), 0o777))
 	_, scripts, _ := strings.Cut(c.run(in("volgrid"), "submit", in("spec.yaml"), "--out", other, "--shards", "1", "--partition", "work", "--dry-run"), "#!")
 	array, _, _ := strings.Cut(scripts, "#!")

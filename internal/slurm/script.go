@@ -69,7 +69,7 @@ func (s *sweep) arrayJobs(shards []int, size int) (jobs []Job) {
 // on their success could leave it waiting for ever, and a failed cell is no reason
 // to lose the others.
 func (s *sweep) mergeJob(after []string, merged bool) Job {
-	directives := slices.Concat(s.defaults(mergeRole, "merge-%j.log"), s.Options, s.MergeOptions)
+	directives := slices.Concat(s.defaults(mergeRole, "merge-%j.log"), override(s.Options, s.MergeOptions))
 	if len(after) > 0 {
 		directives = append(directives, "--dependency=afterany:"+strings.Join(after, ":"))
 	}
@@ -91,12 +91,8 @@ func (s *sweep) defaults(role, log string) []string {
 	}
 }
 
-// logPattern keeps Slurm from reading the folder's name as a pattern. A backslash
-// anywhere turns all patterns off, so then the jobs share one log.
+// logPattern keeps Slurm from reading the folder's name as a pattern.
 func logPattern(dir, file string) string {
-	if strings.Contains(dir, `\`) {
-		return strings.ReplaceAll(dir, `\`, `\\`) + "/jobs.log"
-	}
 	return strings.ReplaceAll(dir, "%", "%%") + "/" + file
 }
 

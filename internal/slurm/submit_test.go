@@ -35,6 +35,59 @@ func TestOptionsReachTheirJobs(t *testing.T) {
 	}
 }
 
+func TestMergeOptionReplacesItsAlternatives(t *testing.T) {
+	for _, c := range []struct{ shared, merge string }{
+		{"--mem=4G", "--mem-per-cpu=8G"},
+		{"--mem-per-c=1G", "--mem=8G"},
+		{"--exclusive", "--oversubscribe"},
+	} {
+		s := newSite(t, 2)
+		s.Options = []string{c.shared, "--mem-bind=local"}
+		s.MergeOptions = []string{c.merge}
+		script := s.submit().Jobs[1].Script
+		array, merge, _ := strings.Cut(s.calls("sbatch"), "\n")
+		wantText(t, array, c.shared)
+		wantText(t, merge, c.merge, "--mem-bind=local")
+		if strings.Contains(merge+script, c.shared) {
+			t.Errorf("the merge job has both %s and %s", c.shared, c.merge)
+		}
+	}
+}
+
+func TestEveryCommandAsksOneCluster(t *testing.T) {
+	s := newSite(t, 2)
+	t.Setenv("SBATCH_CLUSTERS", "east")
+	name := newJobName(s.Grid.Manifest(), s.Dir, 2).as("")
+	listing := "CLUSTER: east\n7|0|RUNNING|" + name + "0|None\n9|N/A|PENDING|" + name + "merge|Dependency"
+	s.install("squeue", `[ "$SLURM_CLUSTERS" != east ] || echo `+quote(listing))
+	s.install("scontrol", `[ "$SLURM_CLUSTERS" = east ] && echo 'MaxArraySize = 9'`)
+	s.install("scancel", `[ "$SLURM_CLUSTERS" = east ]`)
+	s.install("sbatch", `[ "$SLURM_CLUSTERS $SBATCH_CLUSTERS" = "east east" ] && echo '12;east'`)
+	if wantJobs(t, s.submit(), "1 merge"); s.warnings != "" {
+		t.Error(s.warnings)
+	}
+}
+
+func TestJobsThatWillNeverStartAreNamed(t *testing.T) {
+	for stuck, reasons := range map[bool][]string{
+		true: {
+			"MaxMemPerLimit", "QOSNotAllowed", "AccountNotAllowed", "QOSMinCpuNotSatisfied", "QOSMinMemory",
+			"AssocMaxMemPerNode", "QOSMaxWallDurationPerJobLimit", "JobHoldMaxRequeue", "PartitionTimeLimit",
+			"Job's QOS not permitted to use this partition (work allows long not normal)",
+		},
+		false: {
+			"None", "Priority", "Resources", "Dependency", "JobArrayTaskLimit", "QOSMaxJobsPerUserLimit",
+			"AssocGrpCpuLimit", "MaxCpuPerAccount", "QOSUsageThreshold",
+		},
+	} {
+		for _, reason := range reasons {
+			if warnings := stuckJobs([]element{{job: "7", state: "PENDING", reason: reason}}); (warnings != nil) != stuck {
+				t.Errorf("%s gives the warnings %q", reason, warnings)
+			}
+		}
+	}
+}
+
 func TestArraysStayWithinTheClustersLimits(t *testing.T) {
 	for _, config := range []string{"MaxArraySize = 4", "MaxArraySize = 1001\nSchedulerParameters = defer,max_array_tasks=4"} {
 		s := newSite(t, 6)
@@ -201,4 +254,14 @@ func TestBadRequestsReachNoCommand(t *testing.T) {
 	refuse("is not a run folder")
 	s.Dir += "/a\nb"
 	refuse("control character")
+	s.Dir = filepath.Join(s.DataDir, `a\b`)
+	refuse("has a backslash")
+	s.Dir = filepath.Join(s.DataDir, "out")
+	s.Options = []string{"--mem-per-cpu=8G", "--mem=4G"}
+	refuse("either --mem-per-cpu=8G or --mem=4G")
+	s.Options = nil
+	for _, clusters := range []string{"east,west", "all"} {
+		t.Setenv("SBATCH_CLUSTERS", clusters)
+		refuse("name one")
+	}
 }
