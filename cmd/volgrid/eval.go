@@ -14,6 +14,7 @@ import (
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
 )
@@ -21,7 +22,7 @@ import (
 // evalFlags are the flags of eval. Those beside options and request still need parsing.
 type evalFlags struct {
 	options compare.Options
-	request compare.Request
+	request present.Evaluation
 
 	losses, tests          []string
 	compared               compareFlags
@@ -30,7 +31,7 @@ type evalFlags struct {
 }
 
 func newEvalCommand() *cobra.Command {
-	f := &evalFlags{request: compare.Request{Format: table.Text}}
+	f := &evalFlags{request: present.Evaluation{Format: table.Text}}
 	command := &cobra.Command{
 		Use:   "eval DIR",
 		Short: "Compare a run's forecasts: losses, tests and confidence sets",
@@ -133,7 +134,7 @@ func (f *evalFlags) evaluate(command *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	tests, err := study.Evaluate(command.Context(), command.OutOrStdout(), f.request)
+	tests, err := f.request.Write(command.Context(), command.OutOrStdout(), study)
 	if err != nil || len(tests) == 0 {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
 )
@@ -65,7 +66,11 @@ func (f *forecastFlags) print(command *cobra.Command, dir string) error {
 	} else if err != nil {
 		return err
 	}
-	live, err := study.Live(command.Context(), metrics, f.top)
+	newest, err := study.Live(command.Context(), metrics)
+	if err != nil {
+		return err
+	}
+	live, err := present.Live(study, newest, f.top)
 	if err != nil {
 		return err
 	}

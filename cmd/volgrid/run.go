@@ -15,6 +15,7 @@ import (
 	"github.com/volgrid/volgrid/grid"
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
@@ -92,7 +93,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 
 // rank prints the leaderboard, and fails if a cell did.
 func rank(command *cobra.Command, result *grid.Result) error {
-	return cmp.Or(compare.Leaderboard(command.OutOrStdout(), result.Cells, result.Metrics), failedCells(result))
+	return cmp.Or(present.Leaderboard(command.OutOrStdout(), result.Cells, result.Metrics), failedCells(result))
 }
 
 func failedCells(result *grid.Result) error {

@@ -54,14 +54,14 @@ func (m *matcher) match(cell int) int {
 		if at.byValue == nil {
 			at.byValue, at.skipped = map[string]*candidates{}, &candidates{members: at.members}
 			for _, i := range at.members {
-				value := valueOf(m.cells[i], key)
+				value := Value(m.cells[i], key)
 				if at.byValue[value] == nil {
 					at.byValue[value] = &candidates{}
 				}
 				at.byValue[value].members = append(at.byValue[value].members, i)
 			}
 		}
-		if next := at.byValue[valueOf(m.cells[cell], key)]; next != nil {
+		if next := at.byValue[Value(m.cells[cell], key)]; next != nil {
 			at = next
 		} else {
 			at = at.skipped
@@ -97,7 +97,7 @@ func byModel(cells []*store.Cell) map[string][]int {
 
 // baselineOf returns the model that a cell is held against.
 func baselineOf(c *store.Cell, otherwise string) string {
-	if name := valueOf(c, keyBaseline); name != "" {
+	if name := Value(c, keyBaseline); name != "" {
 		return name
 	}
 	return otherwise

@@ -2,7 +2,6 @@ package compare
 
 import (
 	"context"
-	"math"
 	"slices"
 	"strings"
 
@@ -37,25 +36,23 @@ func ParseTest(name string) (Test, error) {
 
 func (t Test) needsMSE() bool { return t == CW || t == MZ }
 
-// findings are one loss on one sample, with the tests that were asked of it.
-type findings struct {
+// Findings are one loss on one sample, with the tests that were asked of it.
+type Findings struct {
 	*Scores
-	tests       []Test
+	Tested      bool // the loss is one of those to test, and not only shown
+	Tests       []Test
+	Set         *ConfidenceSet
+	Superiority eval.Superiority
+	Regressions []eval.Regression
 	results     map[Test][]eval.Result // by entry
-	set         *ConfidenceSet
-	spa         eval.Superiority
-	regressions []eval.Regression
 }
 
-func newFindings(ctx context.Context, s *Sample, loss eval.Loss, tests []Test) (*findings, error) {
-	scores, err := s.Score(ctx, loss)
-	if err != nil {
-		return nil, err
-	}
-	f := &findings{Scores: scores, results: map[Test][]eval.Result{}}
+// test runs those of the tests that suit the loss.
+func (sc *Scores) test(ctx context.Context, tests []Test) (f *Findings, err error) {
+	f = &Findings{Scores: sc, Tested: true, results: map[Test][]eval.Result{}}
 	for _, test := range Tests() {
-		if slices.Contains(tests, test) && (loss == eval.MSE || !test.needsMSE()) {
-			f.tests = append(f.tests, test)
+		if slices.Contains(tests, test) && (sc.Loss == eval.MSE || !test.needsMSE()) {
+			f.Tests = append(f.Tests, test)
 			if f.results[test], err = f.run(ctx, test); err != nil {
 				return nil, err
 			}
@@ -64,7 +61,7 @@ func newFindings(ctx context.Context, s *Sample, loss eval.Loss, tests []Test) (
 	return f, nil
 }
 
-func (f *findings) run(ctx context.Context, test Test) (results []eval.Result, err error) {
+func (f *Findings) run(ctx context.Context, test Test) (results []eval.Result, err error) {
 	switch test {
 	case DM:
 		return f.DieboldMariano(ctx)
@@ -73,54 +70,56 @@ func (f *findings) run(ctx context.Context, test Test) (results []eval.Result, e
 	case CW:
 		return f.clarkWest(ctx)
 	case SPA:
-		f.spa, err = f.SPA(ctx)
-		return f.spa.Rivals, err
+		f.Superiority, err = f.SPA(ctx)
+		return f.Superiority.Rivals, err
 	case MCS:
-		if f.set, err = f.ConfidenceSet(ctx); err != nil {
+		if f.Set, err = f.ConfidenceSet(ctx); err != nil {
 			return nil, err
 		}
-		return f.set.Results, nil
+		return f.Set.Results, nil
 	default:
-		f.regressions, err = f.mincerZarnowitz(ctx)
-		for _, r := range f.regressions {
+		f.Regressions, err = f.mincerZarnowitz(ctx)
+		for _, r := range f.Regressions {
 			results = append(results, r.Result)
 		}
 		return results, err
 	}
 }
 
-func (f *findings) has(test Test) bool { return f.results[test] != nil }
+// Has reports whether the test was run.
+func (f *Findings) Has(test Test) bool { return f.results[test] != nil }
 
-// result is blank for a test that was not asked.
-func (f *findings) result(test Test, i int) eval.Result {
-	if !f.has(test) {
+// Result is entry i's. It is blank for a test that was not asked.
+func (f *Findings) Result(test Test, i int) eval.Result {
+	if !f.Has(test) {
 		return eval.Undefined("")
 	}
 	return f.results[test][i]
 }
 
-// obstacles returns the different reasons for which entry i lacks a loss or a test.
-func (f *findings) obstacles(i int) []string {
-	if math.IsNaN(f.Means[i]) {
-		return []string{f.scorer.whyUndefined(f.Sample.Entries[i].Forecast)}
-	}
-	var reasons []string
-	for _, test := range f.tests {
-		if note := f.results[test][i].Note; note != "" && !slices.Contains(reasons, note) {
+// Remark says why entry i lacks a loss or a test, and what limits its figures.
+func (f *Findings) Remark(i int) string {
+	s := f.Sample
+	reasons := []string{f.WhyUndefined(i)}
+	for _, test := range f.Tests {
+		if note := f.results[test][i].Note; reasons[0] == "" && !slices.Contains(reasons, note) {
 			reasons = append(reasons, note)
 		}
 	}
-	return reasons
+	return joinNotes(append(reasons, f.Note, s.Caveat(i, s.Entries[i].Benchmark), s.shortening)...)
 }
 
-// appendRows adds the rows of tests.parquet. scope says how the sample was limited.
-func (f *findings) appendRows(rows []store.Test, scope string) []store.Test {
+// appendRows adds the rows of tests.parquet. period may be nil.
+func (f *Findings) appendRows(rows []store.Test, period *Period) []store.Test {
 	entries := f.Sample.Entries
-	shared := joinNotes(f.Note, f.Sample.shortening, scope)
+	shared := joinNotes(f.Note, f.Sample.shortening)
+	if period != nil {
+		shared = joinNotes(shared, "origins "+period.String())
+	}
 	for i, e := range entries {
 		axes := e.Cell.Axes
 		axes.Window = max(axes.Window, 0)
-		for _, test := range f.tests {
+		for _, test := range f.Tests {
 			r := f.results[test][i]
 			note := joinNotes(r.Note, f.context(test, i), shared)
 			rows = append(rows, store.Test{Axes: axes, Loss: string(f.Loss), Test: string(test), Statistic: r.Statistic, PValue: r.PValue, Note: note})
@@ -130,7 +129,7 @@ func (f *findings) appendRows(rows []store.Test, scope string) []store.Test {
 }
 
 // context says what entry i was tested against, and what limits that test.
-func (f *findings) context(test Test, i int) string {
+func (f *Findings) context(test Test, i int) string {
 	entries := f.Sample.Entries
 	against := entries[i].Benchmark
 	switch test {
@@ -148,5 +147,5 @@ func (f *findings) context(test Test, i int) string {
 	case against != NoBenchmark:
 		role = "against " + entries[against].Label
 	}
-	return joinNotes(role, f.Sample.caveat(i, against))
+	return joinNotes(role, f.Sample.Caveat(i, against))
 }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,7 +10,7 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// Frame is the origins on which a group is compared, with what came to pass.
+// Frame is the origins on which a group is compared, with their targets.
 type Frame struct {
 	Origins    []store.Date
 	TargetEnds []store.Date
@@ -141,7 +142,7 @@ func (s *scorer) whyUndefined(forecast []float64) string {
 
 // The notes on a comparison that cannot be made.
 const (
-	noteIdentical          = "identical to its benchmark"
+	NoteIdentical          = "identical to its benchmark"
 	noteBenchmarkUndefined = "its benchmark's loss is undefined"
 )
 
@@ -175,3 +176,6 @@ func joinNotes(notes ...string) string {
 	}
 	return joined
 }
+
+// ByLoss orders mean losses: the least first, undefined ones last.
+func ByLoss(x, y float64) int { return cmp.Compare(-y, -x) }

@@ -1,4 +1,4 @@
-// Package compare evaluates the cells of a run folder against one another.
+// Package compare evaluates the cells of a run against one another, and prints nothing.
 // Cells of one pair and horizon form a group, and are compared on the origins
 // that all of them have.
 package compare
@@ -19,13 +19,14 @@ type Group struct {
 
 func (g Group) String() string { return fmt.Sprintf("%s, horizon %d", g.Pair, g.Horizon) }
 
-func groupOf(axes store.Axes) Group { return Group{axes.Pair, axes.Horizon} }
+// GroupOf returns the group of a cell.
+func GroupOf(axes store.Axes) Group { return Group{axes.Pair, axes.Horizon} }
 
 // groupCells returns the groups in spec order, with the indices of their cells.
 func groupCells(cells []store.Cell) (groups []Group, members map[Group][]int) {
 	members = map[Group][]int{}
 	for i := range cells {
-		g := groupOf(cells[i].Axes)
+		g := GroupOf(cells[i].Axes)
 		if members[g] == nil {
 			groups = append(groups, g)
 		}
@@ -59,8 +60,8 @@ const (
 // noWindow is the window of a forecast that was not fitted here.
 const noWindow = -1
 
-// valueOf spells a cell's axis or setting. It is empty where the key does not apply.
-func valueOf(c *store.Cell, key string) string {
+// Value spells a cell's axis or setting. It is empty where the key does not apply.
+func Value(c *store.Cell, key string) string {
 	switch key {
 	case keyKappa:
 		if math.IsNaN(c.Kappa) {
@@ -103,7 +104,7 @@ func differences(a, b *store.Cell, found func(key string)) {
 			if i < len(b.Settings) && b.Settings[i] == s {
 				continue
 			}
-			if s.Name != keyBaseline && valueOf(b, s.Name) != s.String() {
+			if s.Name != keyBaseline && Value(b, s.Name) != s.String() {
 				found(s.Name)
 			}
 		}
@@ -115,7 +116,7 @@ func differences(a, b *store.Cell, found func(key string)) {
 // targetFactor converts a cell's forecasts to the target of another, where one
 // forecasts the sum of the days and the other their mean.
 func targetFactor(from, to *store.Cell) float64 {
-	switch have, want := valueOf(from, keyTarget), valueOf(to, keyTarget); {
+	switch have, want := Value(from, keyTarget), Value(to, keyTarget); {
 	case have == "mean" && want == "sum":
 		return float64(from.Horizon)
 	case have == "sum" && want == "mean":

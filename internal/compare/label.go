@@ -21,13 +21,19 @@ func Labels(cells []store.Cell) []string {
 	taken := make(map[place]bool, len(cells))
 	for i := range cells {
 		labels[i] = swept.label(&cells[i])
-		at := place{groupOf(cells[i].Axes), labels[i]}
+		at := place{GroupOf(cells[i].Axes), labels[i]}
 		if taken[at] {
 			labels[i] += " cell=" + cells[i].Cell
 		}
 		taken[at] = true
 	}
 	return labels
+}
+
+// Swept returns the keys that tell one model's cells apart, as Labels spells them.
+func Swept(cells []store.Cell) []string {
+	s := sweptKeys(cells)
+	return slices.Concat(s.axes, s.settings[cells[0].Model])
 }
 
 // sweep holds the keys that tell cells apart.
@@ -46,7 +52,7 @@ type family struct {
 	expanding bool
 }
 
-func familyOf(c *store.Cell) family { return family{groupOf(c.Axes), c.Model, c.Rule, c.Window == 0} }
+func familyOf(c *store.Cell) family { return family{GroupOf(c.Axes), c.Model, c.Rule, c.Window == 0} }
 
 // sweptKeys finds the keys that vary among one model's cells of a pair and horizon.
 func sweptKeys(cells []store.Cell) sweep {
@@ -90,8 +96,8 @@ func sweptAxes(cells []store.Cell) []string {
 	seen := map[family]*store.Cell{}
 	for i := range cells {
 		c := &cells[i]
-		first := firstOf(seen, family{Group: groupOf(c.Axes), model: c.Model}, func() *store.Cell { return c })
-		varies[keyKappa] = varies[keyKappa] || valueOf(c, keyKappa) != valueOf(first, keyKappa)
+		first := firstOf(seen, family{Group: GroupOf(c.Axes), model: c.Model}, func() *store.Cell { return c })
+		varies[keyKappa] = varies[keyKappa] || Value(c, keyKappa) != Value(first, keyKappa)
 		varies[keyWindow] = varies[keyWindow] || c.Window != first.Window
 		varies[keyRule] = varies[keyRule] || c.Rule != first.Rule
 	}
@@ -110,7 +116,7 @@ func (s sweep) label(c *store.Cell) string {
 	parts := []string{c.Model}
 	for _, keys := range [][]string{s.axes, s.settings[c.Model]} {
 		for _, key := range keys {
-			if value := valueOf(c, key); value != "" {
+			if value := Value(c, key); value != "" {
 				parts = append(parts, key+"="+value)
 			}
 		}
@@ -118,8 +124,8 @@ func (s sweep) label(c *store.Cell) string {
 	return strings.Join(parts, " ")
 }
 
-// marked adds to a label the warning that must go wherever the cell is ranked.
-func marked(label string, c *store.Cell) string {
+// Title adds to a label the warning that must go wherever the cell is ranked.
+func Title(label string, c *store.Cell) string {
 	if c.LookAhead {
 		return label + " [look-ahead]"
 	}

@@ -17,7 +17,7 @@ import (
 // the other cells past them once. That needs the common origins in advance, so it
 // takes those of the group's shortest cell; in the rare group where another cell
 // lacks some of them, it goes through the group again without these.
-func Metrics(ctx context.Context, run *store.Run, workers int) ([]store.Metric, error) {
+func Metrics(ctx context.Context, run Source, workers int) ([]store.Metric, error) {
 	cells, err := run.Cells()
 	if err != nil {
 		return nil, err
@@ -35,8 +35,8 @@ var (
 	scoredAs     = [len(metricLosses)]int{0, 1, 1, 2}
 )
 
-// shortenedBy starts the last part of the note of a cell that lost origins.
-const shortenedBy = "sample shortened by "
+// ShortenedBy starts the last part of the note of a cell that lost origins.
+const ShortenedBy = "sample shortened by "
 
 // tally is the metrics of one group as they are computed.
 type tally struct {
@@ -51,7 +51,7 @@ type tally struct {
 	lacker  int                 // the first such cell
 }
 
-func metrics(ctx context.Context, run forecastReader, cells []store.Cell, benchmark string, workers, heldRows int) ([]store.Metric, error) {
+func metrics(ctx context.Context, run Source, cells []store.Cell, benchmark string, workers, heldRows int) ([]store.Metric, error) {
 	groups, members := groupCells(cells)
 	rows := make([]store.Metric, len(cells)*len(metricLosses))
 	var tallies []*tally
@@ -121,9 +121,9 @@ func (t *tally) noteShortening(swept func() sweep) {
 			continue
 		}
 		if note == "" {
-			note = shortenedBy + shortener(t.cells, t.shortest, swept().label)
+			note = ShortenedBy + shortener(t.cells, t.shortest, swept().label)
 			if len(t.lacking) > 0 {
-				note = shortenedBy + swept().label(t.cells[t.shortest]) + " and " + swept().label(t.cells[t.lacker])
+				note = ShortenedBy + swept().label(t.cells[t.shortest]) + " and " + swept().label(t.cells[t.lacker])
 			}
 		}
 		for k := range metricLosses {
@@ -170,7 +170,7 @@ func (t *tally) record(cell int, scorers *[len(scoredLosses)]*scorer, own, bench
 		case math.IsNaN(benchmark.scores[k].mean):
 			tests[k] = eval.Undefined(noteBenchmarkUndefined)
 		case identical:
-			tests[k] = eval.Undefined(noteIdentical)
+			tests[k] = eval.Undefined(NoteIdentical)
 		default:
 			tests[k] = eval.DieboldMariano(gains(own.scores[k], benchmark.scores[k]), s.dm)
 		}
@@ -208,10 +208,10 @@ func caveats(c, benchmark, first *store.Cell) string {
 		note = "its benchmark looks ahead"
 	}
 	if benchmark != nil && benchmark.Window != c.Window && min(benchmark.Window, c.Window) != noWindow {
-		note = joinNotes(note, "its benchmark has window "+valueOf(benchmark, keyWindow))
+		note = joinNotes(note, "its benchmark has window "+Value(benchmark, keyWindow))
 	}
 	if targetFactor(c, first) != 1 {
-		note = joinNotes(note, "rescaled to target "+valueOf(first, keyTarget))
+		note = joinNotes(note, "rescaled to target "+Value(first, keyTarget))
 	}
 	return note
 }

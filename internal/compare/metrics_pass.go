@@ -21,7 +21,7 @@ type part struct {
 
 // passOver computes the rows of the groups, in waves of parts. Many small
 // groups share a wave, and so the cost of opening the files.
-func passOver(ctx context.Context, run forecastReader, tallies []*tally, workers, heldRows int) error {
+func passOver(ctx context.Context, run Source, tallies []*tally, workers, heldRows int) error {
 	var wave []*part
 	rows := 0
 	for _, t := range tallies {
@@ -76,7 +76,7 @@ func (p placed) id() string { return p.cells[p.cell].Cell }
 
 // scoreWave reads the frames, then the benchmarks, then the other cells. No two
 // parts of a wave belong to one group, since a part is full before the next begins.
-func scoreWave(ctx context.Context, run forecastReader, wave []*part, workers int) error {
+func scoreWave(ctx context.Context, run Source, wave []*part, workers int) error {
 	var shortest, held, streamed []placed
 	for _, p := range wave {
 		shortest = append(shortest, placed{p, p.shortest})

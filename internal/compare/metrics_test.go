@@ -105,7 +105,7 @@ func TestUndefinedLossesAndTwinsGetNotes(t *testing.T) {
 	har, negative := m.noisy(0.2), m.noisy(0.2)
 	negative[7] = -1e-5
 	rows := must(Metrics(t.Context(), newRun(t, made("har", 0, m.realized, har), made("twin", 0, m.realized, scaled(har, 1+1e-14)), made("negative", 0, m.realized, negative)), 1))
-	if twin := metricOf(t, rows, 1, eval.QLIKE); !math.IsNaN(twin.PValue) || twin.Note != noteIdentical {
+	if twin := metricOf(t, rows, 1, eval.QLIKE); !math.IsNaN(twin.PValue) || twin.Note != NoteIdentical {
 		t.Errorf("the twin has %+v", twin)
 	}
 	if qlike := metricOf(t, rows, 2, eval.QLIKE); !math.IsNaN(qlike.Mean) || qlike.N != 40 || qlike.Note != "undefined for a forecast <= 0" {

@@ -26,7 +26,7 @@ type Sample struct {
 	shortening string // a note for rows, on the entries that shortened the sample
 }
 
-// Entry is one contestant of a Sample.
+// Entry is one series of forecasts in a Sample.
 type Entry struct {
 	Cell      *store.Cell // made up, with a negative Window, for an outside model or a combination
 	Label     string      // as Labels gives it
@@ -36,7 +36,7 @@ type Entry struct {
 }
 
 // Title is the label, with a mark if the forecasts look ahead.
-func (e *Entry) Title() string { return marked(e.Label, e.Cell) }
+func (e *Entry) Title() string { return Title(e.Label, e.Cell) }
 
 // addedEntry stands for forecasts that the run did not make.
 func addedEntry(g Group, model string) Entry {
@@ -124,7 +124,7 @@ func (s *Sample) keepCommon(complete []bool, scorable []int) {
 		for k, i := range culprits {
 			labels[k] = s.Entries[i].Label
 		}
-		s.shortening = shortenedBy + words.Some(labels, 3, ", ")
+		s.shortening = ShortenedBy + words.Some(labels, 3, ", ")
 		s.Notes = append(s.Notes, fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
 			len(s.Origins), longest, words.Some(labels, 3, ", ")))
 	}
@@ -173,8 +173,8 @@ func (s *Sample) forEach(ctx context.Context, work func(i int, scratch []float64
 	})
 }
 
-// caveat returns what a reader of entry i's comparison with another, or with NoBenchmark, must know.
-func (s *Sample) caveat(i, against int) string {
+// Caveat returns what a reader of entry i's comparison with another, or with NoBenchmark, must know.
+func (s *Sample) Caveat(i, against int) string {
 	if against == NoBenchmark {
 		return caveats(s.Entries[i].Cell, nil, s.Entries[0].Cell)
 	}

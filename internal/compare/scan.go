@@ -8,8 +8,12 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// forecastReader is the part of a store.Run that holds the forecasts.
-type forecastReader interface {
+// Source is a run: a *store.Run, rows in memory, or several of those. Its methods are those of store.Run.
+type Source interface {
+	Manifest() store.Manifest
+	Cells() ([]store.Cell, error)
+	Daily() ([]store.Column, error)
+	// ScanForecasts is called from several goroutines.
 	ScanForecasts(cells []string, which store.ForecastColumns, visit func(cell string, rows *store.Forecasts) error) error
 }
 
@@ -21,7 +25,7 @@ const (
 
 // scanCells hands each item the stored rows of its cell, from several
 // goroutines. Each of them calls newVisitor once, so that it can keep buffers.
-func scanCells[T any](ctx context.Context, run forecastReader, items []T, id func(T) string,
+func scanCells[T any](ctx context.Context, run Source, items []T, id func(T) string,
 	which store.ForecastColumns, workers int, newVisitor func() func(T, *store.Forecasts),
 ) error {
 	itemsOf, ids := make(map[string][]T, len(items)), make([]string, len(items))
@@ -57,7 +61,7 @@ func scanCells[T any](ctx context.Context, run forecastReader, items []T, id fun
 
 // storedBatches cuts cells into runs of neighbours on disk. Neighbours are
 // decoded together, so batches in any other order would each decode most of the table.
-func storedBatches(run forecastReader, cells []string, workers int) (<-chan []string, error) {
+func storedBatches(run Source, cells []string, workers int) (<-chan []string, error) {
 	const batchesPerWorker, leastCells = 4, 32
 	stored := make([]string, 0, len(cells))
 	err := run.ScanForecasts(cells, 0, func(cell string, _ *store.Forecasts) error {

@@ -44,7 +44,7 @@ func (s *Sample) Score(ctx context.Context, loss eval.Loss) (*Scores, error) {
 		return nil, err
 	}
 	sc.Ranking = rowsWhere(len(s.Entries), func(int) bool { return true })
-	slices.SortStableFunc(sc.Ranking, func(i, j int) int { return compareLosses(sc.Means[s.Entries[i].Twin], sc.Means[s.Entries[j].Twin]) })
+	slices.SortStableFunc(sc.Ranking, func(i, j int) int { return ByLoss(sc.Means[s.Entries[i].Twin], sc.Means[s.Entries[j].Twin]) })
 	if at := slices.IndexFunc(sc.Ranking, func(i int) bool { return s.Entries[i].answersTo(s.study.benchmarkName()) }); at >= 0 {
 		sc.Reference = sc.Ranking[at]
 	}
@@ -83,13 +83,21 @@ func (sc *Scores) gains(i, against int, scratch []float64) []float64 {
 	return gains(sc.scorer.score(scratch[:n], entries[i].Forecast), sc.scorer.score(scratch[n:], entries[against].Forecast))
 }
 
+// WhyUndefined says why entry i has no mean loss, and is empty if it has one.
+func (sc *Scores) WhyUndefined(i int) string {
+	if !math.IsNaN(sc.Means[i]) {
+		return ""
+	}
+	return sc.scorer.whyUndefined(sc.Sample.Entries[i].Forecast)
+}
+
 // obstacle says why entry i cannot be tested against another, if it cannot. The
 // reason is empty for the entry itself.
 func (sc *Scores) obstacle(i, against int) (reason string, found bool) {
 	entries := sc.Sample.Entries
 	switch {
 	case math.IsNaN(sc.Means[i]):
-		return sc.scorer.whyUndefined(entries[i].Forecast), true
+		return sc.WhyUndefined(i), true
 	case against == NoBenchmark:
 		return noteNoBenchmark(sc.Sample.study.baselineOf(entries[i].Cell)), true
 	case against == i:
@@ -97,7 +105,7 @@ func (sc *Scores) obstacle(i, against int) (reason string, found bool) {
 	case math.IsNaN(sc.Means[against]):
 		return noteBenchmarkUndefined, true
 	case entries[i].Twin == entries[against].Twin:
-		return noteIdentical, true
+		return NoteIdentical, true
 	default:
 		return "", false
 	}

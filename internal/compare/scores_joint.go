@@ -48,7 +48,7 @@ func (sc *Scores) ConfidenceSet(ctx context.Context) (*ConfidenceSet, error) {
 	for _, i := range sc.Ranking {
 		switch {
 		case math.IsNaN(sc.Means[i]):
-			set.Results[i] = eval.Undefined(sc.scorer.whyUndefined(entries[i].Forecast))
+			set.Results[i] = eval.Undefined(sc.WhyUndefined(i))
 		case entries[i].Twin != i:
 		case len(entrants) < most || sc.Reference != NoBenchmark && i == entries[sc.Reference].Twin:
 			entrants = append(entrants, i)

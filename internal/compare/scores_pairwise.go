@@ -59,8 +59,8 @@ func (sc *Scores) againstBenchmarks(ctx context.Context, test func(i, against in
 	})
 }
 
-// matrix tests each of some entries against all of them, and hands over one row at a time.
-func (sc *Scores) matrix(ctx context.Context, entries []int, row func(i int, results []eval.Result) error) error {
+// Matrix tests each of some entries against all of them, and hands over one row at a time.
+func (sc *Scores) Matrix(ctx context.Context, entries []int, row func(i int, results []eval.Result) error) error {
 	scores := make([]score, len(entries))
 	for k, i := range entries {
 		scores[k] = sc.scorer.score(nil, sc.Sample.Entries[i].Forecast)

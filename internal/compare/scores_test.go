@@ -30,7 +30,7 @@ func TestJointTests(t *testing.T) {
 
 	// Against the best cell, its twin is no rival, and nothing else gains.
 	scores = must(load(t, run, Options{Draws: 500, Benchmark: "twin"}).Score(t.Context(), eval.QLIKE))
-	if spa := must(scores.SPA(t.Context())); spa.PValue != 1 || spa.Rivals[2].Note != noteIdentical {
+	if spa := must(scores.SPA(t.Context())); spa.PValue != 1 || spa.Rivals[2].Note != NoteIdentical {
 		t.Errorf("SPA is %+v", spa)
 	}
 }
@@ -49,7 +49,7 @@ func TestOnlyTheBestEnterALargeConfidenceSet(t *testing.T) {
 
 func TestOneOriginIsRefusedByEveryTest(t *testing.T) {
 	m := newMarket(1)
-	f := must(newFindings(t.Context(), load(t, newRun(t, m.cell("har", 0.3), m.cell("rival", 0.3)), Options{}), eval.MSE, Tests()))
+	f := must(must(load(t, newRun(t, m.cell("har", 0.3), m.cell("rival", 0.3)), Options{}).Score(t.Context(), eval.MSE)).test(t.Context(), Tests()))
 	for _, test := range Tests() {
 		if r := f.results[test][1]; !math.IsNaN(r.PValue) {
 			t.Errorf("%s gives %+v", test, r)
@@ -61,12 +61,12 @@ func TestOneOriginIsRefusedByEveryTest(t *testing.T) {
 func TestTestsIgnoreUnitsAndWorkers(t *testing.T) {
 	m := newMarket(120)
 	forecasts := [][]float64{m.noisy(0.3), m.noisy(0.28), m.noisy(0.32)}
-	at := func(factor float64, workers int, loss eval.Loss) *findings {
+	at := func(factor float64, workers int, loss eval.Loss) *Findings {
 		var cells []*stored
 		for i, f := range forecasts {
 			cells = append(cells, made(string(rune('a'+i)), 0, scaled(m.realized, factor), scaled(f, factor)).with("horizon=3"))
 		}
-		return must(newFindings(t.Context(), load(t, newRun(t, cells...), Options{Draws: 300, Workers: workers}), loss, Tests()))
+		return must(must(load(t, newRun(t, cells...), Options{Draws: 300, Workers: workers}).Score(t.Context(), loss)).test(t.Context(), Tests()))
 	}
 	for _, loss := range []eval.Loss{eval.QLIKE, eval.MSE} {
 		want := at(1, 1, loss)
@@ -105,7 +105,7 @@ func BenchmarkGroupOf10000Cells(b *testing.B) {
 	for _, test := range Tests() {
 		b.Run(string(test), func(b *testing.B) {
 			for b.Loop() {
-				must(newFindings(b.Context(), sample, eval.MSE, []Test{test}))
+				must(must(sample.Score(b.Context(), eval.MSE)).test(b.Context(), []Test{test}))
 			}
 		})
 	}

@@ -38,52 +38,42 @@ func (o *Options) bootstrap() eval.Bootstrap {
 
 // Study is a run opened for comparison, one group at a time.
 type Study struct {
-	run       forecastReader
+	Cells  []store.Cell // those that meet Options.Where, finished or not
+	Labels []string     // by cell
+	Notes  []string     // on what the study lacks: other shards, unused outside forecasts
+
+	run       Source
 	options   Options
 	benchmark string // of the run
 	groups    []Group
-	stored    map[Group][]Entry // the finished cells chosen, without forecasts
+	stored    map[Group][]Entry // the finished cells, without forecasts
 	outside   map[Group][]*outsider
 	daily     func() ([]store.Column, error)
-
-	// Notes hold for the whole run: simulated data, look-ahead, failed cells,
-	// filtered forecasts, rows of outside files that are not used.
-	Notes []string
 }
 
 // Open reads a run's cells and any outside forecasts, and checks the options against them.
-func Open(run *store.Run, o Options) (*Study, error) {
+func Open(run Source, o Options) (*Study, error) {
 	cells, err := run.Cells()
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStudy(run, cells, run.Manifest().Benchmark, o)
-	if err != nil {
+	s := &Study{options: o, run: run, stored: map[Group][]Entry{}, daily: sync.OnceValues(run.Daily)}
+	s.benchmark = defaultBenchmark(run.Manifest().Benchmark, cells)
+	if s.Cells, s.Labels, err = filter(cells, o.Where); err != nil {
 		return nil, err
 	}
-	s.daily = sync.OnceValues(run.Daily)
-	if run.Manifest().Shard != nil {
-		s.Notes = append(s.Notes, "This folder is one shard of a grid: merge the shards to compare all cells.")
-	}
-	return s, nil
-}
-
-func newStudy(run forecastReader, cells []store.Cell, benchmark string, o Options) (*Study, error) {
-	s := &Study{run: run, options: o, benchmark: defaultBenchmark(benchmark, cells), stored: map[Group][]Entry{}}
-	chosen, labels, err := choose(cells, o.Where)
-	if err != nil {
-		return nil, err
-	}
-	for i := range chosen {
-		if c := &chosen[i]; c.Status == store.Done {
-			g := groupOf(c.Axes)
+	for i := range s.Cells {
+		if c := &s.Cells[i]; c.Status == store.Done {
+			g := GroupOf(c.Axes)
 			if s.stored[g] == nil {
 				s.groups = append(s.groups, g)
 			}
-			s.stored[g] = append(s.stored[g], Entry{Cell: c, Label: labels[i]})
+			s.stored[g] = append(s.stored[g], Entry{Cell: c, Label: s.Labels[i]})
 		}
 	}
-	s.Notes = cellNotes(chosen, labels)
+	if run.Manifest().Shard != nil {
+		s.Notes = append(s.Notes, "This folder is one shard of a grid: merge the shards to compare all cells.")
+	}
 	if err := s.addOutside(cells); err != nil {
 		return nil, err
 	}
@@ -133,6 +123,9 @@ func (s *Study) roster(g Group) []Entry {
 	}
 	return entries
 }
+
+// Options returns those that the study was opened with.
+func (s *Study) Options() Options { return s.options }
 
 // Groups returns the pairs and horizons that have a finished cell, in spec order.
 func (s *Study) Groups() []Group { return s.groups }

@@ -36,3 +36,21 @@ func TestGapKernelsEqualPlainLoops(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkGapKernels sets the assembly beside the plain Go loops.
+func BenchmarkGapKernels(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 1))
+	x, y, largest := overlapping(random, DefaultDraws, 1), overlapping(random, DefaultDraws, 1), make([]float64, DefaultDraws)
+	for name, kernel := range map[string]func(){
+		"squared/vector": func() { largest[0] = meanSquaredGap(x, y) },
+		"squared/plain":  func() { largest[0] = plainSquaredGaps(x, y) },
+		"raise/vector":   func() { raiseToGap(largest, x, y, 0.7, eitherWay) },
+		"raise/plain":    func() { plainRaise(largest, x, y, 0.7, eitherWay) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				kernel()
+			}
+		})
+	}
+}

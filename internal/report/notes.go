@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -57,7 +58,7 @@ func (b *builder) notes() []string {
 			groups[text] = append(groups[text], o.String())
 		}
 	}
-	notes := slices.Clone(b.study.Notes)
+	notes := present.Notes(b.study)
 	for _, text := range firstOf(texts, mostNoteRows) {
 		notes = append(notes, text+" ("+words.Some(groups[text], 3, "; ")+").")
 	}

@@ -1,4 +1,4 @@
-package compare
+package present
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
@@ -34,8 +35,8 @@ type board struct {
 	cells     []store.Cell
 	labels    []string
 	index     map[string]int // by id
-	groups    []Group
-	standings map[Group][]standing
+	groups    []compare.Group
+	standings map[compare.Group][]standing
 }
 
 // Leaderboard writes the best cells of each pair and horizon by QLIKE, with the
@@ -53,7 +54,7 @@ func Leaderboard(w io.Writer, cells []store.Cell, metrics []store.Metric) error 
 }
 
 func newBoard(cells []store.Cell, metrics []store.Metric) *board {
-	b := &board{cells: cells, labels: Labels(cells), index: make(map[string]int, len(cells)), standings: map[Group][]standing{}}
+	b := &board{cells: cells, labels: compare.Labels(cells), index: make(map[string]int, len(cells)), standings: map[compare.Group][]standing{}}
 	all := make([]standing, len(cells))
 	for i := range cells {
 		b.index[cells[i].Cell] = i
@@ -70,20 +71,17 @@ func newBoard(cells []store.Cell, metrics []store.Metric) *board {
 		if s.qlike == nil {
 			continue
 		}
-		g := groupOf(cells[s.cell].Axes)
+		g := compare.GroupOf(cells[s.cell].Axes)
 		if b.standings[g] == nil {
 			b.groups = append(b.groups, g)
 		}
 		b.standings[g] = append(b.standings[g], s)
 	}
 	for _, standings := range b.standings {
-		slices.SortStableFunc(standings, func(x, y standing) int { return compareLosses(x.qlike.Mean, y.qlike.Mean) })
+		slices.SortStableFunc(standings, func(x, y standing) int { return compare.ByLoss(x.qlike.Mean, y.qlike.Mean) })
 	}
 	return b
 }
-
-// compareLosses puts undefined losses last.
-func compareLosses(x, y float64) int { return cmp.Compare(-y, -x) }
 
 func (b *board) table() *table.Table {
 	groups := b.groups[:min(len(b.groups), boardGroups)]
@@ -99,7 +97,7 @@ func (b *board) table() *table.Table {
 		Title:  "Leaderboard by QLIKE (lower is better)",
 		Header: []string{"pair", "h", "n", "rank", "model", "qlike", "ratio", "dm", "p", "rmse", "against"},
 	}
-	var remarks remarks
+	var remarks footnotes
 	shown := 0
 	for _, g := range groups {
 		t.Break()
@@ -117,7 +115,7 @@ func (b *board) table() *table.Table {
 	if len(b.groups) > boardGroups {
 		t.Notes = append(t.Notes, b.winners())
 	}
-	t.Notes = append(t.Notes, remarks.notes()...)
+	t.Notes = append(t.Notes, remarks.sentences()...)
 	return t
 }
 
@@ -143,14 +141,14 @@ func (b *board) pick(standings []standing, top int) []int {
 	return slices.Compact(ranks)
 }
 
-func (b *board) row(g Group, rank int, s standing) []table.Value {
+func (b *board) row(g compare.Group, rank int, s standing) []table.Value {
 	m := s.qlike
 	against := ""
 	if m.Benchmark == m.Cell {
 		against = "(benchmark)"
 	} else if i, ok := b.index[m.Benchmark]; ok {
-		against = marked(b.labels[i], &b.cells[i])
-		if strings.HasPrefix(m.Note, noteIdentical) {
+		against = compare.Title(b.labels[i], &b.cells[i])
+		if strings.HasPrefix(m.Note, compare.NoteIdentical) {
 			against += " (identical)"
 		}
 	}
@@ -159,7 +157,7 @@ func (b *board) row(g Group, rank int, s standing) []table.Value {
 		place = table.Value{}
 	}
 	row := []table.Value{
-		{}, {}, {}, place, table.String(marked(b.labels[s.cell], &b.cells[s.cell])), table.Significant(m.Mean, 4), table.Fixed(m.Ratio, 4),
+		{}, {}, {}, place, table.String(compare.Title(b.labels[s.cell], &b.cells[s.cell])), table.Significant(m.Mean, 4), table.Fixed(m.Ratio, 4),
 		table.Fixed(m.DM, 2), table.PValue(m.PValue), table.Significant(s.rmse, 4), table.String(against),
 	}
 	if rank == 0 {
@@ -169,10 +167,10 @@ func (b *board) row(g Group, rank int, s standing) []table.Value {
 }
 
 // remarkOn passes on the notes of a group's metrics that the rows do not show.
-func (b *board) remarkOn(g Group, r *remarks) {
+func (b *board) remarkOn(g compare.Group, r *footnotes) {
 	shortener, undefined, alone := "", 0, 0
 	for _, s := range b.standings[g] {
-		if _, by, ok := strings.Cut(s.qlike.Note, shortenedBy); ok {
+		if _, by, ok := strings.Cut(s.qlike.Note, compare.ShortenedBy); ok {
 			shortener = by
 		}
 		if math.IsNaN(s.qlike.Mean) {
@@ -183,15 +181,15 @@ func (b *board) remarkOn(g Group, r *remarks) {
 		}
 	}
 	if shortener != "" {
-		r.add(g, "The common sample was shortened by "+shortener)
+		r.add("The common sample was shortened by "+shortener, g.String())
 	}
 	if b.standings[g][0].qlike.N == 0 {
-		r.add(g, "No origin with a realized value is common to all cells")
+		r.add("No origin with a realized value is common to all cells", g.String())
 	} else if undefined > 0 {
-		r.add(g, "QLIKE is undefined for "+words.Count(undefined, "cell")+" with a forecast <= 0")
+		r.add("QLIKE is undefined for "+words.Count(undefined, "cell")+" with a forecast <= 0", g.String())
 	}
 	if alone > 0 {
-		r.add(g, "The benchmark of "+words.Count(alone, "cell")+" has not finished")
+		r.add("The benchmark of "+words.Count(alone, "cell")+" has not finished", g.String())
 	}
 }
 
@@ -210,7 +208,7 @@ func (b *board) winners() string {
 	var models []string
 	for _, g := range b.groups {
 		if best := b.standings[g][0]; !math.IsNaN(best.qlike.Mean) {
-			model := marked(b.cells[best.cell].Model, &b.cells[best.cell])
+			model := compare.Title(b.cells[best.cell].Model, &b.cells[best.cell])
 			if wins[model]++; wins[model] == 1 {
 				models = append(models, model)
 			}

@@ -1,15 +1,20 @@
-package compare
+package present
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
 const lookAheadNote = "[look-ahead]: these forecasts use days after their origin (scheme one-step-sum). " +
 	"Their losses are too low, and no real forecast can match them."
+
+// Notes returns what holds for a whole study: simulated data, look-ahead, failed cells, filtered forecasts.
+func Notes(s *compare.Study) []string { return append(cellNotes(s.Cells, s.Labels), s.Notes...) }
 
 // cellNotes returns what holds for a run's cells whatever the loss.
 func cellNotes(cells []store.Cell, labels []string) []string {
@@ -30,12 +35,12 @@ func cellNotes(cells []store.Cell, labels []string) []string {
 			lookAhead = lookAhead || c.LookAhead
 			filtered.add(i, c.Filtered, c.Origins)
 			unconverged.add(i, c.Unconverged, c.Origins)
-			if rule := valueOf(c, keyRule); rule != "" && rule != "fixed" && rule != "nardi-rinaldo" { // these two search no grid
+			if rule := compare.Value(c, "rule"); rule != "" && rule != "fixed" && rule != "nardi-rinaldo" { // these two search no grid
 				smallest.add(i, c.SmallestPenalty, c.Origins)
 			}
 		case store.Failed:
 			if failed++; failed == 1 {
-				firstFailure = fmt.Sprintf("%s (%s): %s", labels[i], groupOf(c.Axes), strings.TrimSuffix(c.Message, "."))
+				firstFailure = fmt.Sprintf("%s (%s): %s", labels[i], compare.GroupOf(c.Axes), strings.TrimSuffix(c.Message, "."))
 			}
 		default:
 			pending++
@@ -83,7 +88,7 @@ func (f *frequency) add(cell, events, origins int) {
 func (f *frequency) spell(things string, cells []store.Cell, labels []string) string {
 	text := fmt.Sprintf("%d of %d %s (%s)", f.events, f.origins, things, percent(float64(f.events)/float64(f.origins)))
 	if f.cells > 1 {
-		text += fmt.Sprintf(", most in %s (%s: %s)", labels[f.worst], groupOf(cells[f.worst].Axes), percent(f.worstShare))
+		text += fmt.Sprintf(", most in %s (%s: %s)", labels[f.worst], compare.GroupOf(cells[f.worst].Axes), percent(f.worstShare))
 	}
 	return text
 }
@@ -95,27 +100,37 @@ func percent(share float64) string {
 	return fmt.Sprintf("%.1f%%", 100*share)
 }
 
-// remarks gathers sentences about groups, so that each is printed once.
-type remarks struct {
-	texts  []string
-	groups map[string][]string
+// footnotes gathers remarks with what each is about, so that each is printed once.
+type footnotes struct {
+	texts    []string
+	subjects map[string][]string
 }
 
-func (r *remarks) add(g Group, text string) {
-	if r.groups == nil {
-		r.groups = map[string][]string{}
+func (f *footnotes) add(text, subject string) {
+	if text == "" || slices.Contains(f.subjects[text], subject) {
+		return
 	}
-	text = strings.TrimSuffix(text, ".")
-	if r.groups[text] == nil {
-		r.texts = append(r.texts, text)
+	if f.subjects == nil {
+		f.subjects = map[string][]string{}
 	}
-	r.groups[text] = append(r.groups[text], g.String())
+	if f.subjects[text] == nil {
+		f.texts = append(f.texts, text)
+	}
+	f.subjects[text] = append(f.subjects[text], subject)
 }
 
-func (r *remarks) notes() []string {
-	notes := make([]string, len(r.texts))
-	for i, text := range r.texts {
-		notes[i] = text + " (" + words.Some(r.groups[text], 3, "; ") + ")."
+// bySubject spells each as "har, rw: text."
+func (f *footnotes) bySubject() (notes []string) {
+	for _, text := range f.texts {
+		notes = append(notes, words.Some(f.subjects[text], 3, ", ")+": "+text+".")
+	}
+	return notes
+}
+
+// sentences spells each as "Text (A, horizon 1; B, horizon 1)."
+func (f *footnotes) sentences() (notes []string) {
+	for _, text := range f.texts {
+		notes = append(notes, text+" ("+words.Some(f.subjects[text], 3, "; ")+").")
 	}
 	return notes
 }

@@ -1,10 +1,13 @@
-package compare
+package present
 
 import (
 	"context"
 	"io"
 	"math"
+	"strconv"
+	"strings"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/table"
 )
@@ -12,23 +15,22 @@ import (
 // csvPrinter writes one long table: a row for each cell and loss or, for the
 // matrix, for each two cells and loss. Its columns do not depend on the request.
 type csvPrinter struct {
-	w       io.Writer
-	request *Request
-	study   *Study
-	begun   bool
+	Evaluation
+	w     io.Writer
+	study *compare.Study
+	begun bool
 }
 
-func (p *csvPrinter) sample(ctx context.Context, shown, tested []*findings) error {
+func (p *csvPrinter) sample(ctx context.Context, shown []*compare.Findings) error {
 	s := shown[0].Sample
 	for _, note := range s.Notes {
-		p.request.Warn(s.name() + ": " + note)
-	}
-	if p.request.Matrix {
-		shown = tested
+		p.Warn(s.Name() + ": " + note)
 	}
 	for _, f := range shown {
 		write := p.losses
-		if p.request.Matrix {
+		if p.Matrix && !f.Tested {
+			continue
+		} else if p.Matrix {
 			write = p.matrix
 		}
 		if err := write(ctx, f); err != nil {
@@ -39,8 +41,8 @@ func (p *csvPrinter) sample(ctx context.Context, shown, tested []*findings) erro
 }
 
 func (p *csvPrinter) finish() error {
-	for _, note := range p.study.Notes {
-		p.request.Warn(note)
+	for _, note := range Notes(p.study) {
+		p.Warn(note)
 	}
 	return nil
 }
@@ -55,7 +57,7 @@ func (p *csvPrinter) write(header []string, rows [][]table.Value) error {
 }
 
 // lead returns the columns that both tables begin with.
-func (p *csvPrinter) lead(f *findings, i int) []table.Value {
+func (p *csvPrinter) lead(f *compare.Findings, i int) []table.Value {
 	s, slice := f.Sample, f.Sample.Slice
 	if slice == "" {
 		slice = "all"
@@ -66,37 +68,37 @@ func (p *csvPrinter) lead(f *findings, i int) []table.Value {
 	}
 }
 
-func (p *csvPrinter) losses(ctx context.Context, f *findings) error {
+func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
 	header := []string{"kappa", "window_days", "rule", "look_ahead", "simulated", "rank", "mean", "ratio", "r2", "benchmark"}
-	for _, test := range Tests() {
+	for _, test := range compare.Tests() {
 		header = append(header, string(test), string(test)+"_p")
 	}
 	header = append(header, "mz_intercept", "mz_slope", "mz_r2", "spa_benchmark", "note")
 
 	s, ranks := f.Sample, f.Ranks()
 	var rows [][]table.Value
-	for _, i := range f.best(p.request.Top) {
-		e, r2, reference := &s.Entries[i], math.NaN(), NoBenchmark
+	for _, i := range f.Best(p.Top) {
+		e, r2, reference := &s.Entries[i], math.NaN(), compare.NoBenchmark
 		if f.Loss == eval.MSE {
-			r2 = s.r2(i)
+			r2 = s.R2(i)
 		}
 		row := append(p.lead(f, i), table.Exact(e.Cell.Kappa), positive(e.Cell.Window), table.String(e.Cell.Rule),
 			flag(e.Cell.LookAhead), flag(s.Entries[0].Cell.Simulated), positive(ranks[i]),
-			table.Exact(f.Means[i]), table.Exact(f.Ratio(i, e.Benchmark)), table.Exact(r2), s.labelOf(e.Benchmark))
-		for _, test := range Tests() {
-			r := f.result(test, i)
+			table.Exact(f.Means[i]), table.Exact(f.Ratio(i, e.Benchmark)), table.Exact(r2), labelOf(s, e.Benchmark))
+		for _, test := range compare.Tests() {
+			r := f.Result(test, i)
 			row = append(row, table.Exact(r.Statistic), table.Exact(r.PValue))
 		}
 		regression := make([]table.Value, 3)
-		if f.has(MZ) {
-			r := f.regressions[i]
+		if f.Has(compare.MZ) {
+			r := f.Regressions[i]
 			regression = []table.Value{table.Exact(r.Intercept), table.Exact(r.Slope), table.Exact(r.R2)}
 		}
-		if f.has(SPA) {
+		if f.Has(compare.SPA) {
 			reference = f.Reference
 		}
-		note := joinNotes(append(f.obstacles(i), f.Note, s.caveat(i, e.Benchmark), s.shortening)...)
-		rows = append(rows, append(append(row, regression...), s.labelOf(reference), table.String(note)))
+		note := f.Remark(i)
+		rows = append(rows, append(append(row, regression...), labelOf(s, reference), table.String(note)))
 	}
 	if err := p.write(header, rows); err != nil {
 		return err
@@ -104,14 +106,14 @@ func (p *csvPrinter) losses(ctx context.Context, f *findings) error {
 	return ctx.Err()
 }
 
-func (p *csvPrinter) matrix(ctx context.Context, f *findings) error {
-	entries := f.best(p.request.Top)
-	return f.matrix(ctx, entries, func(i int, results []eval.Result) error {
+func (p *csvPrinter) matrix(ctx context.Context, f *compare.Findings) error {
+	entries := f.Best(p.Top)
+	return f.Matrix(ctx, entries, func(i int, results []eval.Result) error {
 		var rows [][]table.Value
 		for k, against := range entries {
 			if r := results[k]; against != i {
 				other := &f.Sample.Entries[against]
-				note := joinNotes(r.Note, f.Sample.caveat(i, against))
+				note := strings.Trim(r.Note+"; "+f.Sample.Caveat(i, against), "; ")
 				rows = append(rows, append(p.lead(f, i), table.String(other.Cell.Cell), table.String(other.Label),
 					table.Exact(f.Ratio(i, against)), table.Exact(r.Statistic), table.Exact(r.PValue), table.String(note)))
 			}
@@ -120,9 +122,9 @@ func (p *csvPrinter) matrix(ctx context.Context, f *findings) error {
 	})
 }
 
-// labelOf is blank for NoBenchmark.
-func (s *Sample) labelOf(i int) table.Value {
-	if i == NoBenchmark {
+// labelOf is blank for compare.NoBenchmark.
+func labelOf(s *compare.Sample, i int) table.Value {
+	if i == compare.NoBenchmark {
 		return table.Value{}
 	}
 	return table.String(s.Entries[i].Label)
@@ -136,9 +138,4 @@ func positive(n int) table.Value {
 	return table.Int(n)
 }
 
-func flag(set bool) table.Value {
-	if set {
-		return table.String("true")
-	}
-	return table.String("false")
-}
+func flag(set bool) table.Value { return table.String(strconv.FormatBool(set)) }

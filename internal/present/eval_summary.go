@@ -1,16 +1,17 @@
-package compare
+package present
 
 import (
 	"cmp"
 	"fmt"
 	"math"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
 // summarize adds a row to the summary: the best entry against the reference.
-func (p *tablePrinter) summarize(f *findings) {
+func (p *tablePrinter) summarize(f *compare.Findings) {
 	s, best := f.Sample, f.Ranking[0]
 	if math.IsNaN(f.Means[best]) {
 		return
@@ -18,69 +19,70 @@ func (p *tablePrinter) summarize(f *findings) {
 	header := []string{"pair", "h"}
 	row := []table.Value{table.String(s.Pair), table.Int(s.Horizon)}
 	add := func(name string, value table.Value) { header, row = append(header, name), append(row, value) }
-	if len(p.request.Slices) > 0 {
+	if len(p.Slices) > 0 {
 		add("slice", table.String(cmp.Or(s.Slice, "all")))
 	}
 	add("n", table.Int(len(f.Frame.Origins)))
 	add("loss", table.String(string(f.Loss)))
 	add("best", table.String(s.Entries[best].Title()))
 	add("ratio", table.Fixed(f.Ratio(best, f.Reference), 4))
-	if f.has(SPA) {
-		add("spa p", table.PValue(f.spa.Rivals[best].PValue))
-		add("any cell", table.PValue(f.spa.PValue))
+	if f.Has(compare.SPA) {
+		add("spa p", table.PValue(f.Superiority.Rivals[best].PValue))
+		add("any cell", table.PValue(f.Superiority.PValue))
 	}
-	if f.has(MCS) {
-		add("in set", positive(f.set.Size(p.request.Alpha)))
-		add("tested", positive(f.set.Tested()))
+	if f.Has(compare.MCS) {
+		add("in set", positive(f.Set.Size(p.Alpha)))
+		add("tested", positive(f.Set.Tested()))
 	}
-	add("benchmark", s.titleOf(f.Reference))
+	add("benchmark", titleOf(s, f.Reference))
 	p.summary.Header = header
 	p.summary.Add(row...)
 }
 
 func (p *tablePrinter) finish() error {
-	if len(p.summary.Rows) == 0 && len(p.study.Notes) == 0 {
+	notes := Notes(p.study)
+	if len(p.summary.Rows) == 0 && len(notes) == 0 {
 		return nil
 	}
 	if len(p.summary.Rows) > 0 {
 		p.summary.Title = "Summary: the best cell against the benchmark's best"
 		p.summary.Notes = p.legend()
 	}
-	p.summary.Notes = append(p.summary.Notes, p.study.Notes...)
+	p.summary.Notes = append(p.summary.Notes, notes...)
 	return p.write(&p.summary)
 }
 
 // legend explains the columns of the tests, and records their settings.
 func (p *tablePrinter) legend() (notes []string) {
-	o := &p.study.options
-	if p.made[DM] {
+	o := p.study.Options()
+	if p.made[compare.DM] {
 		factor := ""
 		if o.Uncorrected {
 			factor = ", no small-sample factor"
 		}
 		notes = append(notes, fmt.Sprintf("dm: Diebold-Mariano (%s, lags %s%s); positive favours the cell.", p.sides(), o.Lags.String(), factor))
 	}
-	if p.made[GW] {
+	if p.made[compare.GW] {
 		notes = append(notes, "gw: Giacomini-White, whether the gain over the benchmark can be predicted.")
 	}
-	if p.made[CW] {
+	if p.made[compare.CW] {
 		notes = append(notes, "cw: Clark-West (one-sided); valid only where the cell nests its benchmark.")
 	}
-	if p.made[MCS] {
+	if p.made[compare.MCS] {
 		notes = append(notes, fmt.Sprintf("mcs: model confidence set (%s statistic); a low p rules the cell out as the best.", cmp.Or(o.SetStatistic, eval.Range)))
 	}
-	if p.made[SPA] {
+	if p.made[compare.SPA] {
 		notes = append(notes, "spa: superior predictive ability; a low p says that the cell beats the benchmark's best by more than the luck of trying many.",
 			"any cell: the p-value of the test as a whole. A steady small gain can pass it where the best cell's does not.")
 	}
-	if p.made[MCS] || p.made[SPA] {
+	if p.made[compare.MCS] || p.made[compare.SPA] {
 		notes = append(notes, fmt.Sprintf("Bootstrap: %d draws, seed %d.", cmp.Or(o.Draws, eval.DefaultDraws), o.Seed))
 	}
 	return notes
 }
 
 func (p *tablePrinter) sides() string {
-	if p.study.options.OneSided {
+	if p.study.Options().OneSided {
 		return "one-sided"
 	}
 	return "two-sided"

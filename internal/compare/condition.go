@@ -44,9 +44,9 @@ func (c Condition) valueIn(cell *store.Cell) string {
 	case "horizon":
 		return strconv.Itoa(cell.Horizon)
 	case "window_days":
-		return valueOf(cell, keyWindow)
+		return Value(cell, keyWindow)
 	default:
-		return valueOf(cell, c.Key)
+		return Value(cell, c.Key)
 	}
 }
 
@@ -93,8 +93,8 @@ func (c Condition) check(cells []store.Cell) error {
 	return nil
 }
 
-// choose returns the cells that meet all conditions, with their labels in the whole run.
-func choose(cells []store.Cell, conditions []Condition) (chosen []store.Cell, labels []string, err error) {
+// filter returns the cells that meet all conditions, with their labels in the whole run.
+func filter(cells []store.Cell, conditions []Condition) (chosen []store.Cell, labels []string, err error) {
 	if len(conditions) == 0 {
 		return cells, Labels(cells), nil
 	}
