@@ -10,7 +10,7 @@ import (
 // layers lists the packages from the top. Each may import only those after it.
 var layers = []string{
 	"cmd/volgrid", "bench", "experiments", "internal/report", "internal/report/chart", "internal/slurm", "grid", "internal/insample",
-	"internal/compare", "internal/spec", "internal/eval", "internal/backtest", "internal/estimate", "internal/model",
+	"internal/present", "internal/compare", "internal/spec", "internal/eval", "internal/backtest", "internal/estimate", "internal/model",
 	"internal/ingest", "internal/ingest/intraday", "internal/ingest/outside", "internal/ingest/simulate",
 	"internal/evidence", "internal/tabular", "internal/tabular/text", "internal/realized", "internal/summary",
 	"internal/series", "internal/table", "store", "internal/columnar", "solvers", "internal/fault", "internal/words", "internal/wholefile",

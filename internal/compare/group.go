@@ -35,17 +35,6 @@ func groupCells(cells []store.Cell) (groups []Group, members map[Group][]int) {
 	return groups, members
 }
 
-// finished returns those of the members that have forecasts.
-func finished(cells []store.Cell, members []int) []*store.Cell {
-	var done []*store.Cell
-	for _, i := range members {
-		if cells[i].Status == store.Done {
-			done = append(done, &cells[i])
-		}
-	}
-	return done
-}
-
 // The keys with a meaning here. The first three are axes, the others settings.
 const (
 	keyKappa    = "kappa"

@@ -18,11 +18,11 @@ import (
 // takes those of the group's shortest cell; in the rare group where another cell
 // lacks some of them, it goes through the group again without these.
 func Metrics(ctx context.Context, run Source, workers int) ([]store.Metric, error) {
-	cells, err := run.Cells()
+	s, err := Open(run, Options{Workers: workers})
 	if err != nil {
 		return nil, err
 	}
-	return metrics(ctx, run, cells, defaultBenchmark(run.Manifest().Benchmark, cells), workers, maxHeldRows)
+	return s.metrics(ctx, maxHeldRows)
 }
 
 // maxHeldRows bounds the benchmark rows in memory, which take 32 bytes each.
@@ -51,16 +51,14 @@ type tally struct {
 	lacker  int                 // the first such cell
 }
 
-func metrics(ctx context.Context, run Source, cells []store.Cell, benchmark string, workers, heldRows int) ([]store.Metric, error) {
-	groups, members := groupCells(cells)
-	rows := make([]store.Metric, len(cells)*len(metricLosses))
+func (s *Study) metrics(ctx context.Context, heldRows int) ([]store.Metric, error) {
+	run, workers := s.run, s.options.Workers
+	rows := make([]store.Metric, len(s.Cells)*len(metricLosses))
 	var tallies []*tally
 	used := 0
-	for _, g := range groups {
-		if done := finished(cells, members[g]); len(done) > 0 {
-			tallies = append(tallies, newTally(done, benchmark, rows[used:used+len(done)*len(metricLosses)]))
-			used += len(done) * len(metricLosses)
-		}
+	for _, g := range s.groups {
+		tallies = append(tallies, newTally(cellsOf(s.stored[g]), s.benchmark, rows[used:]))
+		used += len(s.stored[g]) * len(metricLosses)
 	}
 	if err := passOver(ctx, run, tallies, workers, heldRows); err != nil {
 		return nil, err
@@ -74,7 +72,7 @@ func metrics(ctx context.Context, run Source, cells []store.Cell, benchmark stri
 	if err := passOver(ctx, run, again, workers, heldRows); err != nil {
 		return nil, err
 	}
-	swept := sync.OnceValue(func() sweep { return sweptKeys(cells) })
+	swept := sync.OnceValue(func() sweep { return sweptKeys(s.Cells) })
 	for _, t := range tallies {
 		t.noteShortening(swept)
 	}

@@ -168,7 +168,7 @@ func TestMetricsAgreeWithScoresWhateverTheWorkersAndMemory(t *testing.T) {
 	run := newRun(t, append(sweepOf(m, 3, 20), m.cell("second", 0.2).every(2), m.cell("third", 0.2).every(3))...)
 	want := must(Metrics(t.Context(), run, 1))
 	for _, heldRows := range []int{1, 200, 1500} {
-		got := must(metrics(t.Context(), run, must(run.Cells()), "har", 4, heldRows))
+		got := must(must(Open(run, Options{Workers: 4})).metrics(t.Context(), heldRows))
 		if fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("the rows differ when %d are held", heldRows)
 		}

@@ -56,3 +56,9 @@ func wald(meanA, meanB float64, a, b []float64, lags int) float64 {
 // hypothesis leaves no autocorrelation. With it, the weights of overlap - 1 lags
 // would miss a third of the variance, and those of three times as many a ninth.
 func GiacominiWhiteLags(overlap int) int { return 3 * (overlap - 1) }
+
+// SumVariance returns the Newey-West variance of the sum of terms whose mean is
+// zero. With no lags that is White's.
+func SumVariance(terms []float64, lags int) float64 {
+	return float64(len(terms)) * longRunVariance(terms, 0, lags)
+}
