@@ -1,0 +1,26 @@
+package grid
+
+import (
+	"fmt"
+	"path/filepath"
+	"testing"
+
+	"github.com/volgrid/volgrid/store"
+)
+
+// idOn returns the id of a HAR cell on 60 days of fixed values, the last dated some days late.
+func idOn(t *testing.T, delay int) string {
+	t.Helper()
+	path, text := writeSpec(t, "data: [{path: daily.csv}]\nmodels: har\nwindows: 30\n"), "date,pair,rv\n"
+	for day := range 60 {
+		text += fmt.Sprintf("%s,A,%de-5\n", store.Date(15000+day+day/59*delay), 3+day*day%11)
+	}
+	writeFile(t, filepath.Join(filepath.Dir(path), "daily.csv"), text)
+	return mustLoad(t, path).Cells()[0].Cell
+}
+
+func TestTheDatesAreInTheID(t *testing.T) {
+	if id := idOn(t, 0); id == idOn(t, 1) {
+		t.Errorf("the same values on other dates also have the id %s", id)
+	}
+}
