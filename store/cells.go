@@ -21,9 +21,9 @@ func cellBindings() (axes, outcome []binding[Cell]) {
 	}
 }
 
-func writeCells(path string, cells []Cell, how durability) error {
+func writeCells(path string, cells []Cell) error {
 	axes, outcome := cellBindings()
-	return writeColumns(path, slices.Concat(recordColumns(axes, cells), settingColumns(cells), recordColumns(outcome, cells)), how)
+	return WriteTable(path, slices.Concat(recordColumns(axes, cells), settingColumns(cells), recordColumns(outcome, cells)))
 }
 
 // settingColumns gives each setting a column, null for the cells without it. A

@@ -125,9 +125,9 @@ func (w *Writer) publish() error {
 			return err
 		}
 	}
-	if err := writeCells(w.folder.join(cellsFile), w.Cells(), rebuilt); err != nil {
+	if err := writeCells(w.folder.join(cellsFile), w.Cells()); err != nil {
 		return err
 	}
 	old.journal.close()
-	return disk.remove(old.journal.path)
+	return disk.Remove(old.journal.path)
 }

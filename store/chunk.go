@@ -11,6 +11,7 @@ import (
 //
 // Arrow's column writers hash or copy every value of every row. Seven of the
 // forecasts' columns are constant within a cell, and here cost one run a cell.
+// BenchmarkPages compares the two.
 // A chunk takes either repeated values, which go to a dictionary, or plain ones.
 type chunk struct {
 	rows, nulls int

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // saveOften checkpoints after every second block and publishes after every seventh. It
@@ -32,7 +34,7 @@ func saveOften(safe *int) func(*Writer, *outcome) error {
 func requireNoLitter(t *testing.T, dir string) {
 	t.Helper()
 	for _, name := range filesIn(t, dir) {
-		if strings.HasSuffix(name, draftSuffix) || strings.HasSuffix(name, journalSuffix) {
+		if strings.HasSuffix(name, wholefile.DraftSuffix) || strings.HasSuffix(name, journalSuffix) {
 			t.Fatalf("%s was left behind", name)
 		}
 	}

@@ -9,13 +9,15 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/metadata"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // fileWriter writes encoded row groups to a Parquet file. It drives Arrow's page
 // writer and footer builder itself: file.Writer takes no ready pages, and its
 // Close drops a failed write of the footer.
 type fileWriter struct {
-	draft  *draft
+	draft  *wholefile.Draft
 	sink   sink
 	footer *metadata.FileMetaDataBuilder
 	index  index
@@ -39,9 +41,9 @@ func (s *sink) Write(p []byte) (int, error) {
 func newFileWriter(tempDir, path string, fields []field) (*fileWriter, error) {
 	columns, err := schemaOf(fields)
 	if err != nil {
-		return nil, writeError(path, err)
+		return nil, wholefile.Error(path, err)
 	}
-	d, err := newDraft(tempDir, path)
+	d, err := wholefile.NewDraft(disk, tempDir, path)
 	if err != nil {
 		return nil, err
 	}
@@ -66,13 +68,13 @@ func (w *fileWriter) writeGroup(chunks []encodedChunk, cells []entry) error {
 		start := w.sink.offset
 		w.sink.sum = 0
 		if err := w.writeChunk(builder.NextColumnChunk(), &chunks[i]); err != nil {
-			return writeError(w.draft.path, err)
+			return wholefile.Error(w.draft.Path, err)
 		}
 		g.Chunks = append(g.Chunks, span{Offset: start, Size: int(w.sink.offset - start), Checksum: w.sink.sum})
 		size += len(chunks[i].dictionary) + chunks[i].data.size
 	}
 	if err := builder.Finish(int64(size), ordinal); err != nil {
-		return writeError(w.draft.path, err)
+		return wholefile.Error(w.draft.Path, err)
 	}
 	w.index.Groups = append(w.index.Groups, g)
 	return nil
@@ -100,12 +102,12 @@ func (w *fileWriter) writeChunk(builder *metadata.ColumnChunkMetaDataBuilder, c 
 }
 
 // commit ends the file and gives it its name. After an error there is no file.
-func (w *fileWriter) commit(how durability) error {
+func (w *fileWriter) commit() error {
 	if err := w.writeTail(); err != nil {
-		w.draft.discard()
-		return writeError(w.draft.path, err)
+		w.draft.Discard()
+		return wholefile.Error(w.draft.Path, err)
 	}
-	return w.draft.commit(how)
+	return w.draft.Commit()
 }
 
 func (w *fileWriter) writeTail() error {

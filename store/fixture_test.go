@@ -11,9 +11,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // sampleBlocks are the origins in each block of a sample cell.
@@ -205,18 +208,20 @@ func filesIn(t *testing.T, dir string) (names []string) {
 }
 
 // flakyDisk fails one step, each byte written being a step if byByte is set. If fatal is
-// set, no later step takes effect either, as when the process has died. It never syncs.
+// set, no later step takes effect either, as when the process has died. It syncs nothing,
+// but refuses to rename a file that was written to after its last Sync.
 type flakyDisk struct {
-	osFileSystem
+	wholefile.System
 	left          int // steps before the failure
 	byByte, fatal bool
 	failed        bool
+	unsynced      sync.Map // by path
 }
 
 // useDisk replaces the file system until the test ends.
 func useDisk(t testing.TB, d *flakyDisk) *flakyDisk {
 	disk = d
-	t.Cleanup(func() { disk = osFileSystem{} })
+	t.Cleanup(func() { disk = wholefile.System{} })
 	return d
 }
 
@@ -230,61 +235,69 @@ func (d *flakyDisk) step() error {
 	return nil
 }
 
-func (d *flakyDisk) create(path string) (diskFile, error) {
+func (d *flakyDisk) Create(path string) (wholefile.File, error) {
 	if err := d.step(); err != nil {
 		return nil, err
 	}
-	file, err := d.osFileSystem.create(path)
+	file, err := d.System.Create(path)
 	if err != nil {
 		return nil, err
 	}
-	return flakyFile{file, d}, nil
+	return flakyFile{file, path, d}, nil
 }
 
-func (d *flakyDisk) rename(from, to string) error {
+func (d *flakyDisk) Rename(from, to string) error {
 	if err := d.step(); err != nil {
 		return err
 	}
-	return d.osFileSystem.rename(from, to)
+	if _, unsynced := d.unsynced.Load(from); unsynced {
+		return errors.New("a power cut could leave this file empty under its real name")
+	}
+	return d.System.Rename(from, to)
 }
 
-func (d *flakyDisk) remove(path string) error {
+func (d *flakyDisk) Remove(path string) error {
 	if _, err := os.Stat(path); err != nil {
 		return nil
 	}
 	if err := d.step(); err != nil {
 		return err
 	}
-	return d.osFileSystem.remove(path)
+	return d.System.Remove(path)
 }
 
-func (*flakyDisk) syncDir(string) {}
+func (*flakyDisk) SyncDir(string) {}
 
 type flakyFile struct {
-	diskFile
+	wholefile.File
+	path string
 	disk *flakyDisk
 }
 
 func (f flakyFile) Write(p []byte) (int, error) {
+	f.disk.unsynced.Store(f.path, true)
 	if f.disk.byByte {
 		for i := range p {
 			if err := f.disk.step(); err != nil {
-				n, _ := f.diskFile.Write(p[:i])
+				n, _ := f.File.Write(p[:i])
 				return n, err
 			}
 		}
 	} else if err := f.disk.step(); err != nil {
-		n, _ := f.diskFile.Write(p[:len(p)/2])
+		n, _ := f.File.Write(p[:len(p)/2])
 		return n, err
 	}
-	return f.diskFile.Write(p)
+	return f.File.Write(p)
 }
 
-func (f flakyFile) Sync() error { return f.disk.step() }
+func (f flakyFile) Sync() error {
+	f.disk.unsynced.Delete(f.path)
+	return f.disk.step()
+}
 
 func (f flakyFile) Close() error {
-	err := f.diskFile.Close()
-	if file, ok := f.diskFile.(*os.File); ok && strings.HasSuffix(file.Name(), journalSuffix) {
+	err := f.File.Close()
+	if strings.HasSuffix(f.path, journalSuffix) {
 		return err // synced, so its closing cannot lose anything
 	}
 	return errors.Join(err, f.disk.step())

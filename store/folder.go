@@ -13,6 +13,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 const (
@@ -36,6 +37,9 @@ const (
 
 // ErrBusy is the cause when another process is writing to a run folder.
 var ErrBusy = errors.New("another volgrid is writing to this folder")
+
+// disk is replaced by tests that fail or stop at each step.
+var disk wholefile.Disk = wholefile.System{}
 
 // folder is the path of a run folder.
 type folder string
@@ -143,11 +147,11 @@ func (f folder) filesEnding(dir, suffix string) ([]string, error) {
 
 // removeDrafts clears the files that a dead process was writing.
 func (f folder) removeDrafts() error {
-	drafts, err := f.filesEnding(stateDir, draftSuffix)
+	drafts, err := f.filesEnding(stateDir, wholefile.DraftSuffix)
 	if err != nil {
 		return err
 	}
-	beside, err := f.filesEnding("", draftSuffix)
+	beside, err := f.filesEnding("", wholefile.DraftSuffix)
 	if err != nil {
 		return err
 	}
@@ -168,7 +172,7 @@ func (f folder) removeDerived() error {
 
 func removeAll(paths ...string) error {
 	for _, path := range paths {
-		if err := disk.remove(path); err != nil {
+		if err := disk.Remove(path); err != nil {
 			return err
 		}
 	}

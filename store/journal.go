@@ -10,6 +10,8 @@ import (
 	"io"
 	"os"
 	"strconv"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // A checkpoint is the work since the last one. Finished cells are already in the
@@ -59,7 +61,7 @@ func (r *blockRows) UnmarshalJSON(text []byte) error {
 // journal is a file of checkpoints, each a line: its checksum, a space and JSON.
 type journal struct {
 	path string
-	file diskFile // nil until there is a checkpoint
+	file wholefile.File // nil until there is a checkpoint
 	size int64
 }
 
@@ -69,12 +71,12 @@ func (j *journal) append(c checkpoint) error {
 	}
 	text, err := json.Marshal(c)
 	if err != nil {
-		return writeError(j.path, err)
+		return wholefile.Error(j.path, err)
 	}
 	if j.file == nil {
-		file, err := disk.create(j.path)
+		file, err := disk.Create(j.path)
 		if err != nil {
-			return writeError(j.path, err)
+			return wholefile.Error(j.path, err)
 		}
 		j.file = file
 	}
@@ -83,7 +85,7 @@ func (j *journal) append(c checkpoint) error {
 		err = j.file.Sync()
 	}
 	if err != nil {
-		return writeError(j.path, err)
+		return wholefile.Error(j.path, err)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // FormatVersion is the newest layout of a run folder that this package knows.
@@ -73,9 +74,14 @@ func (f folder) writeManifest(m Manifest) error {
 	m.Inputs, m.Kernels = append([]Input{}, m.Inputs...), append([]string{}, m.Kernels...)
 	text, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
-		return writeError(f.join(manifestFile), err)
+		return wholefile.Error(f.join(manifestFile), err)
 	}
-	return writeFile(f.join(manifestFile), append(text, '\n'))
+	d, err := wholefile.NewDraft(disk, string(f), f.join(manifestFile))
+	if err != nil {
+		return err
+	}
+	_, _ = d.Write(append(text, '\n')) // Commit reports a failure
+	return d.Commit()
 }
 
 // lost reports whether err says that a file is missing or damaged.

@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // result is a finished cell.
@@ -111,15 +113,15 @@ func (w *partWriter) flush() ([]savedGroup, error) {
 		return nil, w.err
 	}
 	if err := w.file.sink.out.Flush(); err != nil {
-		w.err = writeError(w.path, err)
+		w.err = wholefile.Error(w.path, err)
 		return nil, w.err
 	}
 	var groups []savedGroup
 	for _, g := range w.file.index.Groups[w.saved:] {
-		groups = append(groups, savedGroup{Table: w.table, Draft: filepath.Base(w.file.draft.temp), Group: g})
+		groups = append(groups, savedGroup{Table: w.table, Draft: filepath.Base(w.file.draft.Hidden), Group: g})
 	}
 	w.saved += len(groups)
-	w.file.draft.kept = true
+	w.file.draft.Kept = true
 	return groups, nil
 }
 
@@ -132,10 +134,7 @@ func (w *partWriter) sync() error {
 	if file == nil {
 		return nil
 	}
-	if err := file.draft.file.Sync(); err != nil {
-		return writeError(w.path, err)
-	}
-	return nil
+	return file.draft.Sync()
 }
 
 // seal puts the file in place and returns it, or nil if it got no rows.
@@ -149,7 +148,7 @@ func (w *partWriter) seal() (*part, error) {
 	}
 	file := w.file
 	w.file, w.batch = nil, nil
-	if err := file.commit(durable); err != nil {
+	if err := file.commit(); err != nil {
 		return nil, err
 	}
 	x := file.index
@@ -158,7 +157,7 @@ func (w *partWriter) seal() (*part, error) {
 
 func (w *partWriter) discard() {
 	if w.file != nil {
-		w.file.draft.discard()
+		w.file.draft.Discard()
 	}
 	w.file, w.batch = nil, nil
 }
@@ -199,7 +198,7 @@ func (s *partSet) seal() (forecasts *part, err error) {
 			return nil, err
 		}
 		if forecasts != nil {
-			disk.syncDir(filepath.Dir(forecasts.path))
+			disk.SyncDir(filepath.Dir(forecasts.path))
 		}
 	}
 	return forecasts, nil

@@ -115,7 +115,7 @@ func (r *reconciler) quarantine(unreadable []*damageError) error {
 		}
 		r.report([]*damageError{damage})
 		r.changed = true
-		if err := disk.rename(damage.path, r.folder.join(stateDir, fmt.Sprintf("%s.%08x%s", name, rand.Uint32(), damagedSuffix))); err != nil {
+		if err := disk.Rename(damage.path, r.folder.join(stateDir, fmt.Sprintf("%s.%08x%s", name, rand.Uint32(), damagedSuffix))); err != nil {
 			return err
 		}
 	}
@@ -208,7 +208,7 @@ func (f folder) writeSchemas() error {
 		if err != nil {
 			return err
 		}
-		if err := w.commit(rebuilt); err != nil {
+		if err := w.commit(); err != nil {
 			return err
 		}
 	}

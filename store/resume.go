@@ -105,11 +105,11 @@ func (w *Writer) prepare(ctx context.Context, plan Plan) error {
 // its cells.
 func (w *Writer) describe(plan Plan) error {
 	if len(plan.Daily) > 0 {
-		if err := writeColumns(w.folder.join(dailyFile), plan.Daily, rebuilt); err != nil {
+		if err := WriteTable(w.folder.join(dailyFile), plan.Daily); err != nil {
 			return err
 		}
 	}
-	if err := writeCells(w.folder.join(cellsFile), w.cells, rebuilt); err != nil {
+	if err := writeCells(w.folder.join(cellsFile), w.cells); err != nil {
 		return err
 	}
 	return w.folder.writeManifest(plan.Manifest)

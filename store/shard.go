@@ -35,7 +35,7 @@ func ClaimShardDir(dir string, index, count int) (string, error) {
 	if err := os.MkdirAll(f.join(stateDir), 0o777); err != nil {
 		return "", err
 	}
-	claim, err := disk.create(f.join(stateDir, claimFile))
+	claim, err := disk.Create(f.join(stateDir, claimFile))
 	if err == nil {
 		_, err = claim.Write([]byte(strconv.Itoa(index) + "\n"))
 		err = errors.Join(err, claim.Close())

@@ -8,6 +8,8 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // bundle is the parts that share a number: every table's rows of the same cells.
@@ -174,8 +176,8 @@ func (b *bundle) moveIntoView() error {
 func (b *bundle) move(parts []*part, path func(originTable, int) string) error {
 	for _, p := range parts {
 		if to := path(p.table, b.number); !p.draft && p.path != to {
-			if err := disk.rename(p.path, to); err != nil {
-				return writeError(to, err)
+			if err := disk.Rename(p.path, to); err != nil {
+				return wholefile.Error(to, err)
 			}
 			p.path = to
 		}
@@ -185,7 +187,7 @@ func (b *bundle) move(parts []*part, path func(originTable, int) string) error {
 
 func (b *bundle) remove() error {
 	for _, p := range b.present() {
-		if err := disk.remove(p.path); err != nil {
+		if err := disk.Remove(p.path); err != nil {
 			return err
 		}
 	}

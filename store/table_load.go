@@ -2,7 +2,7 @@ package store
 
 import "os"
 
-// loadColumns reads a whole table that writeColumns wrote, and checks every byte.
+// loadColumns reads a whole table that WriteTable wrote, and checks every byte.
 func loadColumns(path string) ([]Column, error) {
 	f, err := os.Open(path)
 	if err != nil {

@@ -4,19 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // WriteTable writes columns of equal length to a Parquet file. The file appears
 // whole or not at all, and after an error an older one is untouched. A Timestamp
 // with a Zone is stored as an instant in UTC.
 func WriteTable(path string, columns []Column) error {
-	return writeColumns(path, columns, durable)
-}
-
-func writeColumns(path string, columns []Column, how durability) error {
 	fields, err := fieldsOfColumns(columns)
 	if err != nil {
-		return writeError(path, err)
+		return wholefile.Error(path, err)
 	}
 	w, err := newFileWriter(filepath.Dir(path), path, fields)
 	if err != nil {
@@ -27,11 +25,11 @@ func writeColumns(path string, columns []Column, how durability) error {
 	for from, rows := 0, columns[0].Len(); from < rows; from += groupRows {
 		chunks := encoder.encode(fields, func(i int, c *chunk) { c.addColumn(&columns[i], from, min(from+groupRows, rows)) })
 		if err := w.writeGroup(chunks, nil); err != nil {
-			w.draft.discard()
+			w.draft.Discard()
 			return err
 		}
 	}
-	return w.commit(how)
+	return w.commit()
 }
 
 func fieldsOfColumns(columns []Column) ([]field, error) {
