@@ -13,7 +13,7 @@ models:
   - {type: lasso-har, spans: 5, penalty: elastic-net}
   - {type: lasso-ar, lags: 6, penalty: group}
   - {type: adaptive-lasso-ar, lags: 23, transform: log, rules: bic}
-  - {type: adaptive-lasso-ar, name: weighted, lags: 4, gamma: 2, rules: aic}
+  - {type: lasso-ar, name: weighted, penalty: lag-weighted, lags: 4, gamma: 2, rules: aic}
 windows: [200, expanding]
 min_window: 200
 start: 2000-11-01
