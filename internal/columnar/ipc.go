@@ -2,11 +2,14 @@ package columnar
 
 import (
 	"bufio"
+	"bytes"
+	"encoding/base64"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	flatbuffers "github.com/google/flatbuffers/go"
@@ -21,7 +24,10 @@ const (
 	footerSchema, footerDictionaries, footerBatches = 1, 2, 3
 	messageType, messageHeader, messageBodyLength   = 1, 2, 3
 	schemaFields, schemaMetadata                    = 1, 2
+	fieldName, fieldTypeID, fieldType               = 0, 2, 3
 	fieldChildren, fieldMetadata                    = 5, 6
+	timestampZone                                   = 1
+	metadataKey, metadataValue                      = 0, 1
 	dictionaryBatch                                 = 1
 	batchBuffers, batchVariadicCounts               = 2, 4
 )
@@ -33,7 +39,7 @@ const (
 	batchMessage
 )
 
-const maxIPCMetadata = 64 << 20
+const maxMetadata = 128 << 20
 
 var errIPCMetadata = errors.New("its metadata makes no sense")
 
@@ -41,7 +47,7 @@ func scanIPCFile(f *io.SectionReader, visit func([]Column) error) error {
 	var reader *ipc.FileReader
 	err := checkIPCFile(f)
 	if err == nil {
-		reader, err = ipc.NewFileReader(f, ipc.WithAllocator(boundedAllocator{}))
+		reader, err = ipc.NewFileReader(f, ipc.WithAllocator(new(boundedAllocator)))
 	}
 	if err != nil {
 		return fmt.Errorf("the Arrow file is damaged or cut short: %w", err)
@@ -56,7 +62,7 @@ func scanIPCStream(f *io.SectionReader, visit func([]Column) error) error {
 		size, err = checkIPCMessage(f, at)
 	}
 	if err == nil {
-		reader, err = ipc.NewReader(bufio.NewReader(f), ipc.WithAllocator(boundedAllocator{}))
+		reader, err = ipc.NewReader(bufio.NewReader(f), ipc.WithAllocator(new(boundedAllocator)))
 	}
 	if err != nil {
 		return fmt.Errorf("the Arrow stream is damaged or cut short: %w", err)
@@ -126,12 +132,45 @@ func checkIPCMessage(f *io.SectionReader, at int64) (int64, error) {
 }
 
 func readMetadata(f *io.SectionReader, at, size int64) ([]byte, error) {
-	if at < 0 || size > maxIPCMetadata || size > f.Size()-at {
+	if at < 0 || size < 0 || size > maxMetadata || size > f.Size()-at {
 		return nil, io.ErrUnexpectedEOF
 	}
 	content := make([]byte, size)
 	_, err := f.ReadAt(content, at)
 	return content, err
+}
+
+// storedField is what a Parquet file's Arrow schema adds to its own.
+type storedField struct {
+	zone          string
+	isDailyPeriod bool
+}
+
+// storedFields reads an Arrow schema in base64. Arrow itself would fail at a type that is newer than it is.
+func storedFields(encoded string) (map[string]storedField, error) {
+	const timestampType, pointerSize = 10, 4
+	message, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(encoded, "="))
+	if err != nil || encoded == "" {
+		return nil, err
+	}
+	schema := flatRoot(bytes.TrimPrefix(message, []byte(ipcStreamMagic))[4:]).child(messageHeader)
+	if !schema.isSoundSchema() {
+		return nil, errIPCMetadata
+	}
+	stored := map[string]storedField{}
+	for place := range schema.items(schemaFields, pointerSize) {
+		field, metadata := schema.tableAt(place), map[string]string{}
+		for place := range field.items(fieldMetadata, pointerSize) {
+			metadata[field.tableAt(place).text(metadataKey)] = field.tableAt(place).text(metadataValue)
+		}
+		switch {
+		case field.GetByteSlot(flatSlot(fieldTypeID), 0) == timestampType:
+			stored[field.text(fieldName)] = storedField{zone: field.child(fieldType).text(timestampZone)}
+		case isDailyPeriod(metadata):
+			stored[field.text(fieldName)] = storedField{isDailyPeriod: true}
+		}
+	}
+	return stored, nil
 }
 
 // flatTable is a FlatBuffers table. Reading past its buffer panics, which Scan reports as damage.
@@ -152,6 +191,13 @@ func (t flatTable) tableAt(place flatbuffers.UOffsetT) flatTable {
 }
 
 func (t flatTable) child(field int) flatTable { return t.tableAt(t.Pos + t.offset(field)) }
+
+func (t flatTable) text(field int) string {
+	if t.offset(field) == 0 {
+		return ""
+	}
+	return t.String(t.Pos + t.offset(field))
+}
 
 func (t flatTable) count(field int) int {
 	if t.offset(field) == 0 {

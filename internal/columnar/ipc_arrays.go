@@ -1,15 +1,72 @@
 package columnar
 
 import (
+	"fmt"
+	"io"
 	"math"
-	"math/big"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/arrio"
 )
+
+// boundedAllocator turns the absurd sizes of a damaged file into a panic,
+// which can be recovered, where running out of memory cannot.
+type boundedAllocator struct{ held int }
+
+func (a *boundedAllocator) Allocate(size int) []byte {
+	if size > maxBuffers-a.held {
+		panic(fmt.Sprintf("one batch asks for over %d MiB, the limit", maxBuffers>>20))
+	}
+	a.held += size
+	return make([]byte, size)
+}
+
+func (a *boundedAllocator) Reallocate(size int, b []byte) []byte {
+	a.Free(b)
+	grown := a.Allocate(size)
+	copy(grown, b)
+	return grown
+}
+
+func (a *boundedAllocator) Free(b []byte) { a.held -= len(b) }
+
+func scanRecords(reader arrio.Reader, schema *arrow.Schema, visit func([]Column) error) error {
+	for visited := false; ; {
+		record, err := reader.Read()
+		switch {
+		case err == io.EOF && !visited:
+			return visit(emptyColumns(schema.Fields()))
+		case err == io.EOF:
+			return nil
+		case err != nil:
+			return fmt.Errorf("the Arrow data is damaged or cut short: %w", err)
+		}
+		rows, step := int(record.NumRows()), batchRows(schema.NumFields())
+		for i, column := range record.Columns() {
+			if column.Len() != rows || rows < 0 || rows > math.MaxInt32 {
+				return fmt.Errorf("the file is damaged: column %q has %d of %d rows", record.ColumnName(i), column.Len(), rows)
+			}
+		}
+		for from := 0; from < rows && record.NumCols() > 0; from += step {
+			batch, to := emptyColumns(schema.Fields()), min(from+step, rows)
+			for i := range batch {
+				if batch[i].Kind == Null {
+					batch[i].Nulls = allNull(to - from)
+					continue
+				}
+				some := array.NewSlice(record.Column(i), int64(from), int64(to))
+				appendArray(&batch[i], some)
+				some.Release()
+			}
+			if err := visit(batch); err != nil {
+				return err
+			}
+			visited = true
+		}
+	}
+}
 
 // kindOfArrow returns the Kind that holds a type, or Null if none does.
 func kindOfArrow(t arrow.DataType) Kind {
@@ -44,21 +101,18 @@ func emptyColumns(fields []arrow.Field) []Column {
 		if stamp, ok := valueType.(*arrow.TimestampType); ok {
 			columns[i].Zone = stamp.TimeZone
 		}
-		if columns[i].Kind == Int && isDailyPeriod(field.Metadata) {
+		if columns[i].Kind == Int && isDailyPeriod(field.Metadata.ToMap()) {
 			columns[i].Kind = Day
 		}
 	}
 	return columns
 }
 
-// isDailyPeriod recognizes pandas' period[D], which counts days as Date does.
-func isDailyPeriod(metadata arrow.Metadata) bool {
-	name, _ := metadata.GetValue("ARROW:extension:name")
-	frequency, _ := metadata.GetValue("ARROW:extension:metadata")
-	return name == "pandas.period" && strings.Contains(frequency, `"D"`)
+// isDailyPeriod recognizes pandas' period[D], which counts days from 1970.
+func isDailyPeriod(metadata map[string]string) bool {
+	return metadata["ARROW:extension:name"] == "pandas.period" &&
+		strings.Contains(metadata["ARROW:extension:metadata"], `"D"`)
 }
-
-func allNull(rows int) []bool { return slices.Repeat([]bool{true}, rows) }
 
 // appendArray copies an array to the end of a column of the matching Kind.
 func appendArray(c *Column, a arrow.Array) {
@@ -132,44 +186,14 @@ func floatGetter(a arrow.Array) func(int) float64 {
 	}
 }
 
-// halfToFloat decodes IEEE binary16. Arrow's own conversion is wrong for
-// subnormal numbers, and most daily variances are that small.
-func halfToFloat(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		value = math.Ldexp(fraction, -24)
-	case exponent == 0x1f && fraction == 0:
-		value = math.Inf(1)
-	case exponent == 0x1f:
-		return math.NaN()
-	}
-	if bits>>15 == 1 {
-		return -value
-	}
-	return value
-}
-
-// decimalToFloat rounds once, so that a decimal equals the same digits in a CSV.
-func decimalToFloat(digits *big.Int, scale int32) float64 {
-	const exactDigits, exactPowers = 53, 22
-	if digits.BitLen() <= exactDigits && scale >= 0 && scale <= exactPowers {
-		return float64(digits.Int64()) / math.Pow10(int(scale))
-	}
-	value, _ := strconv.ParseFloat(digits.String()+"e"+strconv.Itoa(-int(scale)), 64) // too large is infinite
-	return value
-}
-
 func textGetter(a arrow.Array) func(int) string {
-	const clock = "15:04:05.999999999"
 	switch a := a.(type) {
 	case *array.Time32:
 		unit := a.DataType().(*arrow.Time32Type).Unit
-		return func(i int) string { return a.Value(i).ToTime(unit).Format(clock) }
+		return func(i int) string { return timeOfDay(int64(a.Value(i)) * int64(unit.Multiplier())) }
 	case *array.Time64:
 		unit := a.DataType().(*arrow.Time64Type).Unit
-		return func(i int) string { return a.Value(i).ToTime(unit).Format(clock) }
+		return func(i int) string { return timeOfDay(int64(a.Value(i)) * int64(unit.Multiplier())) }
 	case interface{ ValueString(int) string }: // binary
 		return a.ValueString
 	default:
@@ -208,10 +232,7 @@ func intGetter(a arrow.Array) func(int) (int64, bool) {
 		return func(i int) (int64, bool) { return int64(math.Floor(float64(a.Value(i)) / 86_400_000)), true }
 	case *array.Timestamp:
 		unit := int64(a.DataType().(*arrow.TimestampType).Unit.Multiplier())
-		return func(i int) (int64, bool) {
-			ticks := int64(a.Value(i))
-			return ticks * unit, ticks <= math.MaxInt64/unit && ticks > math.MinInt64/unit
-		}
+		return func(i int) (int64, bool) { return scaled(int64(a.Value(i)), unit) }
 	default:
 		return widened(a.(*array.Int64).Value)
 	}

@@ -1,156 +1,268 @@
 package columnar
 
 import (
-	"bytes"
-	"context"
-	"encoding/base64"
+	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
-
-	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
-	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+	"math"
+	"math/big"
+	"unsafe"
 )
 
-const reexportAdvice = "write it again with Snappy or Zstandard and the default encodings " +
-	"(pandas: to_parquet(path); DuckDB: COPY ... TO 'path' (FORMAT parquet, PARQUET_VERSION v1))"
+// parquetFile is a Parquet file that is being read.
+type parquetFile struct {
+	*io.SectionReader
+	*footer
+	held int64 // bytes in the pages and dictionaries of all columns
+}
 
-// foreignColumn appends the next rows of one column of a file.
-type foreignColumn func(c *Column, rows int) error
+var errLargePages = fmt.Errorf("the pages of one row group take over %d MiB, the limit; "+
+	"write the file again in smaller row groups", maxBuffers>>20)
 
-// scanForeignParquet reads column by column, since Arrow's table and record
-// readers start goroutines whose panics cannot be recovered.
-func scanForeignParquet(f *io.SectionReader, size int64, visit func([]Column) error) error {
-	properties := parquet.NewReaderProperties(boundedAllocator{})
-	properties.BufferedStreamEnabled = true // a row group may be far larger than a batch
-	source, err := file.NewParquetReader(f, file.WithReadProps(properties))
+// resize gives a buffer a length, if the limit for all of a file's buffers allows. It drops the content.
+func resize[T byte | int64 | string](f *parquetFile, buffer *[]T, length int64) error {
+	if more := length - int64(cap(*buffer)); more > 0 {
+		var item T
+		if f.held += min(more, maxBuffers+1) * int64(unsafe.Sizeof(item)); f.held > maxBuffers {
+			return errLargePages
+		}
+		*buffer = make([]T, length)
+	}
+	*buffer = (*buffer)[:length]
+	return nil
+}
+
+// parquetColumn is an empty column, and the function that puts the next rows in a copy of it.
+type parquetColumn struct {
+	Column
+	read func(c *Column, rows int) error
+}
+
+func scanParquet(source *io.SectionReader, visit func([]Column) error) error {
+	described, err := readFooter(source)
 	if err != nil {
 		return fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
 	}
-	if err := checkStoredSchema(source); err != nil {
-		return fmt.Errorf("the Parquet file's Arrow schema is damaged: %w", err)
-	}
-	reader, err := pqarrow.NewFileReader(source, pqarrow.ArrowReadProperties{BatchSize: scanBatchRows}, boundedAllocator{})
+	f := &parquetFile{SectionReader: source, footer: described}
+	columns, err := f.openColumns()
 	if err != nil {
-		return fmt.Errorf("cannot read the Parquet schema: %w", err)
-	}
-	fields := make([]arrow.Field, len(reader.Manifest.Fields))
-	columns := make([]foreignColumn, len(fields))
-	for i, field := range reader.Manifest.Fields {
-		fields[i] = withStoredZone(*field.Field, reader.Manifest.OriginSchema)
-		if columns[i], err = openForeignColumn(reader, i, size); err != nil {
-			return fmt.Errorf("column %q %w", field.Field.Name, err)
-		}
-	}
-	var total int64
-	for group := range source.NumRowGroups() {
-		total += source.MetaData().RowGroup(group).NumRows()
-	}
-	if total != source.NumRows() || total < 0 {
-		return fmt.Errorf("the file is damaged: its footer counts %d rows, its row groups %d", source.NumRows(), total)
+		return err
 	}
 	for done := int64(0); ; {
-		rows := int(min(total-done, scanBatchRows))
-		batch := emptyColumns(fields)
-		for i, read := range columns {
-			err := read(&batch[i], rows)
-			if err == nil && batch[i].Len() != rows {
-				err = errors.New("rows are missing")
-			}
-			if err != nil {
-				return fmt.Errorf("the file is damaged: column %q, after row %d of %d: %w", batch[i].Name, done, total, err)
+		rows := int(min(f.rows-done, int64(batchRows(len(columns)))))
+		batch := make([]Column, len(columns))
+		for i, column := range columns {
+			batch[i] = column.Column
+			if err := column.read(&batch[i], rows); errors.Is(err, errLargePages) {
+				return err
+			} else if err != nil {
+				return fmt.Errorf("the file is damaged: column %q, after row %d of %d: %w", column.Name, done, f.rows, err)
 			}
 		}
 		if err := visit(batch); err != nil {
 			return err
 		}
-		if done += int64(rows); done == total || len(batch) == 0 {
+		if done += int64(rows); done == f.rows || len(batch) == 0 {
 			return nil
 		}
 	}
 }
 
-// withStoredZone restores the zone that Arrow drops when a writer changed the
-// unit of its stamps, as it must for seconds.
-func withStoredZone(field arrow.Field, stored *arrow.Schema) arrow.Field {
-	stamp, ok := field.Type.(*arrow.TimestampType)
-	if !ok || stored == nil || !stored.HasField(field.Name) {
-		return field
+// openColumns returns a column for each child of the schema's root.
+func (f *parquetFile) openColumns() ([]parquetColumn, error) {
+	total := int64(0)
+	for _, group := range f.groups {
+		total += max(group.rows, 0)
 	}
-	if original, ok := stored.Field(stored.FieldIndices(field.Name)[0]).Type.(*arrow.TimestampType); ok && original.TimeZone != "" {
-		field.Type = &arrow.TimestampType{Unit: stamp.Unit, TimeZone: original.TimeZone}
+	if total != f.rows || total < 0 {
+		return nil, fmt.Errorf("the file is damaged: its footer counts %d rows, its row groups %d", f.rows, total)
 	}
-	return field
+	stored, err := storedFields(f.arrowSchema)
+	if err != nil {
+		return nil, fmt.Errorf("the Parquet file's Arrow schema is damaged: %w", err)
+	}
+	var columns []parquetColumn
+	elements, leaves := f.schema[1:], 0
+	for range f.schema[0].children {
+		e := elements[0]
+		column := f.openColumn(e, leaves)
+		if column.Kind != Null {
+			if err := f.checkChunks(leaves); err != nil {
+				return nil, fmt.Errorf("column %q %w", e.name, err)
+			}
+		}
+		switch field, known := stored[e.name]; {
+		case column.Kind == Timestamp && known:
+			column.Zone = field.zone
+		case column.Kind == Int && field.isDailyPeriod:
+			column.Kind = Day
+		}
+		columns = append(columns, column)
+		for unread := int64(1); unread > 0; elements = elements[1:] {
+			if unread += elements[0].children - 1; elements[0].children == 0 {
+				leaves++
+			}
+		}
+	}
+	if len(elements) > 0 {
+		return nil, errors.New("the file is damaged: its schema has fields that belong nowhere")
+	}
+	return columns, nil
 }
 
-// checkStoredSchema checks the IPC message in which writers keep zones and categories.
-func checkStoredSchema(source *file.Reader) error {
-	encoded := source.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
-	if encoded == nil {
-		return nil
+// checkChunks holds a column's counts against the rows and the file's size, before anything is read.
+func (f *parquetFile) checkChunks(leaf int) error {
+	for _, group := range f.groups {
+		switch c := group.chunks[leaf]; {
+		case c.values != group.rows || c.values < 0:
+			return fmt.Errorf("is damaged: it counts %d values in %d rows", c.values, group.rows)
+		case c.size < 0 || c.size > f.Size():
+			return errors.New("is damaged: it is larger than the file")
+		case c.codec == lzoCodec || c.codec < 0 || c.codec > lz4Codec:
+			return errors.New("is compressed in a way that is not supported; write it again with Snappy or Zstandard")
+		}
 	}
-	message, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*encoded, "="))
-	if err == nil {
-		_, err = checkIPCMessage(io.NewSectionReader(bytes.NewReader(message), 0, int64(len(message))), 0)
-	}
-	return err
+	return nil
 }
 
-func openForeignColumn(reader *pqarrow.FileReader, index int, fileSize int64) (foreignColumn, error) {
-	source, field := reader.ParquetReader(), reader.Manifest.Fields[index]
-	if kindOfArrow(field.Field.Type) == Null || source.NumRows() == 0 {
-		return func(c *Column, rows int) error {
+func (f *parquetFile) openColumn(e schemaElement, leaf int) parquetColumn {
+	column := parquetColumn{Column: Column{Name: e.name, Kind: e.kind()}}
+	if column.Kind == Timestamp && e.isInUTC {
+		column.Zone = "UTC"
+	}
+	width := map[int64]int{int32Type: 4, floatType: 4, int64Type: 8, doubleType: 8, int96Type: 12,
+		fixedBytesType: int(e.length)}[e.physical]
+	switch {
+	case column.Kind == Null:
+		column.read = func(c *Column, rows int) error {
 			c.Nulls = allNull(rows)
 			return nil
-		}, nil
-	}
-	split, err := checkForeignChunks(source, field.ColIndex, fileSize)
-	switch id := field.Field.Type.ID(); {
-	case err != nil:
-		return nil, err
-	case split && id == arrow.FLOAT64:
-		return splitFloats[float64](source, field.ColIndex, arrow.Float64SizeBytes), nil
-	case split && id == arrow.FLOAT32:
-		return splitFloats[float32](source, field.ColIndex, arrow.Float32SizeBytes), nil
-	case split:
-		return nil, fmt.Errorf("is encoded as BYTE_STREAM_SPLIT, which is supported for floats alone; %s", reexportAdvice)
-	}
-	column, err := reader.GetColumn(context.Background(), index)
-	if err != nil {
-		return nil, fmt.Errorf("cannot be read: %w", err)
-	}
-	return func(c *Column, rows int) error {
-		chunks, err := column.NextBatch(int64(rows))
-		if err != nil {
-			return err
 		}
-		defer chunks.Release()
-		for _, chunk := range chunks.Chunks() {
-			appendArray(c, chunk)
-		}
-		return nil
-	}, nil
+	case e.physical == int96Type || e.physical >= bytesType:
+		column.read = converting(e.convertBytes,
+			&pageReader[string]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width, newDecoder: textDecoder})
+	default:
+		column.read = converting(e.convertNumbers,
+			&pageReader[int64]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width, newDecoder: numberDecoder})
+	}
+	return column
 }
 
-// checkForeignChunks finds up front what Arrow would read as too few rows.
-func checkForeignChunks(source *file.Reader, column int, fileSize int64) (split bool, err error) {
-	for group := range source.NumRowGroups() {
-		chunk, err := source.MetaData().RowGroup(group).ColumnChunk(column)
-		if err != nil {
-			return false, fmt.Errorf("is damaged: %w", err)
+func converting[T int64 | string](convert func(*Column, []T), pages *pageReader[T]) func(*Column, int) error {
+	return func(c *Column, rows int) (err error) {
+		values := make([]T, rows)
+		if c.Nulls, err = pages.read(values); err != nil {
+			return err
 		}
-		if size := chunk.TotalCompressedSize(); size < 0 || size > fileSize {
-			return false, errors.New("is damaged: it is larger than the file")
+		convert(c, values)
+		for row, isNull := range c.Nulls {
+			switch {
+			case isNull && c.Kind == Float:
+				c.Floats[row] = math.NaN()
+			case isNull && c.Kind == Text:
+				c.Texts[row] = ""
+			}
 		}
-		if _, err := compress.GetCodec(chunk.Compression()); err != nil {
-			return false, fmt.Errorf("is compressed with %s, which is not supported; %s", chunk.Compression(), reexportAdvice)
+		if c.Kind == Float {
+			c.Nulls = nil
 		}
-		split = split || slices.Contains(chunk.Encodings(), byteStreamSplit)
+		return nil
 	}
-	return split, nil
+}
+
+func (e *schemaElement) kind() Kind {
+	isInteger := e.physical == int32Type || e.physical == int64Type
+	switch {
+	case e.children != 0, e.repetition == repeated, e.meaning == asOther:
+		return Null
+	case e.physical == floatType, e.physical == doubleType, e.meaning == asDecimal, e.meaning == asHalfFloat:
+		return Float
+	case e.physical == booleanType:
+		return Bool
+	case e.physical == int96Type, isInteger && e.meaning == asTimestamp:
+		return Timestamp
+	case isInteger && e.meaning == asDate:
+		return Day
+	case e.physical == bytesType, isInteger && e.meaning == asTimeOfDay:
+		return Text
+	case isInteger:
+		return Int
+	}
+	return Null
+}
+
+func (e *schemaElement) convertNumbers(c *Column, values []int64) {
+	if e.physical == int32Type {
+		for i, value := range values {
+			if values[i] = int64(uint32(value)); e.isSigned {
+				values[i] = int64(int32(value))
+			}
+		}
+	}
+	switch {
+	case e.physical == doubleType:
+		c.Floats = mapped(values, func(bits int64) float64 { return math.Float64frombits(uint64(bits)) })
+	case e.physical == floatType:
+		c.Floats = mapped(values, func(bits int64) float64 { return float64(math.Float32frombits(uint32(bits))) })
+	case c.Kind == Float:
+		var digits big.Int
+		c.Floats = mapped(values, func(value int64) float64 { return decimalToFloat(digits.SetInt64(value), int32(e.scale)) })
+	case c.Kind == Text:
+		c.Texts = mapped(values, func(value int64) string { return timeOfDay(value * e.unit) })
+	case c.Kind == Timestamp:
+		setInts(c, values, func(ticks int64) (int64, bool) { return scaled(ticks, e.unit) })
+	default:
+		setInts(c, values, func(value int64) (int64, bool) { return value, e.isSigned || value >= 0 })
+	}
+}
+
+func (e *schemaElement) convertBytes(c *Column, values []string) {
+	switch {
+	case c.Kind == Text:
+		c.Texts = values
+	case c.Kind == Timestamp: // nanoseconds of the day, then a Julian day
+		setInts(c, values, func(value string) (int64, bool) {
+			const julian1970, nanosPerDay = 2440588, 86400e9
+			stamp := []byte(cmp.Or(value, string(make([]byte, 12))))
+			midnight, ok := scaled(int64(binary.LittleEndian.Uint32(stamp[8:]))-julian1970, nanosPerDay)
+			return midnight + int64(binary.LittleEndian.Uint64(stamp)), ok
+		})
+	case e.meaning == asHalfFloat:
+		c.Floats = mapped(values, func(value string) float64 {
+			return halfToFloat(binary.LittleEndian.Uint16([]byte(cmp.Or(value, "\x00\x00"))))
+		})
+	default: // decimals, in two's complement with the highest byte first
+		var digits, wrap big.Int
+		c.Floats = mapped(values, func(value string) float64 {
+			if digits.SetBytes([]byte(value[:min(len(value), 64)])); value != "" && value[0] >= 0x80 {
+				digits.Sub(&digits, wrap.Lsh(big.NewInt(1), uint(8*min(len(value), 64))))
+			}
+			return decimalToFloat(&digits, int32(e.scale))
+		})
+	}
+}
+
+func mapped[From, To any](values []From, convert func(From) To) []To {
+	converted := make([]To, len(values))
+	for i, value := range values {
+		converted[i] = convert(value)
+	}
+	return converted
+}
+
+// setInts converts values. One that does not fit an int64, such as a stamp in the year 9999, counts as null.
+func setInts[T any](c *Column, values []T, convert func(T) (int64, bool)) {
+	c.Ints = make([]int64, len(values))
+	for row, value := range values {
+		if converted, ok := convert(value); ok {
+			c.Ints[row] = converted
+			continue
+		}
+		if c.Nulls == nil {
+			c.Nulls = make([]bool, len(values))
+		}
+		c.Nulls[row] = true
+	}
 }

@@ -6,17 +6,16 @@ import (
 	"fmt"
 	"io"
 	"slices"
-
-	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/arrio"
-	"github.com/apache/arrow/go/v17/arrow/memory"
 )
 
 const (
-	scanBatchRows   = 1 << 15
-	maxTableValues  = 250_000_000 // of Read, which holds them all
-	maxForeignAlloc = 1 << 30     // the largest buffer that a file may ask for
+	scanBatchRows  = 1 << 15
+	maxTableValues = 250_000_000 // of Read, which holds them all
+	maxBuffers     = 512 << 20   // bytes that a file may ask for at one time
 )
+
+// batchRows returns the rows of a batch, which are fewer in a table of many columns.
+func batchRows(columns int) int { return min(scanBatchRows, max(1<<21/max(columns, 1), 16)) }
 
 // The first bytes of each format.
 const (
@@ -82,7 +81,7 @@ func scanFormat(f *io.SectionReader, visit func([]Column) error) error {
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte(parquetMagic)):
-		return scanForeignParquet(f, f.Size(), visit)
+		return scanParquet(f, visit)
 	case bytes.HasPrefix(head, []byte(ipcFileMagic)):
 		return scanIPCFile(f, visit)
 	case bytes.HasPrefix(head, []byte(ipcStreamMagic)):
@@ -91,59 +90,5 @@ func scanFormat(f *io.SectionReader, visit func([]Column) error) error {
 		return errors.New("version 1 of Feather is not supported; write it again as version 2 or as Parquet")
 	default:
 		return errors.New("this is neither Parquet nor Arrow IPC")
-	}
-}
-
-// boundedAllocator turns the absurd sizes of a damaged file into a panic,
-// which can be recovered, where running out of memory cannot.
-type boundedAllocator struct{}
-
-func (boundedAllocator) Allocate(size int) []byte {
-	if size > maxForeignAlloc {
-		panic(fmt.Sprintf("it asks for a buffer of %d bytes", size))
-	}
-	return memory.DefaultAllocator.Allocate(size)
-}
-
-func (a boundedAllocator) Reallocate(size int, b []byte) []byte {
-	if size <= cap(b) {
-		return b[:size]
-	}
-	grown := a.Allocate(size)
-	copy(grown, b)
-	return grown
-}
-
-func (boundedAllocator) Free([]byte) {}
-
-func scanRecords(reader arrio.Reader, schema *arrow.Schema, visit func([]Column) error) error {
-	for batches := 0; ; batches++ {
-		record, err := reader.Read()
-		switch {
-		case err == io.EOF && batches == 0:
-			return visit(emptyColumns(schema.Fields()))
-		case err == io.EOF:
-			return nil
-		case err != nil:
-			return fmt.Errorf("the Arrow data is damaged or cut short: %w", err)
-		}
-		rows := int(record.NumRows())
-		if rows < 0 || rows > maxTableValues/max(schema.NumFields(), 1) {
-			return fmt.Errorf("one batch has %d rows; the limit is %d values", rows, maxTableValues)
-		}
-		batch := emptyColumns(schema.Fields())
-		for i := range batch {
-			switch column := record.Column(i); {
-			case batch[i].Kind == Null:
-				batch[i].Nulls = allNull(rows)
-			case column.Len() != rows:
-				return fmt.Errorf("the file is damaged: column %q has %d of %d rows", batch[i].Name, column.Len(), rows)
-			default:
-				appendArray(&batch[i], column)
-			}
-		}
-		if err := visit(batch); err != nil {
-			return err
-		}
 	}
 }

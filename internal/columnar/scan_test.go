@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -75,23 +76,65 @@ func TestReadTakesWhatArrowLacks(t *testing.T) {
 	}
 }
 
-func TestLZ4RoundTrip(t *testing.T) {
-	plain := bytes.Repeat([]byte("variance"), 50)
-	var codec lz4RawCodec
-	if got := codec.Decode(make([]byte, len(plain)), codec.EncodeLevel(nil, plain, 1)); !bytes.Equal(got, plain) {
-		t.Errorf("got %q", got)
+func TestReadDecodesEveryEncodingWithNulls(t *testing.T) {
+	want := []Column{{Name: "narrow", Kind: Int}, {Name: "wide", Kind: Int}, {Name: "text", Kind: Text},
+		{Name: "decimal", Kind: Float}}
+	for i := range int64(300) {
+		cube := (i - 100) * (i - 100) * (i - 100)
+		text, decimal := fmt.Sprint(cube), float64(cube)/100
+		if i%7 == 0 {
+			cube, text, decimal = 0, "", math.NaN()
+		}
+		want[0].Ints = append(want[0].Ints, cube)
+		want[1].Ints = append(want[1].Ints, cube<<36)
+		want[2].Texts = append(want[2].Texts, text)
+		want[3].Floats = append(want[3].Floats, decimal)
+		for j := range 3 {
+			want[j].Nulls = append(want[j].Nulls, i%7 == 0)
+		}
+	}
+	for _, path := range foreignFiles(t, "cubes-*") {
+		if got, err := readBytes(foreignContent(t, path)); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Errorf("%s: %v\n got %v", path, err, got)
+		}
 	}
 }
 
-func TestReadSaysHowToExportAgain(t *testing.T) {
-	_, err := readBytes(foreignContent(t, foreignFiles(t, "split-integers.parquet")[0]))
-	if err == nil || !strings.Contains(err.Error(), `"n" is encoded as BYTE_STREAM_SPLIT`) || !strings.Contains(err.Error(), "to_parquet") {
-		t.Errorf("got %v", err)
+func TestSoundFilesOfNewerWritersAreRead(t *testing.T) {
+	for name, want := range map[string]string{
+		"duckdb_v2_32769_rows": "32769 rows, the last: [1706119680000000000] [101]",
+		"variant_column":       "3 rows, the last: [19740] [0.0003]",
+		"decimal64":            "3 rows, the last: [19740] [0.0001]",
+	} {
+		table, err := readBytes(foreignContent(t, foreignFiles(t, name+".parquet")[0]))
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		got := fmt.Sprint(table[0].Len(), " rows, the last:")
+		for _, c := range table {
+			got += fmt.Sprint(" ", c.Floats[max(len(c.Floats)-1, 0):], c.Ints[max(len(c.Ints)-1, 0):])
+		}
+		if got = strings.ReplaceAll(got, " []", ""); got != want {
+			t.Errorf("%s: %s", name, got)
+		}
+	}
+}
+
+func TestDamageIsRefusedBeforeItTakesMemory(t *testing.T) {
+	for name, want := range map[string]string{"crc_one_bit": "fails its checksum", "bad14": "damaged", "bad4531": "damaged"} {
+		content := foreignContent(t, foreignFiles(t, name+".parquet")[0])
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := readBytes(content)
+		runtime.ReadMemStats(&after)
+		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), want) || taken > 1<<24 {
+			t.Errorf("%s: %v, after allocating %d bytes", name, err, taken)
+		}
 	}
 }
 
 func TestDamagedFileIsNeverAShorterTable(t *testing.T) {
-	for _, path := range slices.Concat(foreignFiles(t, "thirds-*"), foreignFiles(t, "types.*")) {
+	for _, path := range slices.Concat(foreignFiles(t, "thirds-*"), foreignFiles(t, "cubes-*"), foreignFiles(t, "types.*")) {
 		whole := foreignContent(t, path)
 		want, _ := readBytes(foreignContent(t, path))
 		for at := 0; at < len(whole); at += 53 {

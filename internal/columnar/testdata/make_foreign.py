@@ -41,6 +41,40 @@ def thirds() -> pa.Table:
     return pa.table([holes, holes, values], schema=schema)
 
 
+def cubes() -> pa.Table:
+    """Return (i - 100)^3 for i below 300, every seventh null, as integers, text and hundredths."""
+    values = [None if i % 7 == 0 else (i - 100) ** 3 for i in range(300)]
+    return pa.table(
+        {
+            "narrow": pa.array(values, pa.int32()),
+            "wide": pa.array([x and x << 36 for x in values], pa.int64()),
+            "text": [None if x is None else str(x) for x in values],
+            "decimal": pa.array([None if x is None else Decimal(x) / 100 for x in values], pa.decimal128(12, 2)),
+        }
+    )
+
+
+def write_cubes() -> None:
+    delta, prefix, split = "DELTA_BINARY_PACKED", "DELTA_BYTE_ARRAY", "BYTE_STREAM_SPLIT"
+    for codec, version, encodings in [
+        ("zstd", "2.0", [delta, delta, prefix, prefix]),
+        ("gzip", "1.0", [split, split, "DELTA_LENGTH_BYTE_ARRAY", split]),
+        ("brotli", "1.0", None),
+    ]:
+        pq.write_table(
+            cubes(),
+            OUT / f"cubes-{codec}.parquet",
+            compression=codec,
+            data_page_version=version,
+            column_encoding=encodings and dict(zip(cubes().column_names, encodings, strict=True)),
+            use_dictionary=encodings is None,
+            store_decimal_as_integer=encodings is None,
+            write_statistics=False,
+            write_page_checksum=True,
+            row_group_size=280,
+        )
+
+
 def main() -> None:
     OUT.mkdir(exist_ok=True)
     pq.write_table(types(), OUT / "types.parquet")
@@ -61,8 +95,7 @@ def main() -> None:
             data_page_size=1,
             write_batch_size=40,
         )
-    integers = pa.table({"n": [1, 2]})
-    pq.write_table(integers, OUT / "split-integers.parquet", use_byte_stream_split=True, use_dictionary=False)
+    write_cubes()
 
 
 if __name__ == "__main__":
