@@ -1,17 +1,19 @@
 package compare
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/ingest/outside"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
-// outsider is one outside model's forecasts for one group, in order of origin.
-type outsider struct {
+// outsideModel is one outside model's forecasts for one group, in order of origin.
+type outsideModel struct {
 	Group
 	model     string
 	file      string // the first that has it
@@ -23,14 +25,22 @@ type outsider struct {
 // addOutside reads the files of outside forecasts, and keeps the models that
 // belong to a group. cells are all of the run's, chosen or not.
 func (s *Study) addOutside(cells []store.Cell) error {
-	outsiders, used, err := readOutside(s.options.Forecasts)
+	models, notes, err := outside.Read(context.Background(), s.options.Forecasts)
 	if err != nil {
 		return err
 	}
+	s.Notes = append(s.Notes, notes...)
 	groups, members := groupCells(cells)
+	used := map[string][]Group{} // by path
 	var strays []string
-	s.outside = map[Group][]*outsider{}
-	for _, o := range outsiders {
+	s.outside = map[Group][]*outsideModel{}
+	for _, m := range models {
+		o := &outsideModel{Group{m.Pair, m.Horizon}, m.Name, m.Paths[0], m.Origins, m.Forecasts, m.Realized}
+		for _, path := range m.Paths {
+			if !slices.Contains(used[path], o.Group) {
+				used[path] = append(used[path], o.Group)
+			}
+		}
 		switch {
 		case slices.ContainsFunc(members[o.Group], func(i int) bool { return cells[i].Model == o.model }):
 			return fault.At(o.file, 0, "the run has a model named %q too: rename the one in this file", o.model)
@@ -40,9 +50,9 @@ func (s *Study) addOutside(cells []store.Cell) error {
 			strays = append(strays, o.String())
 		}
 	}
-	for i, file := range s.options.Forecasts {
-		if !slices.ContainsFunc(used[i], func(g Group) bool { return members[g] != nil }) {
-			return fault.At(file, 0, "none of its pairs and horizons is in the run: it has %s, and the run has %s", listGroups(used[i]), listGroups(groups))
+	for _, file := range s.options.Forecasts {
+		if !slices.ContainsFunc(used[file], func(g Group) bool { return members[g] != nil }) {
+			return fault.At(file, 0, "none of its pairs and horizons is in the run: it has %s, and the run has %s", listGroups(used[file]), listGroups(groups))
 		}
 	}
 	if len(strays) > 0 {
@@ -61,7 +71,7 @@ func listGroups(groups []Group) string {
 
 // check refuses forecasts that share no origin with the frame, and returns
 // doubts about their scale and their dates. aligned are those at the frame's origins.
-func (o *outsider) check(f Frame, aligned []float64) (doubts []string, err error) {
+func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err error) {
 	if len(f.Origins) == 0 {
 		return nil, nil
 	}
@@ -98,8 +108,8 @@ func (o *outsider) check(f Frame, aligned []float64) (doubts []string, err error
 }
 
 // mismatches counts, between the first and the last shared origin, those that
-// only the frame has and those that only the outsider has.
-func (o *outsider) mismatches(f Frame, shared []int) (lacked, stray int) {
+// only the frame has and those that only the outside model has.
+func (o *outsideModel) mismatches(f Frame, shared []int) (lacked, stray int) {
 	first, last := shared[0], shared[len(shared)-1]
 	for _, origin := range o.origins {
 		if _, found := slices.BinarySearch(f.Origins, origin); !found && f.Origins[first] < origin && origin < f.Origins[last] {

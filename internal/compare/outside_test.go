@@ -73,12 +73,8 @@ func TestOutsideForecastsInParquet(t *testing.T) {
 		t.Errorf("digits were lost: %v", s.Entries[1].Forecast)
 	}
 	_, err := Open(run, Options{Forecasts: []string{parquetOf(t, days, 1, math.Inf(1))}})
-	if !fault.Is(err) || !strings.Contains(err.Error(), "outside.parquet: row 2: the forecast") {
+	if !fault.Is(err) || !strings.Contains(err.Error(), "outside.parquet: row 2: \"+Inf\"") {
 		t.Errorf("an infinite forecast gives %v", err)
-	}
-	tokyo := must(time.LoadLocation("Asia/Tokyo"))
-	if got := spellCell(&store.Column{Kind: store.Timestamp, Ints: stamps}, 0, tokyo); got != "2020-01-03" {
-		t.Errorf("23:00 UTC is on %s in Tokyo", got)
 	}
 }
 
@@ -86,26 +82,26 @@ func TestBadOutsideForecastsAreRefused(t *testing.T) {
 	run := twoWeeks(t)
 	const good = outsideHeader + "A,garch,1,2020-01-02,1\n"
 	for _, c := range [][2]string{
-		{"", "outside.csv: it has no forecasts"},
-		{outsideHeader, "it has no forecasts"},
-		{"\x1f\x8b\x08\x00\x00binary", "not text"},
+		{"", "outside.csv: the file is empty"},
+		{outsideHeader, "no rows"},
+		{"\x1f\x8b\x08\x00\x00binary", "damaged"},
 		{"PAR1 and no more", "outside.csv"},
 		{"pair,model,horizon,date,forecast\nA,garch,1,2020-01-02,1\n", `:1: there is no column "origin"`},
 		{"pair,model,horizon,origin,forecast,Forecast\nA,garch,1,2020-01-02,1,2\n", `two columns are named "forecast"`},
-		{good + "A,garch,1,2020-01-03,1,5\n", ":3: the row has 6 cells and the header 5"},
+		{good + "A,garch,1,2020-01-03,1,5\n", ":3: the row has 6 cells, but the header has 5"},
 		{good + "A,garch,1,2020-01", ":3: the row has 4 cells"},
-		{good + "A,garch,1,2020-02-30,1\n", `:3: the origin "2020-02-30" is not a date`},
+		{good + "A,garch,1,2020-02-30,1\n", `:3: "2020-02-30" is not a date`},
 		{good + "A,garch,1.5,2020-01-03,1\n", `:3: the horizon "1.5"`},
 		{good + "A,garch,0,2020-01-03,1\n", `:3: the horizon "0"`},
-		{good + "A,garch,1,2020-01-03,high\n", `:3: the forecast "high"`},
-		{good + "A,garch,1,2020-01-03,inf\n", `:3: the forecast "inf"`},
+		{good + "A,garch,1,2020-01-03,high\n", `:3: "high" in column "forecast"`},
+		{good + "A,garch,1,2020-01-03,inf\n", `:3: "inf" in column "forecast"`},
 		{good + "A,,1,2020-01-03,1\n", ":3: the pair or the model is empty"},
 		{good + "A,garch,1,2020-01-02,2\n", ":3: a second forecast of garch (A, horizon 1) at origin 2020-01-02; the first is at"},
 		{good + "A,har,1,2020-01-02,2\n", `the run has a model named "har" too`},
-		{outsideHeader + "A,garch,1,02/01/2020,1\nA,garch,1,03/01/2020,1\n", ":2: the order of day, month and year"},
-		{outsideHeader + "A,garch,1,13/01/2020,1\nA,garch,1,01/14/2020,1\n", ":3: the origin \"01/14/2020\" has day and month in another order"},
-		{outsideHeader + "A,garch,1,2020-01-02,\"1,500\"\n", "decimals or thousands"},
-		{outsideHeader + "A,garch,1,2020-01-02,0.5\nA,garch,1,2020-01-03,\"0,5\"\n", `:3: the forecast "0,5"`},
+		{outsideHeader + "A,garch,1,02/01/2020,1\nA,garch,1,03/01/2020,1\n", "is the day; write dates like"},
+		{outsideHeader + "A,garch,1,13/01/2020,1\nA,garch,1,01/14/2020,1\n", ":3: \"01/14/2020\" cannot have day and month in the same order"},
+		{outsideHeader + "A,garch,1,2020-01-02,\"1,500\"\n", "thousands; write numbers like"},
+		{outsideHeader + "A,garch,1,2020-01-02,0.5\nA,garch,1,2020-01-03,\"0,5\"\n", `:3: "0,5" in column "forecast"`},
 		{outsideHeader + "a,garch,5,2020-01-02,1\n", "it has a, horizon 5, and the run has A, horizon 1"},
 		{outsideHeader + "A,garch,1,2019-01-02,1\n", "its origins are from 2019-01-02 to 2019-01-02, and the run's from 2020-01-01 to 2020-01-14"},
 	} {

@@ -47,7 +47,7 @@ type Study struct {
 	benchmark string // of the run
 	groups    []Group
 	stored    map[Group][]Entry // the finished cells, without forecasts
-	outside   map[Group][]*outsider
+	outside   map[Group][]*outsideModel
 	daily     func() ([]store.Column, error)
 }
 

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"archive/tar"
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
@@ -14,9 +15,13 @@ import (
 	"time"
 
 	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz"
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const (
@@ -166,7 +171,7 @@ func textForms() map[string]form {
 		"UTF-16":                all(replacing(",", "\t", "\n", "\r\n"), utf16(unicode.LittleEndian, unicode.UseBOM)),
 		"UTF-16 big end":        utf16(unicode.BigEndian, unicode.UseBOM),
 		"UTF-16 unmarked":       utf16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"Windows-1252":          func(s string) string { return must(charmap.Windows1252.NewEncoder().String(s)) },
+		"Windows-1252":          encoded(charmap.Windows1252),
 		"title":                 around("Realized variance, daily\n\n", ""),
 		"title with a year":     around("Realized variance,2024,,\n,,,\n", ""),
 		"export details":        around("Exported,2024-02-01\nDate,2024-02-01\nRows,5\nSource,\"Desk, London\"\n\n", ""),
@@ -199,6 +204,10 @@ func textForms() map[string]form {
 		"gzip":          gzipped,
 		"Zstandard":     packing(func(w io.Writer) io.WriteCloser { return must(zstd.NewWriter(w)) }),
 		"xz":            packing(func(w io.Writer) io.WriteCloser { return must(xz.NewWriter(w)) }),
+		"tar":           all(tarred, gzipped),
+		"LZ4":           packing(func(w io.Writer) io.WriteCloser { return lz4.NewWriter(w) }),
+		"UTF-32":        encoded(utf32.UTF32(utf32.BigEndian, utf32.UseBOM)),
+		"GBK":           all(replacing("date", "日期"), encoded(simplifiedchinese.GBK)),
 		"zip":           func(s string) string { return zipOf("README.txt", "Hello", "__MACOSX/._t.csv", "", "data/t.csv", s) },
 		"all at once": all(german, datesLike("02.01.2006"), inserting(2, ";;"), around("Tageswerte;;\n", ""),
 			replacing("\n", "\r\n", "date", "Datum"), utf16(unicode.LittleEndian, unicode.UseBOM), gzipped),
@@ -226,4 +235,17 @@ func TestEveryFormGivesTheCleanResult(t *testing.T) {
 			})
 		}
 	}
+}
+
+func encoded(as encoding.Encoding) form {
+	return func(s string) string { return must(as.NewEncoder().String(s)) }
+}
+
+func tarred(s string) string {
+	var out bytes.Buffer
+	archive := tar.NewWriter(&out)
+	must(0, archive.WriteHeader(&tar.Header{Name: "./data/rv.csv", Size: int64(len(s))}))
+	must(io.WriteString(archive, s))
+	must(0, archive.Close())
+	return out.String()
 }

@@ -15,23 +15,14 @@ import (
 
 // checkTable requires a refusal, or series that keep every promise of series.Series.
 func checkTable(t *testing.T, content string) {
-	r := tableReader{entry: &Source{}, path: "t.csv"}
-	data := &Data{}
-	f, err := r.frameOf([]byte(content), 0)
-	if err == nil {
-		err = r.interpret(f)
-	}
-	if err == nil {
-		r.parts, err = r.entry.selectParts(r.parts, data)
-	}
-	if err == nil {
-		err = data.join(r.parts)
-	}
+	data, err := Load(t.Context(), []Source{file(t, content)}, Options{CacheDir: t.TempDir(), Workers: 1})
 	if err != nil && !fault.Is(err) || err == nil && len(data.Panel) == 0 {
 		t.Fatalf("neither a refusal nor a table: %v", err)
 	}
+	if err != nil {
+		return
+	}
 	for _, s := range data.Panel {
-		data.inspect(s)
 		sound := s.Pair != "" && len(s.Dates) > 0 && slices.IsSorted(s.Dates) && distinct(s.Dates) == len(s.Dates) &&
 			s.Columns[series.RV] != nil && !slices.ContainsFunc(s.Columns[series.RV], math.IsNaN)
 		for _, values := range s.Columns {

@@ -6,17 +6,18 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
 )
 
 // inspect warns of what would quietly spoil a pair's forecasts.
 func (d *Data) inspect(s *series.Series) {
 	if found := holes(s); len(found) > 0 {
-		d.warnf("%s has %s, which lags and targets will span: %s", s.Pair, words.Count(len(found), "hole"), list(found))
+		d.warnf("%s has %s, which lags and targets will span: %s", s.Pair, words.Count(len(found), "hole"), tabular.Some(found))
 	}
 	if dates := nonpositiveDays(s); len(dates) > 0 {
 		d.warnf("%s has %s with a variance <= 0, which logs and QLIKE cannot take: %s; `nonpositive: drop` drops such days",
-			s.Pair, words.Count(len(dates), "day"), list(dates))
+			s.Pair, words.Count(len(dates), "day"), tabular.Some(dates))
 	}
 	if sundays := sundaysForFridays(s); sundays > 0 {
 		d.warnf("%s has %s in place of Fridays; unless it trades so, its stamps were converted to UTC and fall a day early",

@@ -7,6 +7,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -33,7 +34,7 @@ func (d *Data) join(parts []*part) error {
 		if p.guessed != "" && !namesNothing(p.guessed) && !warned[p.Source] {
 			warned[p.Source] = true
 			d.warnf("%s: column %s is taken for the variance, as no other could be it; `columns: {rv: %s}` confirms that",
-				p.Source, quote(p.guessed), p.guessed)
+				p.Source, tabular.Quote(p.guessed), p.guessed)
 		}
 		byPair[pair] = append(byPair[pair], p)
 	}
@@ -89,7 +90,7 @@ func (d *Data) merge(parts []*part) (*series.Series, error) {
 		sources = append(sources, p.Source)
 	}
 	slices.Sort(merged.Dates)
-	merged.Dates, merged.Source = slices.Compact(merged.Dates), list(slices.Compact(sources))
+	merged.Dates, merged.Source = slices.Compact(merged.Dates), tabular.Some(slices.Compact(sources))
 	overruled := 0
 	for i, p := range parts {
 		for _, name := range slices.Sorted(maps.Keys(p.Columns)) {

@@ -6,22 +6,23 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
-	"github.com/volgrid/volgrid/store"
 )
 
-// layout is what the columns of a frame mean.
+// layout is what the columns of a table mean.
 type layout struct {
-	*frame
+	*tabular.Table
 	free     []int // the columns without a meaning so far
-	date     *store.Column
-	pair     *store.Column // nil unless the table is long
-	wide     []int         // in a wide table, the variance of each pair
-	values   []value       // what each pair has besides
-	guessed  bool          // the variance is the only column that could be it
-	variance error         // why the table has none, if so
+	date     *columnar.Column
+	pair     *columnar.Column // nil unless the table is long
+	wide     []int            // in a wide table, the variance of each pair
+	values   []value          // what each pair has besides
+	guessed  bool             // the variance is the only column that could be it
+	variance error            // why the table has none, if so
 }
 
 // value is a column of numbers under the name by which models know it.
@@ -31,23 +32,31 @@ type value struct {
 	optional bool // a bad cell costs the column, not the table
 }
 
-func (l *layout) take(column int) *store.Column {
+func (l *layout) take(column int) *columnar.Column {
 	l.free = slices.DeleteFunc(l.free, func(j int) bool { return j == column })
-	return &l.columns[column]
+	return &l.Columns[column]
 }
 
 // find returns the free columns that pass a test.
-func (l *layout) find(passes func(c *store.Column) bool) []int {
-	return slices.DeleteFunc(slices.Clone(l.free), func(j int) bool { return !passes(&l.columns[j]) })
+func (l *layout) find(passes func(c *columnar.Column) bool) []int {
+	return slices.DeleteFunc(slices.Clone(l.free), func(j int) bool { return !passes(&l.Columns[j]) })
+}
+
+func (l *layout) headers(columns []int) []string {
+	names := make([]string, len(columns))
+	for i, j := range columns {
+		names[i] = l.Columns[j].Name
+	}
+	return names
 }
 
 func (l *layout) has(name string) bool {
 	return slices.ContainsFunc(l.values, func(v value) bool { return v.name == name })
 }
 
-func (r *tableReader) layoutOf(f *frame) (*layout, error) {
-	l := &layout{frame: f}
-	for j := range f.columns {
+func (r *tableReader) layoutOf() (*layout, error) {
+	l := &layout{Table: r.Table}
+	for j := range r.Columns {
 		l.free = append(l.free, j)
 	}
 	for _, step := range []func(*layout) error{r.takeGiven, r.takeDate, r.dropUnused, r.takePair, r.takeVariance, r.takeValues} {
@@ -63,15 +72,15 @@ func (r *tableReader) takeGiven(l *layout) error {
 	all := slices.Clone(l.free)
 	for _, name := range slices.Sorted(maps.Keys(r.entry.columns)) {
 		header := strings.TrimSpace(r.entry.columns[name])
-		matches := best(all, func(j int) int { return likeness(l.columns[j].Name, header) })
+		matches := best(all, func(j int) int { return likeness(l.Columns[j].Name, header) })
 		if position, err := strconv.Atoi(header); len(matches) == 0 && err == nil && position >= 1 && position <= len(all) {
 			matches = []int{position - 1}
 		}
 		switch {
 		case len(matches) == 0:
-			return r.errorf(l.header, "`columns: {%s: %s}` names no column of the file; %s", name, header, fault.Suggest(header, l.headers(all)))
+			return l.Errorf("`columns: {%s: %s}` names no column of the file; %s", name, header, fault.Suggest(header, l.headers(all)))
 		case len(matches) > 1:
-			return r.errorf(l.header, "%d columns are headed %s; give a position, as in `columns: {%s: %d}`", len(matches), quote(header), name, matches[0]+1)
+			return l.Errorf("%d columns are headed %s; give a position, as in `columns: {%s: %d}`", len(matches), tabular.Quote(header), name, matches[0]+1)
 		case name == dateKey:
 			l.date = l.take(matches[0])
 		case name == pairKey:
@@ -90,85 +99,76 @@ func likeness(header, wanted string) int {
 		return 3
 	case strings.EqualFold(header, wanted):
 		return 2
-	case normalize(header) != "" && normalize(header) == normalize(wanted):
+	case tabular.Normalize(header) != "" && tabular.Normalize(header) == tabular.Normalize(wanted):
 		return 1
 	}
 	return 0
-}
-
-func holdsDates(c *store.Column) bool {
-	return c.Kind == store.Day || c.Kind == store.Timestamp || mostly(c, isDate)
 }
 
 func (r *tableReader) takeDate(l *layout) error {
 	if l.date != nil {
 		return nil
 	}
-	dated := l.find(holdsDates)
-	if named := best(dated, func(j int) int { return dateRank(l.columns[j].Name) }); len(named) > 0 {
+	dated := l.find(tabular.HoldsDates)
+	if named := best(dated, func(j int) int { return tabular.DateRank(l.Columns[j].Name) }); len(named) > 0 {
 		dated = named
 	}
 	if len(dated) == 0 && r.takeSplitDate(l) {
 		return nil
 	}
 	if len(dated) == 0 {
-		dated = best(l.free, func(j int) int { return dateRank(l.columns[j].Name) })
+		dated = best(l.free, func(j int) int { return tabular.DateRank(l.Columns[j].Name) })
 	}
 	if len(dated) == 0 {
-		return r.errorf(l.header, "%w", errNoDates)
+		return l.Errorf("%w; `columns: {date: HEADER}` names the column", tabular.ErrNoDates)
 	}
-	l.date = &l.columns[dated[0]]
+	l.date = &l.Columns[dated[0]]
 	for _, j := range dated {
 		if c := l.take(j); !sameCells(c, l.date) {
-			return r.errorf(l.header, "several columns hold dates (%s); choose one, as in `columns: {date: %s}`", list(l.headers(dated)), l.date.Name)
+			return l.Errorf("several columns hold dates (%s); choose one, as in `columns: {date: %s}`", tabular.Some(l.headers(dated)), l.date.Name)
 		}
 	}
 	return nil
 }
 
-func sameCells(a, b *store.Column) bool {
-	return a == b || a.Kind == b.Kind && a.Kind != store.Float && slices.Equal(a.Texts, b.Texts) && slices.Equal(a.Ints, b.Ints)
+func sameCells(a, b *columnar.Column) bool {
+	return a == b || a.Kind == b.Kind && a.Kind != columnar.Float && slices.Equal(a.Texts, b.Texts) && slices.Equal(a.Ints, b.Ints)
 }
 
 // takeSplitDate joins columns named year, month and day.
 func (r *tableReader) takeSplitDate(l *layout) bool {
 	var parts []int
 	for _, name := range []string{"year", "month", "day"} {
-		found := l.find(func(c *store.Column) bool { return normalize(c.Name) == name })
+		found := l.find(func(c *columnar.Column) bool { return tabular.Normalize(c.Name) == name })
 		if len(found) != 1 {
 			return false
 		}
 		parts = append(parts, found[0])
 	}
 	year, month, day := l.take(parts[0]), l.take(parts[1]), l.take(parts[2])
-	l.date = &store.Column{Name: dateKey, Kind: store.Text, Texts: make([]string, l.rows())}
+	l.date = &columnar.Column{Name: dateKey, Kind: columnar.Text, Texts: make([]string, l.Rows())}
 	for row := range l.date.Texts {
-		l.date.Texts[row] = cellText(year, row) + "-" + cellText(month, row) + "-" + cellText(day, row)
+		l.date.Texts[row] = tabular.CellText(year, row) + "-" + tabular.CellText(month, row) + "-" + tabular.CellText(day, row)
 	}
 	return true
 }
 
 // dropUnused drops row numbers, further dates, and empty columns without a name.
 func (r *tableReader) dropUnused(l *layout) error {
-	l.free = l.find(func(c *store.Column) bool {
-		numbersRows := namesIndex(c.Name) && (isEmpty(c) || len(l.free) > 1 && mostly(c, isWholeNumber))
-		return !numbersRows && c.Kind != store.Day && c.Kind != store.Timestamp
+	l.free = l.find(func(c *columnar.Column) bool {
+		numbersRows := namesIndex(c.Name) && (tabular.IsEmpty(c) || len(l.free) > 1 && tabular.Mostly(c, tabular.IsWholeNumber))
+		return !numbersRows && c.Kind != columnar.Day && c.Kind != columnar.Timestamp
 	})
 	return nil
 }
 
 // isCalendar tells a column of years or weekdays from one for the ticker TS.
-func isCalendar(c *store.Column) bool {
-	return (dateRank(c.Name) > 0 || isOneOf(normalize(c.Name), "year month week weekday dow quarter")) && !mostly(c, isFraction)
+func isCalendar(c *columnar.Column) bool {
+	return (tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name), "year month week weekday dow quarter")) && !tabular.Mostly(c, tabular.IsFraction)
 }
 
-func isWholeNumber(cell string) bool {
-	_, err := strconv.ParseUint(cell, 10, 64)
-	return err == nil
-}
-
-func holdsNames(c *store.Column) bool {
-	return c.Kind == store.Text && !isNumeric(c) && !holdsDates(c) && !isEmpty(c)
+func holdsNames(c *columnar.Column) bool {
+	return c.Kind == columnar.Text && !tabular.IsNumeric(c) && !tabular.HoldsDates(c) && !tabular.IsEmpty(c)
 }
 
 func (r *tableReader) takePair(l *layout) error {
@@ -176,14 +176,14 @@ func (r *tableReader) takePair(l *layout) error {
 		return nil
 	}
 	named := best(l.free, func(j int) int {
-		rank := pairRank(l.columns[j].Name)
-		if c := &l.columns[j]; rank == 1 && !holdsNames(c) || rank == 2 && isNumeric(c) && !mostly(c, isWholeNumber) {
+		rank := tabular.PairRank(l.Columns[j].Name)
+		if c := &l.Columns[j]; rank == 1 && !holdsNames(c) || rank == 2 && tabular.IsNumeric(c) && !tabular.Mostly(c, tabular.IsWholeNumber) {
 			return 0
 		}
 		return rank
 	})
-	if len(named) == 0 && (l.headless || repeats(l.date)) {
-		named = l.find(func(c *store.Column) bool { return holdsNames(c) && measureOf(c.Name) == "" && !isCalendar(c) })
+	if len(named) == 0 && (l.Headless || repeats(l.date)) {
+		named = l.find(func(c *columnar.Column) bool { return holdsNames(c) && measureOf(c.Name) == "" && !isCalendar(c) })
 	}
 	if len(named) == 0 {
 		return nil
@@ -191,15 +191,10 @@ func (r *tableReader) takePair(l *layout) error {
 	l.pair = l.take(named[0])
 	for _, j := range named {
 		if !sameCells(l.take(j), l.pair) {
-			return r.errorf(l.header, "several columns could name the pair (%s); choose one, as in `columns: {pair: %s}`", list(l.headers(named)), l.pair.Name)
+			return l.Errorf("several columns could name the pair (%s); choose one, as in `columns: {pair: %s}`", tabular.Some(l.headers(named)), l.pair.Name)
 		}
 	}
 	return nil
-}
-
-// repeats reports whether many rows share their date, as in a long table.
-func repeats(dates *store.Column) bool {
-	return dates.Kind != store.Float && 4*(distinct(dates.Texts)+distinct(dates.Ints)) <= 3*dates.Len()
 }
 
 // takeValues gives the remaining columns of numbers their names: their own,
@@ -211,16 +206,16 @@ func (r *tableReader) takeValues(l *layout) error {
 	}
 	var unused []string
 	for _, j := range l.free {
-		c := &l.columns[j]
+		c := &l.Columns[j]
 		name := strings.ToLower(c.Name)
 		known := measureOf(name) == name && name != ""
 		earlier, twice := taken[name]
 		switch {
 		case name == "":
 			unused = append(unused, "column "+strconv.Itoa(j+1))
-		case twice && earlier >= 0 && !sameCells(c, &l.columns[earlier]):
-			return r.errorf(l.header, "two columns are headed %s; rename one", quote(c.Name))
-		case twice, isEmpty(c), !known && !isNumeric(c) && c.Kind != store.Bool, known && len(l.wide) > 1:
+		case twice && earlier >= 0 && !sameCells(c, &l.Columns[earlier]):
+			return l.Errorf("two columns are headed %s; rename one", tabular.Quote(c.Name))
+		case twice, tabular.IsEmpty(c), !known && !tabular.IsNumeric(c) && c.Kind != columnar.Bool, known && len(l.wide) > 1:
 			unused = append(unused, c.Name)
 		default:
 			taken[name] = j
@@ -228,12 +223,12 @@ func (r *tableReader) takeValues(l *layout) error {
 		}
 	}
 	if len(unused) > 0 {
-		r.notef("not used: %s", list(unused))
+		r.Notef("not used: %s", tabular.Some(unused))
 	}
 	for _, v := range slices.Clone(l.values) {
-		header := l.columns[v.column].Name
+		header := l.Columns[v.column].Name
 		for _, alias := range []string{measureOf(header), strings.ToLower(header)} {
-			if _, twice := taken[alias]; !twice && alias != "" && alias != series.RV && len(l.wide) <= 1 && !l.headless {
+			if _, twice := taken[alias]; !twice && alias != "" && alias != series.RV && len(l.wide) <= 1 && !l.Headless {
 				taken[alias] = v.column
 				l.values = append(l.values, value{name: alias, column: v.column, optional: v.optional})
 			}
@@ -253,17 +248,22 @@ func (l *layout) describe() string {
 	case l.wide != nil:
 		shape = "wide"
 	}
-	words := []string{l.format, words.Count(l.rows(), "row"), shape}
-	if l.decimalCommas {
+	words := []string{l.Format, words.Count(l.Rows(), "row"), shape}
+	if l.DecimalCommas {
 		words = append(words, "decimal commas")
 	}
 	if l.pair != nil && !strings.EqualFold(l.pair.Name, pairKey) {
-		words = append(words, "pair from "+quote(l.pair.Name))
+		words = append(words, "pair from "+tabular.Quote(l.pair.Name))
 	}
 	for _, v := range l.values {
-		if header := l.columns[v.column].Name; !strings.EqualFold(header, v.name) {
-			words = append(words, v.name+" from "+quote(header))
+		if header := l.Columns[v.column].Name; !strings.EqualFold(header, v.name) {
+			words = append(words, v.name+" from "+tabular.Quote(header))
 		}
 	}
 	return strings.Join(words, ", ")
+}
+
+// repeats reports whether many rows share their date, as in a long table.
+func repeats(dates *columnar.Column) bool {
+	return dates.Kind != columnar.Float && 4*(distinct(dates.Texts)+distinct(dates.Ints)) <= 3*dates.Len()
 }

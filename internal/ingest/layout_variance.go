@@ -7,8 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/series"
-	"github.com/volgrid/volgrid/store"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // takeVariance finds the variance column, or that the table is wide or has none.
@@ -17,7 +18,7 @@ func (r *tableReader) takeVariance(l *layout) error {
 		return nil
 	}
 	named := best(l.free, func(j int) int {
-		name := l.columns[j].Name
+		name := l.Columns[j].Name
 		switch {
 		case strings.EqualFold(name, series.RV):
 			return 3
@@ -35,7 +36,7 @@ func (r *tableReader) takeVariance(l *layout) error {
 		l.guessed = true
 	}
 	if len(named) > 1 {
-		return r.errorf(l.header, "%w", l.severalVariances(named))
+		return l.Errorf("%w", l.severalVariances(named))
 	}
 	l.take(named[0])
 	l.values = append(l.values, value{name: series.RV, column: named[0]})
@@ -43,25 +44,25 @@ func (r *tableReader) takeVariance(l *layout) error {
 }
 
 func (l *layout) severalVariances(columns []int) error {
-	choice := l.columns[columns[0]].Name
+	choice := l.Columns[columns[0]].Name
 	if slices.Contains(l.headers(columns), "rv5") { // the usual choice from Oxford-Man's library
 		choice = "rv5"
 	}
-	if choice == "" || strings.EqualFold(choice, l.columns[columns[1]].Name) {
+	if choice == "" || strings.EqualFold(choice, l.Columns[columns[1]].Name) {
 		choice = strconv.Itoa(columns[0] + 1)
 	}
-	return fmt.Errorf("several columns could be the variance (%s); choose one, as in `columns: {rv: %s}`", list(l.headers(columns)), choice)
+	return fmt.Errorf("several columns could be the variance (%s); choose one, as in `columns: {rv: %s}`", tabular.Some(l.headers(columns)), choice)
 }
 
 // unnamedVariances returns the columns that could be a variance although their
 // names do not say so. In a table without a pair column they are the pairs.
 func (r *tableReader) unnamedVariances(l *layout) []int {
-	numeric := l.find(func(c *store.Column) bool {
-		return (isNumeric(c) || l.pair == nil && isEmpty(c)) && !isCalendar(c)
+	numeric := l.find(func(c *columnar.Column) bool {
+		return (tabular.IsNumeric(c) || l.pair == nil && tabular.IsEmpty(c)) && !isCalendar(c)
 	})
-	prices := l.find(func(c *store.Column) bool { return namesPrice(c.Name) })
+	prices := l.find(func(c *columnar.Column) bool { return namesPrice(c.Name) })
 	unknown := slices.DeleteFunc(slices.Clone(numeric), func(j int) bool {
-		return measureOf(l.columns[j].Name) != "" || namesPrice(l.columns[j].Name)
+		return measureOf(l.Columns[j].Name) != "" || namesPrice(l.Columns[j].Name)
 	})
 	switch {
 	case len(unknown) == 0 && len(prices) > 0, len(prices) >= 3 && len(unknown) <= 2*len(prices):
@@ -71,13 +72,13 @@ func (r *tableReader) unnamedVariances(l *layout) []int {
 	case len(unknown) == 0, l.pair != nil && len(l.values) > 0 && !l.givesOnlyMeasures():
 		l.variance = errors.New("no column holds a variance; head it rv, or set `columns: {rv: HEADER}`")
 		return nil
-	case len(unknown) > 1 && (l.pair != nil || l.headless):
+	case len(unknown) > 1 && (l.pair != nil || l.Headless):
 		l.variance = l.severalVariances(unknown)
 		return nil
 	case l.pair == nil && len(unknown) > 1:
 		// Among tickers, LOW and N are tickers.
 		l.wide = slices.DeleteFunc(numeric, func(j int) bool {
-			name := l.columns[j].Name
+			name := l.Columns[j].Name
 			return !slices.Contains(unknown, j) && name != strings.ToUpper(name)
 		})
 	case l.pair == nil:
@@ -95,9 +96,9 @@ func (r *tableReader) warnOfVolatilities(l *layout) {
 			columns = append(columns, v.column)
 		}
 	}
-	columns = slices.DeleteFunc(columns, func(j int) bool { return !namesVolatility(l.columns[j].Name) })
+	columns = slices.DeleteFunc(columns, func(j int) bool { return !namesVolatility(l.Columns[j].Name) })
 	if len(columns) > 0 {
-		r.warnf("a column headed as a volatility is read as a variance (%s); if it holds standard deviations, square them first", list(l.headers(columns)))
+		r.Warnf("a column headed as a volatility is read as a variance (%s); if it holds standard deviations, square them first", tabular.Some(l.headers(columns)))
 	}
 }
 

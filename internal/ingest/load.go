@@ -11,7 +11,9 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
+	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -73,9 +75,13 @@ func (d *Data) warnf(format string, args ...any) {
 func (s *Source) read(ctx context.Context, options Options, data *Data) ([]*part, error) {
 	if s.simulation != nil {
 		data.notef("the data is simulated (seed %d): it is not a real market", s.simulation.Seed)
-		return s.partsOf(Simulate(*s.simulation)), nil
+		return s.partsOf(simulate.Panel(*s.simulation)), nil
 	}
-	paths, err := s.expandPaths(options.Dir)
+	paths, err := tabular.Expand(options.Dir, s.paths)
+	if err != nil {
+		return nil, s.errorf("%w", err)
+	}
+	files, err := tabular.List(paths)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +90,7 @@ func (s *Source) read(ctx context.Context, options Options, data *Data) ([]*part
 	if holdsPrices(paths[0]) {
 		return s.measure(ctx, paths, options, data)
 	}
-	parts, err := s.readTables(ctx, paths, options.Workers, data)
+	parts, err := s.readTables(ctx, files, options.Workers, data)
 	switch key := s.intradayKey(); {
 	case err == nil && key != "":
 		return nil, s.errorf("%s is for bars and ticks, but %s is a daily table", key, s.label())
@@ -103,39 +109,39 @@ func (s *Source) partsOf(panel series.Panel) []*part {
 	return parts
 }
 
-// readTables reads files side by side, and reports in their order.
-func (s *Source) readTables(ctx context.Context, paths []string, workers int, data *Data) ([]*part, error) {
-	paths, err := s.listTables(paths)
+func (s *Source) readTables(ctx context.Context, files []tabular.File, workers int, data *Data) ([]*part, error) {
+	tables, files, err := tabular.Read(ctx, files, tabular.Options{
+		Sheet: s.sheet, DateOrder: s.dateOrder, Decimal: s.decimal, DateHeader: s.columns[dateKey], Known: s.isKnown,
+	}, workers)
 	if err != nil {
 		return nil, err
 	}
-	readers := make([]tableReader, len(paths))
-	failures := make([]error, len(paths))
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
-	for i, path := range paths {
-		if running.Err() != nil {
-			break
-		}
-		readers[i] = tableReader{entry: s, path: path}
-		group.Go(func() error {
-			failures[i] = readers[i].read()
-			return failures[i]
-		})
-	}
-	_ = group.Wait() // failures has each error, in an order that timing cannot change
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(failures...); err != nil {
-		return nil, err
-	}
 	var parts []*part
-	for _, r := range readers {
-		data.Inputs = append(data.Inputs, store.Input{Path: r.path, SHA256: r.digest})
-		data.Notes = append(data.Notes, r.notes...)
-		data.Warnings = append(data.Warnings, r.warnings...)
+	for _, table := range tables {
+		r := tableReader{Table: table, entry: s}
+		if err := cmp.Or(ctx.Err(), r.interpret()); err != nil {
+			return nil, err
+		}
+		data.Notes = append(data.Notes, r.Notes...)
+		data.Warnings = append(data.Warnings, r.Warnings...)
 		parts = append(parts, r.parts...)
 	}
-	return parts, nil
+	return parts, data.addInputs(ctx, files, workers)
+}
+
+// addInputs records files with their digests.
+func (d *Data) addInputs(ctx context.Context, files []tabular.File, workers int) error {
+	inputs := make([]store.Input, len(files))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(workers)
+	for i, file := range files {
+		group.Go(func() (err error) {
+			inputs[i].Path = file.Path
+			inputs[i].SHA256, err = file.SHA256(ctx)
+			return err
+		})
+	}
+	err := group.Wait()
+	d.Inputs = append(d.Inputs, inputs...)
+	return err
 }

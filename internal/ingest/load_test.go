@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -105,7 +107,7 @@ func TestLoadStopsWhenCancelled(t *testing.T) {
 func simulatedCSV(days int) string {
 	var out strings.Builder
 	out.WriteString("date,pair,rv,ret,close\n")
-	for _, s := range Simulate(Simulation{Pairs: 2, Days: days, Seed: 1}) {
+	for _, s := range simulate.Panel(simulate.Options{Pairs: 2, Days: days, Seed: 1}) {
 		for i, date := range s.Dates {
 			fmt.Fprintf(&out, "%s,%s,%.12g,%.12g,%.6g\n", date, s.Pair, s.Columns["rv"][i], s.Columns["ret"][i], s.Columns["close"][i])
 		}
@@ -122,5 +124,14 @@ func BenchmarkLoad6000Rows(b *testing.B) {
 		if _, err := Load(b.Context(), sources, Options{}); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestSimulatedDataSaysSo(t *testing.T) {
+	data := mustLoad(t, entry(t, "", "simulate.pairs=2", "simulate.days=20", "from=2000-01-10"))
+	requireMention(t, data.Notes, "simulated")
+	s := data.Panel[1]
+	if s.Pair != "SIM2" || !s.Simulated || len(s.Dates) != 15 || s.Dates[5].Time().Weekday() != time.Monday || len(data.Warnings) > 0 {
+		t.Errorf("%s on %v, simulated %t, warnings %q", s.Pair, s.Dates, s.Simulated, data.Warnings)
 	}
 }

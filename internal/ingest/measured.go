@@ -3,20 +3,14 @@ package ingest
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"io"
 	"maps"
-	"os"
 	"slices"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/series"
-	"github.com/volgrid/volgrid/store"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // intradaySettings returns the entry as the reader of bars and ticks takes it.
@@ -51,11 +45,13 @@ func (s *Source) measure(ctx context.Context, paths []string, options Options, d
 	if err != nil {
 		return nil, err
 	}
-	inputs, err := hashFiles(ctx, result.Files, options.Workers)
+	files, err := tabular.List(result.Files)
+	if err == nil {
+		err = data.addInputs(ctx, files, options.Workers)
+	}
 	if err != nil {
 		return nil, err
 	}
-	data.Inputs = append(data.Inputs, inputs...)
 	data.Notes = append(data.Notes, result.Notes()...)
 	data.Warnings = append(data.Warnings, result.Warnings...)
 	for _, measured := range result.Panel {
@@ -81,36 +77,4 @@ func (s *Source) renameMeasures(measured *series.Series) error {
 		}
 	}
 	return nil
-}
-
-func hashFiles(ctx context.Context, paths []string, workers int) ([]store.Input, error) {
-	inputs := make([]store.Input, len(paths))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
-	for i, path := range paths {
-		group.Go(func() (err error) {
-			inputs[i].Path = path
-			inputs[i].SHA256, err = hashFile(ctx, path)
-			return err
-		})
-	}
-	return inputs, group.Wait()
-}
-
-func hashFile(ctx context.Context, path string) (string, error) {
-	const betweenChecks = 16 << 20
-	file, err := os.Open(path)
-	if err != nil {
-		return "", fault.New("%w", err)
-	}
-	defer func() { _ = file.Close() }() // only read
-	hash := sha256.New()
-	for ctx.Err() == nil {
-		if _, err := io.CopyN(hash, file, betweenChecks); err == io.EOF {
-			return hex.EncodeToString(hash.Sum(nil)), nil
-		} else if err != nil {
-			return "", fault.New("%w", err)
-		}
-	}
-	return "", ctx.Err()
 }

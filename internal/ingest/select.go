@@ -9,6 +9,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -22,7 +23,7 @@ func (s *Source) label() string {
 	if s.simulation != nil {
 		return "simulate"
 	}
-	return list(s.paths)
+	return tabular.Some(s.paths)
 }
 
 // formulaHint gives a likely cause of an empty column: scripts write formulas without their results.
@@ -71,14 +72,14 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 		return nil, s.errorf("from and to leave no day of %s, which runs from %s to %s", s.label(), first, last)
 	}
 	if emptyCells > 0 {
-		data.notef("%s: %s, each a day without trading: %s", s.label(), words.Count(emptyCells, "empty cell"), list(empty))
+		data.notef("%s: %s, each a day without trading: %s", s.label(), words.Count(emptyCells, "empty cell"), tabular.Some(empty))
 	}
 	if len(dropped) > 0 {
-		data.notef("%s: `nonpositive: drop` dropped %s: %s", s.label(), words.Count(len(dropped), "day"), list(dropped))
+		data.notef("%s: `nonpositive: drop` dropped %s: %s", s.label(), words.Count(len(dropped), "day"), tabular.Some(dropped))
 	}
 	barren := slices.DeleteFunc(pairsOf(parts), func(pair string) bool { return alive[pair] })
 	if len(barren) > 0 {
-		data.warnf("%s: left out, for want of any day: %s", s.label(), list(barren))
+		data.warnf("%s: left out, for want of any day: %s", s.label(), tabular.Some(barren))
 	}
 	return kept, nil
 }
@@ -125,8 +126,8 @@ func (p *part) keepDays(keeps func(day int) bool) (dropped int) {
 	}
 	columns := make(map[string][]float64, len(p.Columns))
 	for name, values := range p.Columns {
-		columns[name] = where(values, kept)
+		columns[name] = tabular.Where(values, kept)
 	}
-	p.Dates, p.Columns = where(p.Dates, kept), columns
+	p.Dates, p.Columns = tabular.Where(p.Dates, kept), columns
 	return dropped
 }

@@ -5,20 +5,6 @@ import (
 	"slices"
 )
 
-// where returns a copy of the values that are marked.
-func where[T any](values []T, marked []bool) []T {
-	if values == nil {
-		return nil
-	}
-	kept := make([]T, 0, len(values))
-	for i, value := range values {
-		if marked[i] {
-			kept = append(kept, value)
-		}
-	}
-	return kept
-}
-
 // pick returns the values at the given places.
 func pick[T any](values []T, places []int) []T {
 	picked := make([]T, len(places))

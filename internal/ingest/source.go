@@ -9,11 +9,18 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
+	"github.com/volgrid/volgrid/internal/ingest/simulate"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/store"
+)
+
+const (
+	maxSimulatedPairs = 10_000
+	maxSimulatedDays  = 100_000
+	maxSimulatedRows  = 20_000_000
 )
 
 // Source is one entry of a spec's data list. Fill it with Set, then Check it.
@@ -30,7 +37,7 @@ type Source struct {
 	dateOrder   string
 	decimal     string
 	sheet       string
-	simulation  *Simulation
+	simulation  *simulate.Options
 	measuring   intraday.Settings
 
 	given map[string][]string // every key that was set, as typed
@@ -74,10 +81,16 @@ func (s *Source) set(key, text string) (err error) {
 		s.paths = append(s.paths, text)
 	case "pair":
 		s.pair = text
-	case "from":
-		s.from, err = parseBound(key, text)
-	case "to":
-		s.to, err = parseBound(key, text)
+	case "from", "to":
+		bound, err := tabular.ParseBound(text)
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s %w", key, err)
+		case key == "from":
+			s.from = bound
+		default:
+			s.to = bound
+		}
 	case "nonpositive":
 		s.nonpositive = strings.ToLower(text)
 	case "duplicates":
@@ -111,7 +124,7 @@ func (s *Source) setColumn(name, header string) error {
 
 func (s *Source) setSimulation(key, text string) (err error) {
 	if s.simulation == nil {
-		s.simulation = &Simulation{Pairs: 3, Days: 3000, Seed: 1}
+		s.simulation = &simulate.Options{Pairs: 3, Days: 3000, Seed: 1}
 	}
 	if len(s.given[key]) > 0 {
 		return fmt.Errorf("%s takes one value", key)
@@ -141,14 +154,6 @@ func parseCount(key, text string, most int) (int, error) {
 		return 0, fmt.Errorf("%s must be a whole number from 1 to %d, not %q", key, most, text)
 	}
 	return n, nil
-}
-
-func parseBound(key, text string) (*store.Date, error) {
-	t, err := time.Parse("2006-1-2", text)
-	if err != nil {
-		return nil, fmt.Errorf("%s must be a date such as 2012-01-31, not %q", key, text)
-	}
-	return new(store.DateOf(t)), nil
 }
 
 // Check reports keys that are missing or do not go together. It opens no file.

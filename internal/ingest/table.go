@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -25,22 +26,29 @@ type part struct {
 	noVariance error
 }
 
-// group is the rows of a frame that belong to one pair.
+// tableReader turns one daily table into parts.
+type tableReader struct {
+	*tabular.Table
+	entry *Source
+	parts []*part
+}
+
+// group is the rows of a table that belong to one pair.
 type group struct {
 	pair string
 	rows []int
 }
 
-// interpret turns a frame into parts.
-func (r *tableReader) interpret(f *frame) error {
-	if f.rows() == 0 {
-		return r.errorf(f.header, "the table has a header but no rows")
+// interpret turns a table into parts.
+func (r *tableReader) interpret() error {
+	if r.Rows() == 0 {
+		return r.Errorf("the table has a header but no rows")
 	}
-	l, err := r.layoutOf(f)
+	l, err := r.layoutOf()
 	if err != nil {
 		return err
 	}
-	dates, err := r.readDates(f, l.date)
+	dates, err := r.Dates(l.date)
 	if err != nil {
 		return err
 	}
@@ -54,13 +62,13 @@ func (r *tableReader) interpret(f *frame) error {
 	}
 	wide := make([][]float64, len(l.wide))
 	for i, j := range l.wide {
-		if wide[i], err = r.readNumbers(f, &f.columns[j]); err != nil {
+		if wide[i], err = r.Numbers(&r.Columns[j]); err != nil {
 			return err
 		}
 	}
-	r.notes = slices.Insert(r.notes, 0, r.path+": "+l.describe())
+	r.Notes = slices.Insert(r.Notes, 0, r.Path+": "+l.describe())
 	r.warnOfVolatilities(l)
-	if err := r.orderRows(f, groups, dates, append(slices.Collect(maps.Values(columns)), wide...)); err != nil {
+	if err := r.orderRows(groups, dates, append(slices.Collect(maps.Values(columns)), wide...)); err != nil {
 		return err
 	}
 	for _, g := range groups {
@@ -79,12 +87,12 @@ func (r *tableReader) readValues(l *layout) (map[string][]float64, error) {
 		values, done := byPosition[v.column]
 		if !done {
 			var err error
-			values, err = r.readNumbers(l.frame, &l.columns[v.column])
+			values, err = r.Numbers(&l.Columns[v.column])
 			switch {
 			case err != nil && !v.optional:
 				return nil, err
 			case err != nil:
-				r.warnings = append(r.warnings, err.Error()+"; the column is not used")
+				r.Warnings = append(r.Warnings, err.Error()+"; the column is not used")
 			}
 			byPosition[v.column] = values
 		}
@@ -98,26 +106,26 @@ func (r *tableReader) readValues(l *layout) (map[string][]float64, error) {
 // groupRows splits a long table by pair, whatever the letter case.
 func (r *tableReader) groupRows(l *layout) ([]group, error) {
 	if l.pair == nil {
-		all := group{rows: make([]int, l.rows())}
+		all := group{rows: make([]int, l.Rows())}
 		for row := range all.rows {
 			all.rows[row] = row
 		}
 		if l.variance == nil {
-			all.pair = cmp.Or(r.entry.pair, pairOfPath(r.path))
+			all.pair = cmp.Or(r.entry.pair, r.Name)
 		}
 		return []group{all}, nil
 	}
 	var groups []group
 	spelled, folded := map[string]int{}, map[string]int{}
-	for row := range l.rows() {
-		name := cellText(l.pair, row)
+	for row := range l.Rows() {
+		name := tabular.CellText(l.pair, row)
 		at, ok := spelled[name]
 		if !ok {
 			if name == "" {
-				return nil, r.rowError(l.frame, row, "the row has no pair in column %s", quote(l.pair.Name))
+				return nil, r.RowError(row, "the row has no pair in column %s", tabular.Quote(l.pair.Name))
 			}
 			if at, ok = folded[fold(name)]; ok {
-				r.warnf("%s is taken to be %s", name, groups[at].pair)
+				r.Warnf("%s is taken to be %s", name, groups[at].pair)
 			} else {
 				at, groups = len(groups), append(groups, group{pair: strings.Clone(name)})
 			}
@@ -125,12 +133,12 @@ func (r *tableReader) groupRows(l *layout) ([]group, error) {
 		}
 		groups[at].rows = append(groups[at].rows, row)
 	}
-	r.warnOfStrays(l.frame, groups)
+	r.warnOfStrays(groups)
 	return groups, nil
 }
 
 // warnOfStrays points out names that are so rare that they may be slips of the pen.
-func (r *tableReader) warnOfStrays(f *frame, groups []group) {
+func (r *tableReader) warnOfStrays(groups []group) {
 	const rare, common = 2, 20
 	if !slices.ContainsFunc(groups, func(g group) bool { return len(g.rows) >= common }) {
 		return
@@ -138,16 +146,16 @@ func (r *tableReader) warnOfStrays(f *frame, groups []group) {
 	var strays []string
 	for _, g := range groups {
 		if len(g.rows) <= rare {
-			strays = append(strays, quote(g.pair)+" on "+f.place(g.rows[0]))
+			strays = append(strays, tabular.Quote(g.pair)+" on "+r.Place(g.rows[0]))
 		}
 	}
 	if len(strays) > 0 {
-		r.warnf("a pair with hardly any rows may be another one misspelled: %s", list(strays))
+		r.Warnf("a pair with hardly any rows may be another one misspelled: %s", tabular.Some(strays))
 	}
 }
 
 // orderRows sorts each group by date, and leaves it one row for each date that the entry keeps.
-func (r *tableReader) orderRows(f *frame, groups []group, dates []store.Date, columns [][]float64) error {
+func (r *tableReader) orderRows(groups []group, dates []store.Date, columns [][]float64) error {
 	var copies, overruled []string
 	for i := range groups {
 		g := &groups[i]
@@ -163,28 +171,28 @@ func (r *tableReader) orderRows(f *frame, groups []group, dates []store.Date, co
 				kept = append(kept, row)
 			case !r.entry.keeps(dates[row]):
 			case !slices.ContainsFunc(columns, func(c []float64) bool { return !sameValue(c[row], c[kept[last]]) }):
-				copies = append(copies, f.place(row))
+				copies = append(copies, r.Place(row))
 			case r.entry.duplicates == "first":
-				overruled = append(overruled, f.place(row))
+				overruled = append(overruled, r.Place(row))
 			case r.entry.duplicates == "last":
-				overruled = append(overruled, f.place(kept[last]))
+				overruled = append(overruled, r.Place(kept[last]))
 				kept[last] = row
 			default:
 				subject := dates[row].String()
 				if len(groups) > 1 {
 					subject = fmt.Sprintf("%s on %s", g.pair, dates[row])
 				}
-				return r.rowError(f, row, "there are two different rows for %s, here and on %s; remove one, or set `duplicates: first` or `duplicates: last`",
-					subject, f.place(kept[last]))
+				return r.RowError(row, "there are two different rows for %s, here and on %s; remove one, or set `duplicates: first` or `duplicates: last`",
+					subject, r.Place(kept[last]))
 			}
 		}
 		g.rows = kept
 	}
 	if len(copies) > 0 {
-		r.warnf("dropped %s that only repeated another: %s", words.Count(len(copies), "row"), list(copies))
+		r.Warnf("dropped %s that only repeated another: %s", words.Count(len(copies), "row"), tabular.Some(copies))
 	}
 	if len(overruled) > 0 {
-		r.notef("`duplicates: %s` dropped %s: %s", r.entry.duplicates, words.Count(len(overruled), "row"), list(overruled))
+		r.Notef("`duplicates: %s` dropped %s: %s", r.entry.duplicates, words.Count(len(overruled), "row"), tabular.Some(overruled))
 	}
 	return nil
 }
@@ -192,16 +200,16 @@ func (r *tableReader) orderRows(f *frame, groups []group, dates []store.Date, co
 func sameValue(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
 func (r *tableReader) newPart(l *layout, g group, dates []store.Date, columns map[string][]float64) *part {
-	p := &part{entry: r.entry, Series: series.Series{Pair: g.pair, Dates: pick(dates, g.rows), Columns: map[string][]float64{}, Source: r.path}}
+	p := &part{entry: r.entry, Series: series.Series{Pair: g.pair, Dates: pick(dates, g.rows), Columns: map[string][]float64{}, Source: r.Path}}
 	for name, values := range columns {
 		p.Columns[name] = pick(values, g.rows)
 	}
 	if l.variance != nil {
-		p.noVariance = r.errorf(l.header, "%w", l.variance)
+		p.noVariance = l.Errorf("%w", l.variance)
 	}
 	if l.guessed {
 		at := slices.IndexFunc(l.values, func(v value) bool { return v.name == series.RV })
-		p.guessed = strings.ToLower(l.columns[l.values[at].column].Name)
+		p.guessed = strings.ToLower(l.Columns[l.values[at].column].Name)
 	}
 	return p
 }
@@ -212,12 +220,12 @@ func (r *tableReader) spread(l *layout, shared *part, rows []int, variances [][]
 	seen := map[string]bool{}
 	for i, j := range l.wide {
 		p := *shared
-		switch name := l.columns[j].Name; {
-		case len(l.wide) == 1 && (l.headless || namesNothing(name)):
+		switch name := l.Columns[j].Name; {
+		case len(l.wide) == 1 && (l.Headless || namesNothing(name)):
 		case name == "":
-			return r.errorf(l.header, "column %d has numbers but no header to name its pair", j+1)
+			return l.Errorf("column %d has numbers but no header to name its pair", j+1)
 		case seen[fold(name)]:
-			return r.errorf(l.header, "two columns are headed %s; rename one", quote(name))
+			return l.Errorf("two columns are headed %s; rename one", tabular.Quote(name))
 		default:
 			p.Pair, seen[fold(name)] = strings.Clone(name), true
 		}

@@ -163,28 +163,30 @@ func TestDamagedArchivesAreRefused(t *testing.T) {
 			requireRefusal(t, err, "damaged")
 		}
 	}
-	_, err := load(t, file(t, zipOf("a.csv", cleanLong, "b.csv", cleanWide)))
-	requireRefusal(t, err, "a.csv, b.csv")
+}
+
+func TestAnArchiveIsReadAsAFolderIs(t *testing.T) {
+	archive := zipOf("fx/A.csv", rows("date,rv / D1,1"), "B.txt.gz", gzipped(rows("date,rv / D1,2")), "about.txt", "Hello")
+	requirePanel(t, mustLoad(t, file(t, archive)), "A [2024-01-15] rv[1]; B [2024-01-15] rv[2]")
 }
 
 func TestLimits(t *testing.T) {
 	tests := map[string]string{
 		"longer than 4 MiB": "date,rv\n" + strings.Repeat("x", text.MaxLine+1),
-		"100000 columns":    "date" + strings.Repeat(",a", maxColumns),
-		"10000000 lines":    strings.Repeat("\n", maxTableLines),
-		"packed more than":  gzipped(gzipped(gzipped(cleanLong))),
+		"100000 columns":    "date" + strings.Repeat(",a", 100_000),
+		"10000000 lines":    strings.Repeat("\n", 10_000_000),
+		"packed more than":  gzipped(gzipped(gzipped(gzipped(cleanLong)))),
 	}
 	for want, content := range tests {
 		_, err := load(t, file(t, content))
 		requireRefusal(t, err, want)
 	}
 	huge := write(t, t.TempDir(), "huge.csv", cleanLong)
-	must(0, os.Truncate(huge, maxTableBytes+1))
+	must(0, os.Truncate(huge, 512<<20+1))
 	_, err := load(t, entry(t, huge))
 	requireRefusal(t, err, "512 MiB")
 
 	mebibyte := must(zstd.NewWriter(nil)).EncodeAll(bytes.Repeat([]byte("\n"), 1<<20), nil)
-	r := tableReader{path: "t.csv.zst"}
-	_, err = r.frameOf(bytes.Repeat(mebibyte, maxTableBytes>>20+1), 0)
-	requireRefusal(t, err, "512 MiB")
+	_, err = load(t, file(t, strings.Repeat(string(mebibyte), 1000)))
+	requireRefusal(t, err, "unpacks to over 200 times")
 }

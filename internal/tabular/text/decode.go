@@ -4,43 +4,82 @@ package text
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// Decode returns content as UTF-8 without a byte-order mark and with \n or
-// \r\n line ends, and the name of the encoding that it had: UTF-8, UTF-16 with
-// or without a mark, or else Windows-1252.
+// ErrNotText is the error for content with a zero byte.
+var ErrNotText = errors.New("this is not text, or it is damaged: it holds a zero byte")
+
+// Decode returns content as UTF-8 without a byte-order mark and with \n or \r\n line ends, and the
+// name of the encoding that it had.
 func Decode(content string) (decoded, name string, err error) {
-	name = "UTF-8"
-	var from encoding.Encoding
-	switch {
-	case strings.HasPrefix(content, "\xff\xfe\x00\x00"), strings.HasPrefix(content, "\x00\x00\xfe\xff"):
-		return "", "", errors.New("UTF-32 is not supported; save the file as UTF-8")
-	case strings.HasPrefix(content, "\xff\xfe"), zeroHighBytes(content, 1):
-		from, name = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"
-	case strings.HasPrefix(content, "\xfe\xff"), zeroHighBytes(content, 0):
-		from, name = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"
-	case !utf8.ValidString(content):
-		from, name = charmap.Windows1252, "Windows-1252"
-		content = strings.TrimPrefix(content, "\ufeff")
-	}
+	from, name := EncodingOf(content)
 	if from != nil {
-		if content, err = from.NewDecoder().String(content); err != nil {
+		if content, err = from.NewDecoder().String(strings.TrimPrefix(content, "\ufeff")); err != nil {
 			return "", "", err
 		}
 	}
 	if strings.IndexByte(content, 0) >= 0 {
-		return "", "", errors.New("this is not text, or it is damaged: it holds a zero byte")
+		return "", "", ErrNotText
 	}
-	if strings.Count(content, "\r") > 2*strings.Count(content, "\n") { // the classic Mac line end
+	if HasLoneReturns(content) {
 		content = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(content)
 	}
 	return strings.TrimRight(strings.TrimLeft(content, "\ufeff"), "\x1a"), name, nil
+}
+
+// HasLoneReturns reports whether lines end as on the classic Mac.
+func HasLoneReturns(content string) bool {
+	return strings.Count(content, "\r") > 2*strings.Count(content, "\n")
+}
+
+// EncodingOf tells the encoding of content. It is nil for UTF-8.
+func EncodingOf(content string) (encoding.Encoding, string) {
+	switch {
+	case strings.HasPrefix(content, "\xff\xfe\x00\x00"), strings.HasPrefix(content, "\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "UTF-32"
+	case strings.HasPrefix(content, "\xff\xfe"), zeroHighBytes(content, 1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"
+	case strings.HasPrefix(content, "\xfe\xff"), zeroHighBytes(content, 0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"
+	case utf8.ValidString(content):
+		return nil, "UTF-8"
+	}
+	return codePageOf(content[:min(len(content), 4096)])
+}
+
+// codePageOf returns the code page under which a table's start has a word for the date, the time or
+// the close. No mark tells code pages apart, and a wrong one garbles names but no number.
+func codePageOf(head string) (encoding.Encoding, string) {
+	for _, page := range []struct {
+		encoding.Encoding
+		name, words string
+	}{
+		{simplifiedchinese.GB18030, "GBK", "日期 时间 收盘 交易日"},
+		{japanese.ShiftJIS, "Shift JIS", "日付 日時 年月日 時刻 終値"},
+		{traditionalchinese.Big5, "Big5", "日期 時間 收盤"},
+		{korean.EUCKR, "EUC-KR", "날짜 일자 시간 종가"},
+		{charmap.Windows1251, "Windows-1251", "дата время закрыти"},
+	} {
+		decoded, _ := page.NewDecoder().String(head) // what is invalid becomes U+FFFD
+		decoded = strings.ToLower(decoded)
+		if slices.ContainsFunc(strings.Fields(page.words), func(w string) bool { return strings.Contains(decoded, w) }) ||
+			strings.Contains(decoded, "年") && strings.Contains(decoded, "月") {
+			return page.Encoding, page.name
+		}
+	}
+	return charmap.Windows1252, "Windows-1252"
 }
 
 // zeroHighBytes reports whether content starts like Latin text in UTF-16 whose

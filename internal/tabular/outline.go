@@ -1,4 +1,4 @@
-package ingest
+package tabular
 
 import (
 	"slices"
@@ -21,7 +21,8 @@ type outline struct {
 // maxPreamble is how many rows may stand above the header.
 const maxPreamble = 1000
 
-func (o *outline) model() string {
+// widthSetter names the row that says how many cells a row has.
+func (o *outline) widthSetter() string {
 	if o.header < 0 {
 		return "the first row"
 	}
@@ -44,41 +45,44 @@ func (o *outline) isRemark(row text.Record, inside bool) bool {
 		return len(cells) == 1 && !inside
 	case isComment(lead), slices.ContainsFunc(cells, isTotalLabel):
 		return true
-	case startsWithDigit(lead) && (inside || isDate(lead[:min(len(lead), len("2006-01-02"))]) || text.IsNumber(lead)):
+	case startsWithDigit(lead) &&
+		(inside || isDate(lead[:min(len(lead), len("2006-01-02"))]) || text.IsNumber(lead)):
 		return false
 	}
 	key := cellAt(row, o.key)
-	isProse := !startsWithDigit(key) && !text.IsMissing(key) && (2*len(cells) <= len(o.names) || !slices.ContainsFunc(cells, isFraction) && strings.ContainsAny(key, ": "))
+	isProse := !startsWithDigit(key) && !text.IsMissing(key) &&
+		(2*len(cells) <= len(o.names) || !slices.ContainsFunc(cells, IsFraction) && strings.ContainsAny(key, ": "))
 	return !row.HasNumber() || !inside && isProse
 }
 
 // isComment leaves out what spreadsheets show for errors and for too narrow a column.
 func isComment(lead string) bool {
 	return strings.HasPrefix(lead, "//") ||
-		strings.HasPrefix(lead, "#") && !text.IsMissing(lead) && !strings.HasSuffix(lead, "!") && !strings.HasSuffix(lead, "###")
+		strings.HasPrefix(lead, "#") && !text.IsMissing(lead) &&
+			!strings.HasSuffix(lead, "!") && !strings.HasSuffix(lead, "###")
 }
 
 // isSecondHeader reports whether a remark amid the rows could be naming the columns anew.
 func (o *outline) isSecondHeader(row text.Record) bool {
 	names := slices.DeleteFunc(slices.Clone(row.Cells), text.IsMissing)
 	return len(names) > 0 && !isComment(names[0]) && !row.HasNumber() &&
-		(len(names) >= len(filled(o.names)) || len(names) > 1 && dateRank(cellAt(row, o.key)) > 0)
+		(len(names) >= len(filled(o.names)) || len(names) > 1 && DateRank(cellAt(row, o.key)) > 0)
 }
 
 func isTotalLabel(cell string) bool {
 	words := strings.FieldsFunc(strings.ToLower(cell), func(c rune) bool { return strings.ContainsRune(" .:()", c) })
 	return slices.ContainsFunc(words, func(word string) bool {
-		return isOneOf(word, "total totals subtotal sum summe mean average avg mittelwert median min minimum max maximum "+
+		return IsOneOf(word, "total totals subtotal sum summe mean average avg mittelwert median min minimum max maximum "+
 			"std stdev sd deviation count rows records observations")
 	})
 }
 
-func (r *tableReader) outline(g *grid) (*outline, error) {
+func (t *Table) outline(g *grid) (*outline, error) {
 	o := &outline{key: g.dateColumn()}
 	if o.key >= 0 {
 		o.first = g.firstDatedRow(o)
-		o.header = r.findHeader(g, o)
-	} else if err := r.outlineByNames(g, o); err != nil {
+		o.header = t.findHeader(g, o)
+	} else if err := t.outlineByNames(g, o); err != nil {
 		return nil, err
 	}
 	width := len(g.rows[o.first].Cells)
@@ -94,7 +98,7 @@ func (r *tableReader) outline(g *grid) (*outline, error) {
 		return o, nil
 	}
 	o.names = headerCells(g.rows[o.header])
-	if !g.ragged && r.lacksRowNames(o, g.rows[o.first].Cells) {
+	if !g.ragged && t.lacksRowNames(o, g.rows[o.first].Cells) {
 		o.names = append([]string{""}, o.names...)
 	}
 	return o, nil
@@ -102,14 +106,14 @@ func (r *tableReader) outline(g *grid) (*outline, error) {
 
 // lacksRowNames reports whether the header has no cell for the first column,
 // as R writes it, rather than a decimal comma having split a number in two.
-func (r *tableReader) lacksRowNames(o *outline, first []string) bool {
+func (t *Table) lacksRowNames(o *outline, first []string) bool {
 	if len(first) != len(o.names)+1 || first[len(o.names)] == "" || o.names[0] == "" {
 		return false
 	}
-	if named := slices.IndexFunc(o.names, r.namesDate); named >= 0 {
+	if named := slices.IndexFunc(o.names, t.options.namesDate); named >= 0 {
 		return named == o.key-1
 	}
-	return o.key == 0 && slices.ContainsFunc(first, isFraction) && !isWholeNumber(first[1])
+	return o.key == 0 && slices.ContainsFunc(first, IsFraction) && !IsWholeNumber(first[1])
 }
 
 // headerCells returns the names, without the mark that makes the line a comment for NumPy.
@@ -152,7 +156,8 @@ func isTransposedHeader(row text.Record) bool {
 // firstDatedRow passes over titles that hold a date but no value.
 func (g *grid) firstDatedRow(o *outline) int {
 	first := slices.IndexFunc(g.rows, func(row text.Record) bool {
-		return o.isDated(row) && (text.Record{Cells: slices.Delete(slices.Clone(row.Cells), o.key, o.key+1)}).HasNumber()
+		return o.isDated(row) &&
+			(text.Record{Cells: slices.Delete(slices.Clone(row.Cells), o.key, o.key+1)}).HasNumber()
 	})
 	if first < 0 {
 		first = len(g.rows) - 1
@@ -168,16 +173,18 @@ func (g *grid) firstDatedRow(o *outline) int {
 
 // findHeader returns the row above the first dated one that looks most like a
 // header, or -1. Titles, units and groups have fewer known or distinct names.
-func (r *tableReader) findHeader(g *grid, o *outline) int {
+func (t *Table) findHeader(g *grid, o *outline) int {
 	width := len(filled(g.rows[o.first].Cells))
 	header, topScore := -1, []int{}
+	isUnknown := func(name string) bool { return !t.options.isKnown(name) }
 	for i := max(o.first-maxPreamble, 0); i < o.first; i++ {
 		cells := headerCells(g.rows[i])
 		names := filled(cells)
-		if slices.ContainsFunc(names, isDate) || slices.ContainsFunc(names, isFraction) && !slices.ContainsFunc(names, r.namesDate) {
+		if slices.ContainsFunc(names, isDate) ||
+			slices.ContainsFunc(names, IsFraction) && !slices.ContainsFunc(names, t.options.namesDate) {
 			continue
 		}
-		known := distinct(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !r.isKnown(name) }))
+		known := countDistinct(slices.DeleteFunc(slices.Clone(names), isUnknown))
 		fits := len(names) >= width-1 && (len(cells) > 1 || g.aligned)
 		if !fits && (known == 0 || len(names) < 2) {
 			continue
@@ -185,46 +192,47 @@ func (r *tableReader) findHeader(g *grid, o *outline) int {
 		if o.key < len(cells) && len(cells) > 1 {
 			cells[o.key] = "" // the dates often have no name
 		}
-		if score := []int{known, distinct(filled(cells))}; slices.Compare(score, topScore) >= 0 {
+		if score := []int{known, countDistinct(filled(cells))}; slices.Compare(score, topScore) >= 0 {
 			header, topScore = i, score
 		}
 	}
 	return header
 }
 
-// isFraction tells a value from a name. 7203 can be a name: it is Toyota's.
-func isFraction(cell string) bool {
-	return (strings.ContainsAny(cell, ".,") || strings.Contains(cell, "e-")) && text.IsNumber(cell)
-}
-
 // outlineByNames finds a table in which no cell spells a date.
-func (r *tableReader) outlineByNames(g *grid, o *outline) error {
+func (t *Table) outlineByNames(g *grid, o *outline) error {
 	top := g.rows[:min(len(g.rows), maxPreamble)]
 	if i := slices.IndexFunc(top, isTransposedHeader); i >= 0 {
-		return r.errorf(top[i].Line, "the dates run across this row; transpose the table, so that each row is a day")
+		return t.errorAt(top[i].Line, "the dates run across this row; transpose the table, so that each row is a day")
 	}
 	o.numbered = true
 	for i, row := range top {
 		o.header, o.first = i, i+1
-		o.key = slices.IndexFunc(row.Cells, func(cell string) bool { return r.namesDate(cell) || normalize(cell) == "year" })
+		o.key = slices.IndexFunc(row.Cells, func(cell string) bool {
+			return t.options.namesDate(cell) || Normalize(cell) == "year"
+		})
 		_, isDetail := dateOfNumber(cellAt(row, o.key+1)) // of an export: Date,45323
 		switch {
 		case o.key < 0 || len(row.Cells) < 2, isDetail && len(filled(row.Cells)) == 2:
 			continue
 		case o.first == len(g.rows):
-			return r.errorf(row.Line, "the table has a header but no rows")
+			return t.errorAt(row.Line, "the table has a header but no rows")
 		}
 		if below := slices.IndexFunc(g.rows[o.first:], o.isDated); below >= 0 {
 			o.first += below
 			return nil
 		}
-		return r.errorf(g.rows[o.first].Line, "%s", notADate(cellAt(g.rows[o.first], o.key)))
+		return t.errorAt(g.rows[o.first].Line, "%s", notADate(cellAt(g.rows[o.first], o.key)))
 	}
 	switch lead := g.rows[0].Cells[0]; {
 	case strings.HasPrefix(lead, "<"):
-		return r.errorf(0, "this is HTML or XML, not a table; a download may have failed")
+		return t.errorAt(0, "this is HTML or XML, not a table; a download may have failed")
 	case strings.HasPrefix(lead, "{"), strings.HasPrefix(lead, "["):
-		return r.errorf(0, "this is JSON, which is not supported; save it as CSV or Parquet")
+		return t.errorAt(0, "this is JSON, which is not supported; save it as CSV or Parquet")
 	}
-	return r.errorf(0, "%w", errNoDates)
+	return t.errorAt(0, "%w", ErrNoDates)
+}
+
+func countDistinct(names []string) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(names))))
 }

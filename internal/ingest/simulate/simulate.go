@@ -1,4 +1,5 @@
-package ingest
+// Package simulate makes up a market, for trying the program and for tests.
+package simulate
 
 import (
 	"math"
@@ -14,14 +15,8 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-const (
-	maxSimulatedPairs = 10_000
-	maxSimulatedDays  = 100_000
-	maxSimulatedRows  = 20_000_000
-)
-
-// Simulation says how much to simulate.
-type Simulation struct {
+// Options says how much to simulate.
+type Options struct {
 	Pairs int    `json:"pairs"`
 	Days  int    `json:"days"`
 	Seed  uint64 `json:"seed"`
@@ -36,7 +31,7 @@ const (
 	leverage      = -0.5 // the correlation of a day's return with the next shock to volatility
 )
 
-// Simulate returns the pairs SIM1, SIM2, ... on the weekdays from 3 January
+// Panel returns the pairs SIM1, SIM2, ... on the weekdays from 3 January
 // 2000, with every known column measured from simulated intraday returns.
 //
 // Log variance is a pair's level plus a common and an own process, each the
@@ -44,7 +39,7 @@ const (
 // common return, follow a U-shaped pattern within the day, and jump. Each pair
 // has its own random stream, so asking for more pairs or days changes nothing
 // that was there.
-func Simulate(sim Simulation) series.Panel {
+func Panel(sim Options) series.Panel {
 	dates := weekdays(sim.Days)
 	common := newMarket(sim)
 	panel := make(series.Panel, sim.Pairs)
@@ -115,7 +110,7 @@ type market struct {
 	pattern     [returnsPerDay]float64   // the root of each interval's share of the day's variance
 }
 
-func newMarket(sim Simulation) *market {
+func newMarket(sim Options) *market {
 	m := &market{logVariance: make([]float64, sim.Days), shocks: make([][returnsPerDay]float64, sim.Days)}
 	total := 0.0
 	for i := range m.pattern {

@@ -1,4 +1,4 @@
-package ingest
+package tabular
 
 import (
 	"errors"
@@ -8,31 +8,38 @@ import (
 	"strings"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/realized"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
 
-var errNoDates = errors.New("no column holds dates; a daily table needs one, spelled like 2024-01-31 (`columns: {date: HEADER}` names it)")
+// ErrNoDates is the error for a table without a column of dates.
+var ErrNoDates = errors.New("no column holds dates, spelled like 2024-01-31")
+
+// Excel counts days from the end of 1899.
+const serialOf1970, serialOf2100 = 25569, 73051
+
+func isSerialDay(serial float64) bool { return serial >= serialOf1970 && serial < serialOf2100 }
 
 func notADate(cell string) string {
 	if cell == "" {
 		return "the row has no date"
 	}
-	return quote(cell) + " is not a date; write dates like 2024-01-31"
+	return Quote(cell) + " is not a date; write dates like 2024-01-31"
 }
 
-// readDates returns the day of each row.
-func (r *tableReader) readDates(f *frame, c *store.Column) ([]store.Date, error) {
-	if c.Kind == store.Day || c.Kind == store.Timestamp {
-		return r.typedDates(f, c)
+// Dates returns the day of each row.
+func (t *Table) Dates(c *columnar.Column) ([]store.Date, error) {
+	if c.Kind == columnar.Day || c.Kind == columnar.Timestamp {
+		return t.typedDates(c)
 	}
 	dates := make([]store.Date, c.Len())
 	var open []openDate
-	numbered := !mostly(c, isDate)
+	numbered := !Mostly(c, isDate)
 	for row := range dates {
-		cell := cellText(c, row)
-		if row > 0 && c.Kind == store.Text && cell == c.Texts[row-1] && len(open) == 0 {
+		cell := CellText(c, row)
+		if row > 0 && c.Kind == columnar.Text && cell == c.Texts[row-1] && len(open) == 0 {
 			dates[row] = dates[row-1]
 			continue
 		}
@@ -46,39 +53,39 @@ func (r *tableReader) readDates(f *frame, c *store.Column) ([]store.Date, error)
 			dates[row], ok = dateOfNumber(cell)
 		}
 		if !ok {
-			return nil, r.rowError(f, row, "%s", notADate(cell))
+			return nil, t.RowError(row, "%s", notADate(cell))
 		}
 	}
 	if numbered {
-		r.notef("the dates are numbers: %s is read as %s", cellText(c, 0), dates[0])
+		t.Notef("the dates are numbers: %s is read as %s", CellText(c, 0), dates[0])
 	}
 	if len(open) == 0 {
 		return dates, nil
 	}
-	order, err := r.settleOrder(f, c, open)
+	order, err := t.settleOrder(c, open)
 	for _, date := range open {
 		dates[date.row], _ = date.In(order)
 	}
 	return dates, err
 }
 
-func (r *tableReader) typedDates(f *frame, c *store.Column) ([]store.Date, error) {
+func (t *Table) typedDates(c *columnar.Column) ([]store.Date, error) {
 	zone := time.UTC
 	if c.Zone != "" {
 		var err error
 		if zone, err = realized.LoadZone(c.Zone); err != nil {
-			return nil, r.errorf(0, "column %s: %w", quote(c.Name), err)
+			return nil, t.errorAt(0, "column %s: %w", Quote(c.Name), err)
 		}
 	}
 	earliest, latest := dayOf(1600, 1, 1), dayOf(2999, 12, 31)
 	dates := make([]store.Date, c.Len())
 	for row, value := range c.Ints {
 		dates[row] = store.Date(value)
-		if c.Kind == store.Timestamp {
+		if c.Kind == columnar.Timestamp {
 			dates[row] = store.DateOf(time.Unix(0, value).In(zone))
 		}
 		if isNull(c, row) || dates[row] < earliest || dates[row] > latest {
-			return nil, r.rowError(f, row, "%s", notADate(""))
+			return nil, t.RowError(row, "%s", notADate(""))
 		}
 	}
 	return dates, nil
@@ -91,10 +98,9 @@ func dayOf(year, month, day int) store.Date {
 // dateOfNumber reads Excel's serial number of a day from 1970 to 2099, or Unix
 // time in seconds down to nanoseconds. The ranges do not overlap.
 func dateOfNumber(cell string) (store.Date, bool) {
-	const serialOf1970, serialOf2100 = 25569, 73051
 	const earliestSecond, latestSecond = 1e8, 4.1e9
 	value, ok := text.ParseNumber(strings.Replace(cell, ",", ".", 1), text.Point)
-	if ok && value >= serialOf1970 && value < serialOf2100 {
+	if ok && isSerialDay(value) {
 		return store.Date(int(value) - serialOf1970), true
 	}
 	for _, perSecond := range []float64{1, 1e3, 1e6, 1e9} {
@@ -136,10 +142,11 @@ func readAs(order text.Order, open []openDate) reading {
 }
 
 // settleOrder returns the one order under which every date is a date.
-func (r *tableReader) settleOrder(f *frame, c *store.Column, open []openDate) (text.Order, error) {
-	if order := text.Order(r.entry.dateOrder); order != "" {
+func (t *Table) settleOrder(c *columnar.Column, open []openDate) (text.Order, error) {
+	if order := text.Order(t.options.DateOrder); order != "" {
 		if row := readAs(order, open).fails; row >= 0 {
-			return "", r.rowError(f, row, "%s is not a date under `date_order: %s`", quote(cellText(c, row)), order)
+			return "", t.RowError(row, "%s is not a date under `date_order: %s`",
+				Quote(CellText(c, row)), order)
 		}
 		return order, nil
 	}
@@ -147,8 +154,8 @@ func (r *tableReader) settleOrder(f *frame, c *store.Column, open []openDate) (t
 	valid := slices.DeleteFunc(slices.Clone(all), func(one reading) bool { return one.fails >= 0 })
 	if len(valid) == 0 {
 		early, late := min(all[0].fails, all[1].fails), max(all[0].fails, all[1].fails)
-		return "", r.rowError(f, late, "%s cannot have day and month in the same order as %s on %s; write dates like 2024-01-31",
-			quote(cellText(c, late)), quote(cellText(c, early)), f.place(early))
+		return "", t.RowError(late, "%s cannot have day and month in the same order as %s on %s; "+
+			"write dates like 2024-01-31", Quote(CellText(c, late)), Quote(CellText(c, early)), t.Place(early))
 	}
 	// With two-digit years, 13/01/24 is also a day of 2013. But a table in
 	// which the year changes with every row is not a daily one.
@@ -168,9 +175,23 @@ func (r *tableReader) settleOrder(f *frame, c *store.Column, open []openDate) (t
 		for _, one := range valid {
 			choices = append(choices, fmt.Sprintf("`date_order: %s`", one.order))
 		}
-		return "", r.rowError(f, first, "dates such as %s are ambiguous: no row shows which number is the day; set %s",
-			quote(cellText(c, first)), strings.Join(choices, " or "))
+		return "", t.RowError(first, "dates such as %s are ambiguous: no row shows which number is the day; %s",
+			Quote(CellText(c, first)), t.advice("set "+strings.Join(choices, " or "), "write dates like 2024-01-31"))
 	}
-	r.notef("the date order is %s: %s is %s", valid[0].order, cellText(c, first), valid[0].days[0])
+	t.Notef("the date order is %s: %s is %s", valid[0].order, CellText(c, first), valid[0].days[0])
 	return valid[0].order, nil
+}
+
+// HoldsDates reports whether a column is meant to hold dates.
+func HoldsDates(c *columnar.Column) bool {
+	return c.Kind == columnar.Day || c.Kind == columnar.Timestamp || Mostly(c, isDate)
+}
+
+// ParseBound reads the value of from or to.
+func ParseBound(text string) (*store.Date, error) {
+	t, err := time.Parse("2006-1-2", text)
+	if err != nil {
+		return nil, fmt.Errorf("must be a date such as 2012-01-31, not %q", text)
+	}
+	return new(store.DateOf(t)), nil
 }

@@ -1,10 +1,9 @@
-package ingest
+package simulate
 
 import (
 	"math"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -23,7 +22,7 @@ func logs(values []float64) []float64 {
 
 func TestSimulationLooksLikeAMarket(t *testing.T) {
 	for seed := range uint64(3) {
-		panel := Simulate(Simulation{Pairs: 2, Days: 3000, Seed: seed})
+		panel := Panel(Options{Pairs: 2, Days: 3000, Seed: seed})
 		c, other := panel[0].Columns, panel[1].Columns
 		rv, ret, days := c[series.RV], c[series.Ret], len(panel[0].Dates)
 		logRV := summary.Of(logs(rv), []int{1, 22})
@@ -61,23 +60,14 @@ func TestSimulationLooksLikeAMarket(t *testing.T) {
 }
 
 func TestSimulationDependsOnTheSeedAlone(t *testing.T) {
-	small := Simulate(Simulation{Pairs: 1, Days: 50, Seed: 7})[0]
-	large := Simulate(Simulation{Pairs: 4, Days: 90, Seed: 7})[0]
+	small := Panel(Options{Pairs: 1, Days: 50, Seed: 7})[0]
+	large := Panel(Options{Pairs: 4, Days: 90, Seed: 7})[0]
 	for name, values := range small.Columns {
 		if !slices.Equal(values, large.Columns[name][:50]) {
 			t.Errorf("more pairs and days change %s", name)
 		}
 	}
-	if other := Simulate(Simulation{Pairs: 1, Days: 50, Seed: 8})[0]; other.Columns[series.RV][0] == small.Columns[series.RV][0] {
+	if other := Panel(Options{Pairs: 1, Days: 50, Seed: 8})[0]; other.Columns[series.RV][0] == small.Columns[series.RV][0] {
 		t.Error("another seed gives the same data")
-	}
-}
-
-func TestSimulatedDataSaysSo(t *testing.T) {
-	data := mustLoad(t, entry(t, "", "simulate.pairs=2", "simulate.days=20", "from=2000-01-10"))
-	requireMention(t, data.Notes, "simulated")
-	s := data.Panel[1]
-	if s.Pair != "SIM2" || !s.Simulated || len(s.Dates) != 15 || s.Dates[5].Time().Weekday() != time.Monday || len(data.Warnings) > 0 {
-		t.Errorf("%s on %v, simulated %t, warnings %q", s.Pair, s.Dates, s.Simulated, data.Warnings)
 	}
 }

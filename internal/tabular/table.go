@@ -1,0 +1,178 @@
+package tabular
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/volgrid/volgrid/internal/columnar"
+	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/tabular/text"
+	"github.com/volgrid/volgrid/store"
+)
+
+// Table is a header and the rows below it, before they mean anything. The columns of a text file or a
+// sheet are all Text, until Dates or Numbers reads them.
+type Table struct {
+	Path     string
+	Name     string // what the path calls its content: EURUSD for fx/EURUSD.csv.gz
+	Format   string // for notes: "UTF-8 text with commas"
+	Columns  []columnar.Column
+	Headless bool // the columns are named 1, 2, ...
+
+	Notes, Warnings []string // each begins with the path
+	DecimalCommas   bool     // a column was read with them
+
+	options     Options
+	lines       []int              // of each row; nil in a format without lines
+	header      int                // its line
+	plainPoints bool               // 1.234 cannot mean a thousand and more
+	marks       map[text.Mark]bool // those that the columns show, once asked for
+}
+
+// setTyped takes the columns of Parquet or Arrow, less the rows that are empty.
+func (t *Table) setTyped(columns []columnar.Column, isParquet bool) {
+	t.Columns = columns
+	t.plainPoints = true
+	if t.Format = "Arrow IPC"; isParquet {
+		t.Format = "Parquet"
+	}
+	filled := make([]bool, t.Rows())
+	for j := range columns {
+		c := &columns[j]
+		c.Name = text.Trim(c.Name)
+		for row, cell := range c.Texts {
+			c.Texts[row] = text.Trim(cell)
+		}
+		for row := range filled {
+			filled[row] = filled[row] || !isNull(c, row) && !strings.HasPrefix(c.Name, "__index_level_")
+		}
+	}
+	if !slices.Contains(filled, false) {
+		return
+	}
+	for j := range columns {
+		c := &columns[j]
+		c.Floats = Where(c.Floats, filled)
+		c.Ints = Where(c.Ints, filled)
+		c.Texts = Where(c.Texts, filled)
+		c.Nulls = Where(c.Nulls, filled)
+	}
+}
+
+// Rows returns the number of rows.
+func (t *Table) Rows() int {
+	if len(t.Columns) == 0 {
+		return 0
+	}
+	return t.Columns[0].Len()
+}
+
+// Place names a row within a message.
+func (t *Table) Place(row int) string {
+	if t.lines == nil {
+		return "row " + strconv.Itoa(row+1)
+	}
+	return "line " + strconv.Itoa(t.lines[row])
+}
+
+func (t *Table) errorAt(line int, format string, args ...any) error {
+	return fault.At(t.Path, line, format, args...)
+}
+
+// Errorf returns an input error at the header.
+func (t *Table) Errorf(format string, args ...any) error { return t.errorAt(t.header, format, args...) }
+
+// RowError returns an input error at a row.
+func (t *Table) RowError(row int, format string, args ...any) error {
+	if t.lines == nil {
+		return t.errorAt(0, "%s: %w", t.Place(row), fmt.Errorf(format, args...))
+	}
+	return t.errorAt(t.lines[row], format, args...)
+}
+
+// Notef adds a note on how the table was read.
+func (t *Table) Notef(format string, args ...any) {
+	t.Notes = append(t.Notes, t.Path+": "+fmt.Sprintf(format, args...))
+}
+
+// Warnf adds a warning.
+func (t *Table) Warnf(format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.Path+": "+fmt.Sprintf(format, args...))
+}
+
+func isNull(c *columnar.Column, row int) bool {
+	switch c.Kind {
+	case columnar.Null:
+		return true
+	case columnar.Float:
+		return math.IsNaN(c.Floats[row])
+	case columnar.Text:
+		return c.Texts[row] == ""
+	}
+	return c.Nulls != nil && c.Nulls[row]
+}
+
+// IsEmpty reports whether every value of a column is missing.
+func IsEmpty(c *columnar.Column) bool {
+	for row := range c.Len() {
+		if !isNull(c, row) && (c.Kind != columnar.Text || !text.IsMissing(c.Texts[row])) {
+			return false
+		}
+	}
+	return true
+}
+
+// CellText spells a value as a CSV file would, without loss. A stamp is in UTC.
+func CellText(c *columnar.Column, row int) string {
+	switch {
+	case isNull(c, row):
+		return ""
+	case c.Kind == columnar.Text:
+		return text.Trim(c.Texts[row])
+	case c.Kind == columnar.Float:
+		return strconv.FormatFloat(c.Floats[row], 'f', -1, 64)
+	case c.Kind == columnar.Day:
+		return store.Date(c.Ints[row]).String()
+	case c.Kind == columnar.Timestamp:
+		return time.Unix(0, c.Ints[row]).UTC().Format("2006-01-02 15:04:05.999999999")
+	}
+	return strconv.FormatInt(c.Ints[row], 10)
+}
+
+// Mostly reports whether half of a sample of a column's filled cells pass a test.
+func Mostly(c *columnar.Column, passes func(cell string) bool) bool {
+	const sample = 24
+	filled, passed := 0, 0
+	for _, step := range slices.Compact([]int{c.Len()/sample + 1, 1}) { // then every row of a sparse column
+		for row := 0; row < c.Len() && filled < sample; row += step {
+			if cell := CellText(c, row); !text.IsMissing(cell) {
+				filled++
+				if passes(cell) {
+					passed++
+				}
+			}
+		}
+		if filled >= sample/2 {
+			break
+		}
+	}
+	return passed > 0 && 2*passed >= filled
+}
+
+// Where returns a copy of the values that are marked.
+func Where[T any](values []T, marked []bool) []T {
+	if values == nil {
+		return nil
+	}
+	kept := make([]T, 0, len(values))
+	for i, value := range values {
+		if marked[i] {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
