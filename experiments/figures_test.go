@@ -9,7 +9,7 @@ import (
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/insample"
-	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -58,9 +58,9 @@ type fits map[string]map[string]*insample.Entry
 
 func fit(t *testing.T, specPath string, options grid.Options) fits {
 	t.Helper()
-	study, err := spec.Open(t.Context(), specPath, options.Set, ingest.Options{Dir: options.DataDir}, func(string) {})
+	opened, err := study.Open(t.Context(), specPath, options.Set, ingest.Options{Dir: options.DataDir}, func(string) {})
 	must(t, err)
-	results, err := insample.Run(t.Context(), study, insample.Options{})
+	results, err := insample.Run(t.Context(), opened, insample.Options{})
 	must(t, err)
 	all := fits{}
 	for _, group := range results.Groups {

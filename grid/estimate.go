@@ -48,20 +48,20 @@ func (g *Grid) Estimate(ctx context.Context, dir string) (Estimate, error) {
 	fitting := 0.0
 	for i := range g.tasks {
 		t, pending := &g.tasks[i], 0
-		for _, cell := range t.cells {
+		for j, cell := range t.cells {
+			e.Origins += t.origins[j]
 			switch {
 			case done[g.cells[cell].Cell]:
 				e.Done++
-			case t.err != nil:
+			case t.failure(j) != nil:
 				e.Failed++
 			default:
 				pending++
+				e.PendingOrigins += t.origins[j]
+				e.Bytes += t.bytes(j)
 			}
 		}
-		e.Origins += len(t.cells) * t.origins
-		e.PendingOrigins += pending * t.origins
 		e.CPUSeconds += t.cost(pending)
-		e.Bytes += int64(pending) * t.bytesPerCell()
 		if pending > 0 {
 			unfinished, fitting = append(unfinished, t), fitting+t.seconds
 		}
@@ -101,13 +101,18 @@ func (t *task) cost(cells int) float64 {
 		return 0
 	}
 	perOrigin := forecastSeconds + float64(t.coefficients*coefficientSeconds)
-	return t.seconds + float64(float64(cells)*(cellSeconds+float64(float64(t.origins)*perOrigin)))
+	origins := 0
+	for _, n := range t.origins {
+		origins += n
+	}
+	return t.seconds + float64(float64(cells)*(cellSeconds+float64(float64(origins/len(t.origins))*perOrigin)))
 }
 
-func (t *task) bytesPerCell() int64 {
+// bytes returns the size of the task's ith cell on disk.
+func (t *task) bytes(i int) int64 {
 	perOrigin := forecastBytes + t.coefficients*coefficientBytes
-	if t.penalties() > 0 {
+	if t.penalties > 0 {
 		perOrigin += penaltyBytes
 	}
-	return cellBytes + int64(float64(t.origins)*perOrigin)
+	return cellBytes + int64(float64(t.origins[i])*perOrigin)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/series"
-	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/solvers"
 	"github.com/volgrid/volgrid/store"
 )
@@ -62,11 +62,11 @@ func Load(ctx context.Context, specPath string, options Options) (*Grid, error) 
 	if err != nil {
 		return nil, fault.New("%w", err)
 	}
-	study, err := spec.Open(ctx, specPath, options.Set, ingest.Options{Dir: options.DataDir, Workers: options.Workers}, options.Warn)
+	opened, err := study.Open(ctx, specPath, options.Set, ingest.Options{Dir: options.DataDir, Workers: options.Workers}, options.Warn)
 	if err != nil {
 		return nil, err
 	}
-	s, data, cells := study.Spec, study.Data, study.Cells
+	s, data, cells := opened.Spec, opened.Data, opened.Cells
 	resolved, err := json.Marshal(s)
 	if err != nil {
 		return nil, err

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -53,8 +52,8 @@ type identifier struct {
 }
 
 type reader struct {
-	model *model.Model
-	pair  string
+	model backtest.Model
+	pair  string // empty if the model pools pairs
 }
 
 func newIdentifier(panel series.Panel) *identifier {
@@ -76,12 +75,12 @@ func (h *identifier) cellID(axes store.Axes, settings []store.Setting, data dige
 	return m.digest().String()
 }
 
-func (h *identifier) reading(setup backtest.Setup) reading {
-	key := reader{setup.Model, setup.Pair}
+func (h *identifier) reading(cell backtest.Cell) reading {
+	key := reader{cell.Model, cell.Shared().Pair}
 	r, known := h.readings[key]
 	if !known {
 		var m message
-		for _, s := range backtest.Inputs(setup, h.panel) {
+		for _, s := range backtest.Inputs(cell, h.panel) {
 			r.simulated = r.simulated || s.Simulated
 			for _, name := range slices.Sorted(maps.Keys(s.Columns)) {
 				column := h.column(s, name)

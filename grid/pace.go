@@ -56,8 +56,18 @@ func (g *Grid) timeBlock(ctx context.Context, t *task, share float64, workspace 
 	if err != nil {
 		return 0, false
 	}
-	block := min(int(share*float64(built.Origins()))/built.BlockOrigins(0), built.Blocks()-1)
-	cost := t.seconds * float64(built.BlockOrigins(block)) / float64(built.Origins())
+	origins, total := make([]int, built.Blocks()), 0
+	for block := range origins {
+		for cell := range t.cells {
+			origins[block] += built.BlockOrigins(cell, block)
+		}
+		total += origins[block]
+	}
+	block := 0
+	for passed := origins[0]; passed <= int(share*float64(total)) && block < len(origins)-1; passed += origins[block] {
+		block++
+	}
+	cost := t.seconds * float64(origins[block]) / float64(total)
 	if cost > longestTrial {
 		return 0, false
 	}

@@ -38,7 +38,7 @@ type pool struct {
 type running struct {
 	*task
 	built   *backtest.Task
-	pending []int // the rules whose cells are missing
+	pending []int // the task's cells that are missing
 
 	// Guarded by the pool's mutex.
 	left     int // blocks
@@ -46,7 +46,7 @@ type running struct {
 	failure  error
 }
 
-// job is a block, and the rules that need its rows.
+// job is a block, and the task's cells that need its rows.
 type job struct {
 	*running
 	block int
@@ -67,18 +67,18 @@ func newPool(g *Grid, w *store.Writer, report func(Progress)) *pool {
 		}
 	}
 	for i := range g.tasks {
-		p.total += g.tasks[i].cost(len(p.pendingRules(&g.tasks[i])))
+		p.total += g.tasks[i].cost(len(p.pendingCells(&g.tasks[i])))
 	}
 	return p
 }
 
-func (p *pool) pendingRules(t *task) (rules []int) {
-	for rule, cell := range t.cells {
+func (p *pool) pendingCells(t *task) (pending []int) {
+	for i, cell := range t.cells {
 		if p.before[cell].Status == store.Pending {
-			rules = append(rules, rule)
+			pending = append(pending, i)
 		}
 	}
-	return rules
+	return pending
 }
 
 // run stops early only when ctx is cancelled or storage fails.
@@ -123,7 +123,7 @@ func (p *pool) jobs(yield func(job) bool) {
 
 // start returns the blocks of a task that neither the folder nor a checkpoint has.
 func (p *pool) start(t *task) []job {
-	r := &running{task: t, pending: p.pendingRules(t)}
+	r := &running{task: t, pending: p.pendingCells(t)}
 	if len(r.pending) == 0 {
 		return nil
 	}
@@ -132,13 +132,17 @@ func (p *pool) start(t *task) []job {
 		p.advance(job{running: r}, r.failure)
 		return nil
 	}
-	origins, jobs := make([]int, r.built.Blocks()), make([]job, r.built.Blocks())
-	for block := range origins {
-		origins[block], jobs[block] = r.built.BlockOrigins(block), job{running: r, block: block}
+	jobs := make([]job, r.built.Blocks())
+	for block := range jobs {
+		jobs[block] = job{running: r, block: block}
 	}
-	for _, rule := range r.pending {
-		for _, block := range p.writer.Begin(t.cells[rule], origins) {
-			jobs[block].needs = append(jobs[block].needs, rule)
+	for _, i := range r.pending {
+		origins := make([]int, len(jobs))
+		for block := range origins {
+			origins[block] = r.built.BlockOrigins(i, block)
+		}
+		for _, block := range p.writer.Begin(t.cells[i], origins) {
+			jobs[block].needs = append(jobs[block].needs, i)
 		}
 	}
 	jobs = slices.DeleteFunc(jobs, func(j job) bool { return len(j.needs) == 0 })
@@ -147,7 +151,7 @@ func (p *pool) start(t *task) []job {
 	// Saved blocks are not this run's work, and would make it look faster than it is.
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.total -= float64(len(origins)-len(jobs)) * r.blockCost()
+	p.total -= float64(r.built.Blocks()-len(jobs)) * r.blockCost()
 	return jobs
 }
 
@@ -173,10 +177,10 @@ func (p *pool) work(ctx context.Context, j job, workspace *backtest.Workspace) e
 		p.advance(j, failure)
 		return nil
 	}
-	seconds := time.Since(started).Seconds() / float64(len(j.rules))
-	for _, rule := range j.needs {
-		block := store.Block{Number: j.block, Rows: &rows[rule], Seconds: seconds, Penalties: j.penalties()}
-		if err := p.writer.Add(j.cells[rule], block); err != nil {
+	seconds := time.Since(started).Seconds() / float64(len(j.cells))
+	for _, i := range j.needs {
+		block := store.Block{Number: j.block, Rows: &rows[i], Seconds: seconds, Penalties: j.penalties}
+		if err := p.writer.Add(j.cells[i], block); err != nil {
 			return err
 		}
 	}
@@ -208,8 +212,8 @@ func (p *pool) advance(j job, failure error) {
 		p.progress.Done += len(j.pending)
 	} else if j.left == 0 {
 		p.progress.Failed += len(j.pending)
-		for _, rule := range j.pending {
-			p.writer.Fail(j.cells[rule], j.failure.Error())
+		for _, i := range j.pending {
+			p.writer.Fail(j.cells[i], j.failure.Error())
 		}
 	}
 	p.spent += j.blockCost()

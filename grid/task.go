@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
 	"github.com/volgrid/volgrid/store"
@@ -18,14 +19,16 @@ import (
 // task is the cells that share a setup. It keeps only what planning needs: the
 // backtest.Task is built again when its turn comes, so memory does not grow with the grid.
 type task struct {
-	setup backtest.Setup
+	setup backtest.Setup // Shared
 	rules []backtest.Rule
-	cells []int // by rule: positions in the grid
+	cells []int // by pair, then rule: positions in the grid
 	line  int   // of the spec
 
 	err          error // why it cannot run
 	warnings     []string
-	origins      int
+	failures     []error // by cell: why it has no origins; nil if all have some
+	origins      []int   // by cell
+	penalties    int     // on the grid; 0 without one
 	seconds      float64 // to compute all its cells
 	coefficients float64 // rows per cell and origin
 }
@@ -57,12 +60,12 @@ func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, 
 				options.Warn(warning)
 			}
 		}
-		if t.warnings = nil; t.err == nil {
-			runnable = true
-			continue
-		}
-		for _, cell := range t.cells {
-			g.cells[cell].Status, g.cells[cell].Message = store.Failed, t.err.Error()
+		t.warnings = nil
+		runnable = runnable || t.err == nil
+		for i, cell := range t.cells {
+			if err := t.failure(i); err != nil {
+				g.cells[cell].Status, g.cells[cell].Message = store.Failed, err.Error()
+			}
 		}
 	}
 	if !runnable && len(g.tasks) > 0 {
@@ -87,29 +90,54 @@ func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) er
 		if err := backtest.Check(c.Cell, g.panel); err != nil {
 			return fault.At(specFile, c.Line, "%w", err)
 		}
-		read := ids.reading(c.Setup)
+		read := ids.reading(c.Cell)
 		cell := store.Cell{Axes: c.Axes, Settings: c.Settings, LookAhead: c.LooksAhead(), Simulated: read.simulated, Status: store.Pending}
 		cell.Cell = ids.cellID(cell.Axes, cell.Settings, read.digest)
-		if i > 0 && c.Pair != cells[i-1].Pair { // cells come by pair
-			clear(taskOf)
+		if i > 0 && c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several
+			maps.DeleteFunc(taskOf, func(setup backtest.Setup, _ int) bool { return setup.Pair != "" })
 		}
-		at, known := taskOf[c.Setup]
+		setup := c.Shared()
+		at, known := taskOf[setup]
 		if !known {
-			at, taskOf[c.Setup] = len(g.tasks), len(g.tasks)
-			g.tasks = append(g.tasks, task{setup: c.Setup, line: c.Line})
+			at = len(g.tasks)
+			taskOf[setup] = at
+			g.tasks = append(g.tasks, task{setup: setup, line: c.Line})
 		}
 		t := &g.tasks[at]
-		t.rules, t.cells = append(t.rules, c.Rule), append(t.cells, len(g.cells))
+		if !slices.Contains(t.rules, c.Rule) {
+			t.rules = append(t.rules, c.Rule)
+		}
+		t.cells = append(t.cells, len(g.cells))
 		g.cells = append(g.cells, cell)
 	}
 	return nil
 }
 
 func (t *task) measure(panel series.Panel) {
+	t.origins = make([]int, len(t.cells))
 	built, err := t.build(panel)
-	if t.err = err; err == nil {
-		t.origins, t.seconds, t.coefficients, t.warnings = built.Origins(), built.Cost(), built.CoefficientsPerOrigin(), built.Warnings()
+	if t.err = err; err != nil {
+		return
 	}
+	for i := range t.cells {
+		t.origins[i] = built.Origins(i)
+		if err := built.Failure(i); err != nil {
+			t.failures = append(t.failures, make([]error, len(t.cells)-len(t.failures))...)
+			t.failures[i] = err
+		}
+	}
+	t.seconds = built.Cost()
+	t.coefficients = built.CoefficientsPerOrigin()
+	t.penalties = built.Penalties()
+	t.warnings = built.Warnings()
+}
+
+// failure returns why the task's ith cell cannot run, if it cannot.
+func (t *task) failure(i int) error {
+	if t.failures != nil {
+		return t.failures[i]
+	}
+	return t.err
 }
 
 // build takes all the rules, even if some cells are done: rules share their paths,
@@ -124,12 +152,4 @@ func failOnPanic(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error, please report it: %v", cause)
 	}
-}
-
-// penalties returns the length of the penalty grid, or 0 if there is none.
-func (t *task) penalties() int {
-	if t.setup.Model.Floor != "" || t.setup.Model.Penalty.Kind == model.NoPenalty {
-		return 0
-	}
-	return t.setup.Model.Penalty.Count
 }

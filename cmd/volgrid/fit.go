@@ -9,7 +9,7 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/insample"
-	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/solvers"
@@ -53,11 +53,11 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 		return fault.New("%w", err)
 	}
 	ctx, warn := command.Context(), warnOn(command.ErrOrStderr())
-	study, err := spec.Open(ctx, specPath(args), f.spec.Set, ingest.Options{Dir: f.spec.DataDir, Workers: f.spec.Workers}, warn)
+	opened, err := study.Open(ctx, specPath(args), f.spec.Set, ingest.Options{Dir: f.spec.DataDir, Workers: f.spec.Workers}, warn)
 	if err != nil {
 		return err
 	}
-	results, err := insample.Run(ctx, study, insample.Options{SameRows: f.sameRows, Workers: f.spec.Workers})
+	results, err := insample.Run(ctx, opened, insample.Options{SameRows: f.sameRows, Workers: f.spec.Workers})
 	if err != nil {
 		return err
 	}

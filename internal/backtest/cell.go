@@ -1,17 +1,14 @@
-// Package backtest fits a model at every origin and forecasts from it: one
-// task in, rows out.
+// Package backtest walks a model over rolling origins: it cuts them into blocks,
+// filters the forecasts and records them. It knows no model: see Model.
 package backtest
 
-import (
-	"github.com/volgrid/volgrid/internal/model"
-	"github.com/volgrid/volgrid/store"
-)
+import "github.com/volgrid/volgrid/store"
 
 // NumericsVersion is part of every cell's id. Raise it when a change alters
 // results, so that stored cells are computed again.
 const NumericsVersion = 1
 
-// Cell is one backtest. Cells with equal Setups share their fits, and form a Task.
+// Cell is one backtest. Cells with equal Shared setups share their fits, and form a Task.
 type Cell struct {
 	Setup
 	Rule Rule
@@ -20,7 +17,7 @@ type Cell struct {
 // Setup is everything about a cell but its rule. It is comparable.
 type Setup struct {
 	Pair         string
-	Model        *model.Model
+	Model        Model
 	Horizon      int
 	Window       int        // fitted rows; 0 is an expanding window
 	MinWindow    int        // rows before an expanding window starts
@@ -31,6 +28,60 @@ type Setup struct {
 	Scheme       Scheme
 	Filter       Filter
 	Coefficients bool // whether to keep them
+}
+
+// pool returns the pairs that the model fits together, if any.
+func (s Setup) pool() []string {
+	if pooler, ok := s.Model.(Pooler); ok {
+		return pooler.Pairs()
+	}
+	return nil
+}
+
+// Shared returns what the cells of one Task have in common: the setup, without its
+// Pair if the model pools pairs.
+func (s Setup) Shared() Setup {
+	if s.pool() != nil {
+		s.Pair = ""
+	}
+	return s
+}
+
+// Reach returns how many days a fitted row's target covers.
+func (s Setup) Reach() int {
+	if s.Scheme == Direct {
+		return s.Horizon
+	}
+	return 1
+}
+
+// LeastRows returns the size of the smallest window that is fitted.
+func (s Setup) LeastRows() int {
+	if s.Window == 0 {
+		return s.MinWindow
+	}
+	return s.Window
+}
+
+// Divisor turns the sum of a forecast period's variances into the reported target.
+func (s Setup) Divisor() float64 {
+	if s.Target == Mean {
+		return float64(s.Horizon)
+	}
+	return 1
+}
+
+// rowDivisor turns the sum of a row's target days into the target that is fitted.
+func (s Setup) rowDivisor(rows RowLayout) float64 {
+	if s.Target == Mean || rows.MeanTarget {
+		return float64(s.Reach())
+	}
+	return 1
+}
+
+// RowToReported is the factor from a row's target to the reported one.
+func (s Setup) RowToReported(rows RowLayout) float64 {
+	return s.rowDivisor(rows) * float64(s.Horizon/s.Reach()) / s.Divisor()
 }
 
 // Target says how the days of a forecast period are combined.
@@ -48,7 +99,7 @@ type Scheme string
 // The schemes.
 const (
 	Direct     Scheme = "direct"
-	Iterated   Scheme = "iterated" // only for terms that are OwnHistory
+	Iterated   Scheme = "iterated"
 	OneStepSum Scheme = "one-step-sum"
 )
 
@@ -92,10 +143,3 @@ type Rule struct {
 	Last     int     // rows forecast by the oos rules
 	Fraction float64 // of the largest penalty, for Fixed
 }
-
-// The names of the lag tests in the diagnostics table. Each is 1 or 0.
-const (
-	AllHARLagsSignificant   = "lags_1_22_all_significant"
-	LaterLagSignificant     = "later_lag_significant"
-	LaterLagSignificantHolm = "later_lag_significant_holm"
-)

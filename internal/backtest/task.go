@@ -5,105 +5,222 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
 
-// A Task is the cells of one Setup, one per rule, cut into blocks of origins.
-// A block's results do not depend on which others have run, or where. A Task
-// is read-only, and its blocks may run at once.
+// A Task is the cells of one Shared setup, numbered by pair and then rule, and cut
+// into blocks of origins. A block's results do not depend on which others have
+// run, or where. A Task is read-only, and its blocks may run at once.
 type Task struct {
-	setup     Setup
-	rules     []Rule
-	layouts   []layout // of the rules, without repeats; never empty
-	design    *model.Design
-	schedule  schedule
-	blockSize int // in origins
-	warnings  []string
+	setup    Setup
+	rules    []Rule
+	pairs    []pairTask
+	pool     Pool // nil unless the model pools pairs
+	blocks   blocks
+	warnings []string
 }
 
-// NewTask prepares the cells of a setup, which must have passed Check. It fails
-// if the data is too short (ErrNoOrigins) or has a value that the model cannot use.
-func NewTask(setup Setup, rules []Rule, panel series.Panel) (*Task, error) {
-	design, err := model.NewDesign(setup.Model, setup.Pair, panel)
-	if err != nil {
+// A pairTask is one pair's share of a task.
+type pairTask struct {
+	series   *series.Series
+	engine   Engine
+	schedule Schedule
+	err      error // why it has no origins
+}
+
+// bind ties a setup to the data of its pair, or without one to that of each pair of its pool.
+func bind(setup Setup, rules []Rule, panel series.Panel) (*Task, error) {
+	t := &Task{setup: setup, rules: rules}
+	if setup.pool() == nil {
+		engine, err := bindPair(setup, rules, panel)
+		t.pairs = []pairTask{{series: panel.Find(setup.Pair), engine: engine}}
+		return t, err
+	}
+	var err error
+	if t.pool, err = setup.Model.(Pooler).BindPool(setup, rules, panel); err != nil {
 		return nil, err
 	}
-	t := &Task{setup: setup, rules: rules, design: design}
-	if t.schedule, err = newSchedule(setup, design); err != nil {
-		return nil, err
-	}
-	if t.warnings, err = design.Check(t.schedule.span(0, t.schedule.count)); err != nil {
-		return nil, err
-	}
-	for _, rule := range rules {
-		if l := rule.layout(); l.kind != NoRule && !slices.Contains(t.layouts, l) {
-			t.layouts = append(t.layouts, l)
+	for i, pair := range setup.pool() {
+		if setup.Pair == "" || setup.Pair == pair {
+			t.pairs = append(t.pairs, pairTask{series: panel.Find(pair), engine: t.pool.Engines()[i]})
 		}
 	}
-	if len(t.layouts) == 0 {
-		t.layouts = []layout{{kind: NoRule}}
-	}
-	t.blockSize = t.chooseBlockSize()
 	return t, nil
 }
 
-// Origins returns the number of forecasts of each cell.
-func (t *Task) Origins() int { return t.schedule.count }
-
-// Blocks returns the number of blocks.
-func (t *Task) Blocks() int { return (t.Origins() + t.blockSize - 1) / t.blockSize }
-
-// BlockOrigins returns the number of origins in a block.
-func (t *Task) BlockOrigins(block int) int {
-	return min(t.blockSize, t.Origins()-block*t.blockSize)
+func bindPair(setup Setup, rules []Rule, panel series.Panel) (Engine, error) {
+	if panel.Find(setup.Pair) == nil {
+		return nil, fmt.Errorf("the data has no pair %q; %s", setup.Pair, fault.Suggest(setup.Pair, panel.Pairs()))
+	}
+	return setup.Model.Bind(setup, rules, panel)
 }
+
+// Check reports why a cell makes no sense on this data, whatever its values:
+// a column is missing, say, or the window is too short for the model or rule.
+func Check(cell Cell, panel series.Panel) error {
+	_, err := bindPair(cell.Setup, []Rule{cell.Rule}, panel)
+	return err
+}
+
+// Inputs returns the series that a cell reads, cut to the columns read. It is nil
+// if Check refuses the cell, or another of its pool.
+func Inputs(cell Cell, panel series.Panel) []*series.Series {
+	t, err := bind(cell.Shared(), []Rule{cell.Rule}, panel)
+	if err != nil {
+		return nil
+	}
+	var inputs []*series.Series
+	for _, p := range t.pairs {
+		inputs = append(inputs, p.engine.Inputs()...)
+	}
+	return inputs
+}
+
+// NewTask prepares the cells of a setup, which must have passed Check. It fails if
+// the data is too short for every pair (ErrNoOrigins), or has a value that the
+// model cannot use.
+func NewTask(setup Setup, rules []Rule, panel series.Panel) (*Task, error) {
+	t, err := bind(setup, rules, panel)
+	if err != nil {
+		return nil, err
+	}
+	var firstDates, lastDates []store.Date
+	for i := range t.pairs {
+		p := &t.pairs[i]
+		if p.schedule, p.err = newSchedule(setup, p.series, p.engine.Rows()); p.err != nil {
+			continue
+		}
+		warnings, err := p.engine.Check(p.schedule.Span())
+		if err != nil {
+			return nil, err
+		}
+		t.warnings = append(t.warnings, warnings...)
+		firstDates = append(firstDates, p.date(0))
+		lastDates = append(lastDates, p.date(t.lastFit(p.schedule.Count-1)))
+	}
+	if len(firstDates) == 0 {
+		return nil, t.pairs[0].err
+	}
+	first, last := slices.Min(firstDates), slices.Max(lastDates)
+	if t.pool != nil {
+		warnings, err := t.pool.Check(first, last)
+		if err != nil {
+			return nil, err
+		}
+		t.warnings = append(t.warnings, warnings...)
+	}
+	t.blocks = t.cutBlocks(first, last)
+	return t, nil
+}
+
+// date returns that of the ith origin.
+func (p *pairTask) date(i int) store.Date { return p.series.Dates[p.schedule.Origin(i)] }
+
+// lastFit returns the origin whose fit the ith uses.
+func (t *Task) lastFit(i int) int { return i - i%t.setup.RefitEvery }
+
+func (t *Task) pairOf(cell int) *pairTask { return &t.pairs[cell/len(t.rules)] }
+
+// Origins returns the number of a cell's forecasts.
+func (t *Task) Origins(cell int) int { return t.pairOf(cell).schedule.Count }
+
+// Failure returns why a cell has no origins, where others of its pool have some.
+func (t *Task) Failure(cell int) error { return t.pairOf(cell).err }
 
 // Warnings returns doubts about the data that do not stop the task.
 func (t *Task) Warnings() []string { return t.warnings }
 
-// A Workspace is the memory that one worker reuses from block to block. The
-// zero value is ready.
-type Workspace struct {
-	fitter     fitter
-	forecaster forecaster
-	recorder   recorder
-}
-
-// Run computes one block and returns its rows, by rule. They hold until the
+// Run computes one block and returns its rows, by cell. They hold until the
 // workspace's next use.
 func (t *Task) Run(ctx context.Context, block int, w *Workspace) ([]store.Rows, error) {
-	first := block * t.blockSize
-	end := first + t.BlockOrigins(block)
-	w.fitter.load(t, first, end)
-	w.forecaster.reset(&w.fitter.window)
-	w.recorder.reset(&w.fitter)
-
-	cancelled := ctx.Done()
-	for i := first; i < end; i++ {
-		origin := t.schedule.origin(i)
-		if (i-first)%t.setup.RefitEvery == 0 {
-			select {
-			case <-cancelled:
-				return nil, ctx.Err()
-			default:
-			}
-			if err := w.fitter.fitAt(origin); err != nil {
-				return nil, t.failedAt(origin, err)
-			}
+	if t.pool != nil {
+		if err := t.pool.Fit(ctx, t.fitDates(block), w); err != nil {
+			return nil, err
 		}
-		for rule := range w.fitter.fits {
-			forecast, err := w.forecaster.forecast(&w.fitter.fits[rule], origin)
-			if err != nil {
-				return nil, t.failedAt(origin, err)
+	}
+	w.recorder.reset(t)
+	for pair := range t.pairs {
+		if first, end := t.origins(&t.pairs[pair], block); first < end {
+			if err := t.runPair(ctx, pair, first, end, w); err != nil {
+				return nil, err
 			}
-			w.recorder.record(rule, origin, forecast)
 		}
 	}
 	return w.recorder.rows, nil
 }
 
-func (t *Task) failedAt(origin int, cause error) error {
-	return fmt.Errorf("%s at origin %s: %w", t.setup.Pair, t.design.Series.Dates[origin], cause)
+// runPair forecasts from a pair's origins first to end-1.
+func (t *Task) runPair(ctx context.Context, pair, first, end int, w *Workspace) (err error) {
+	p := &t.pairs[pair]
+	forecaster := t.start(p, first, end, w)
+	filter := newFilter(t.setup, p.engine.Rows(), &w.block)
+	w.recorder.setPair(p.series)
+	cancelled := ctx.Done()
+	var estimates []Estimate
+	for i := range w.block.Count {
+		select {
+		case <-cancelled:
+			return ctx.Err()
+		default:
+		}
+		origin := w.block.Origin(i)
+		if i%t.setup.RefitEvery == 0 {
+			if estimates, err = forecaster.Fit(ctx, origin); err != nil {
+				return p.failedAt(origin, err)
+			}
+		}
+		for rule := range t.rules {
+			raw, err := forecaster.Forecast(origin, rule)
+			if err != nil {
+				return p.failedAt(origin, err)
+			}
+			forecast, err := filter.apply(raw, origin)
+			if err != nil {
+				return p.failedAt(origin, err)
+			}
+			w.recorder.record(pair*len(t.rules)+rule, origin, forecast, &estimates[rule])
+		}
+	}
+	return nil
+}
+
+func (t *Task) start(p *pairTask, first, end int, w *Workspace) Forecaster {
+	b := &w.block
+	b.Schedule = p.schedule.slice(first, end)
+	b.Workspace = w
+	from, _ := b.Span()
+	_, to := b.Rows(b.Origin(b.Count - 1))
+	b.Targets = t.setup.Targets(b.Targets, p.series.Columns[series.RV], p.engine.Rows(), from, to)
+	return p.engine.Start(b)
+}
+
+// FitOn repeats the fit behind the last forecast on or before a date, for a closer
+// look. It returns the forecaster that made it, and the fit's origin.
+func FitOn(ctx context.Context, cell Cell, panel series.Panel, date store.Date) (Forecaster, store.Date, error) {
+	t, err := NewTask(cell.Setup, []Rule{cell.Rule}, panel)
+	if err != nil {
+		return nil, store.NoDate, err
+	}
+	p, w := &t.pairs[0], new(Workspace)
+	origins := p.schedule.before(p.series.DaysBefore(date + 1))
+	if origins == 0 {
+		return nil, store.NoDate, fmt.Errorf("%s is before the cell's first origin, %s", date, p.date(0))
+	}
+	i := t.lastFit(origins - 1)
+	if t.pool != nil {
+		if err := t.pool.Fit(ctx, []store.Date{p.date(i)}, w); err != nil {
+			return nil, store.NoDate, err
+		}
+	}
+	forecaster := t.start(p, i, i+1, w)
+	if _, err := forecaster.Fit(ctx, p.schedule.Origin(i)); err != nil {
+		return nil, store.NoDate, p.failedAt(p.schedule.Origin(i), err)
+	}
+	return forecaster, p.date(i), nil
+}
+
+func (p *pairTask) failedAt(origin int, cause error) error {
+	return fmt.Errorf("%s at origin %s: %w", p.series.Pair, p.series.Dates[origin], cause)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/volgrid/volgrid/internal/estimate"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 )
 
 // ErrorKind is a kind of standard error.
@@ -54,16 +54,16 @@ type equation struct {
 	inflation  float64   // classical variance over that of least squares on the scores
 }
 
-func (r *regression) equation(estimator model.Estimator) equation {
+func (r *regression) equation(estimator linear.Estimator) equation {
 	n := len(r.residuals)
 	e := equation{weights: r.weights, scores: slices.Clone(r.residuals), inflation: 1}
 	switch estimator {
-	case model.QLIKE:
+	case linear.QLIKE:
 		e.weights, e.curvatures = make([]float64, n), make([]float64, n)
 		for i, f := range r.fitted {
 			e.weights[i], e.curvatures[i] = 1/(f*f), 1+2*r.residuals[i]/f
 		}
-	case model.Huber:
+	case linear.Huber:
 		e.curvatures = ones(n)
 		threshold := estimate.HuberThreshold(r.residuals)
 		for i, residual := range r.residuals {
@@ -82,17 +82,17 @@ func (r *regression) equation(estimator model.Estimator) equation {
 
 // standardErrors returns those of each column, by kind, or nil if the fit is
 // exact or its columns are dependent.
-func (r *regression) standardErrors(estimator model.Estimator, lags int) [][len(errorKinds)]float64 {
+func (r *regression) standardErrors(estimator linear.Estimator, lags int) [][len(errorKinds)]float64 {
 	e, n, width := r.equation(estimator), len(r.residuals), len(r.columns)
-	b := orthogonalize(r.columns, e.weights)
-	if width == 0 || width >= n || r.exact() || len(b.kept) < width {
+	qr, kept := orthogonalize(r.columns, e.weights)
+	if width == 0 || width >= n || r.exact() || len(kept) < width {
 		return nil
 	}
-	inverseR, q := mat.NewDense(width, width, nil), mat.NewDense(width, n, slices.Concat(b.q...))
+	inverseR, q := mat.NewDense(width, width, nil), mat.NewDense(width, n, qr.Q())
 	for k := range width {
 		unit := make([]float64, width)
 		unit[k] = 1
-		inverseR.SetCol(k, b.coefficients(unit))
+		inverseR.SetCol(k, qr.BackSubstitute(unit))
 	}
 
 	// Row i moves the coefficients by inverse(R) inverse(Q'CQ) q_i score_i.

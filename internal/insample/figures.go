@@ -3,8 +3,8 @@ package insample
 import (
 	"math"
 
-	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -56,7 +56,7 @@ func allFigures() []figure {
 		figure{"jarque_bera_p", "Jarque-Bera p", func(f *Fit) float64 { return f.JarqueBera.PValue }, table.PValue},
 	)
 	for i, component := range estimate.Components {
-		figures = append(figures, figure{backtest.MixtureWeightPrefix + component, "weight " + component, func(f *Fit) float64 {
+		figures = append(figures, figure{linear.MixtureWeightPrefix + component, "weight " + component, func(f *Fit) float64 {
 			if f.Mixture == nil {
 				return math.NaN()
 			}

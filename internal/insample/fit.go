@@ -1,13 +1,16 @@
 package insample
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/estimate"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -33,31 +36,32 @@ type Coefficient struct {
 	Standardized float64                  // in deviations of the target per deviation of the term
 	Errors       [len(errorKinds)]float64 // by ErrorKind
 
-	term model.Term // zero for the intercept
+	term linear.Term // zero for the intercept
 }
 
 // fit sets the entry's Fits, from day start or the model's first if that is later.
-func (e *Entry) fit(panel series.Panel, start int) error {
-	cell, m := e.cell.Cell, e.cell.Model
+func (e *Entry) fit(ctx context.Context, panel series.Panel, start int) error {
+	cell, m := e.cell.Cell, e.cell.Model.(*linear.Model)
 	panel, design, err := startingAt(panel, cell, start)
 	if err != nil {
 		return err
 	}
-	sample, err := backtest.FitAll(cell, panel)
+	sample, err := linear.FitAll(ctx, cell, panel)
 	if err != nil {
 		return err
 	}
 	e.warnings = sample.Warnings
-	if m.Penalty.Kind == model.NoPenalty {
+	if m.Penalty.Kind == linear.NoPenalty {
 		e.Fits = []*Fit{describe(m, sample, nil)}
-	} else if e.Fits, err = fitPenalized(cell, panel, design, sample); err != nil {
+	} else if e.Fits, err = fitPenalized(ctx, cell, panel, design, sample); err != nil {
 		return err
 	}
 	if sample.Reach < cell.Horizon {
 		e.Fits[0].Notes = append(e.Fits[0].Notes, fmt.Sprintf("fitted one day ahead, as scheme %s does", cell.Scheme))
 	}
 	if !sample.Converged {
-		e.warnings = append(slices.Clip(e.warnings), fmt.Sprintf("%s, horizon %d: the fit of %s has not converged", cell.Pair, cell.Horizon, e.Label))
+		e.warnings = append(slices.Clip(e.warnings),
+			fmt.Sprintf("%s, horizon %d: the fit of %s has not converged", cell.Pair, cell.Horizon, e.Label))
 	}
 	return nil
 }
@@ -65,25 +69,26 @@ func (e *Entry) fit(panel series.Panel, start int) error {
 // refitSuffix ends the Method of a refit.
 const refitSuffix = " refit"
 
-func refitsItself(m *model.Model) bool { return m.Penalty.Relax || m.Estimator != model.OLS }
+func refitsItself(m *linear.Model) bool { return m.Penalty.Relax || m.Estimator != linear.OLS }
 
 // fitPenalized returns the penalty's own slopes, and the terms that it selects
 // refitted: as the model itself does that, or else by least squares.
-func fitPenalized(cell backtest.Cell, panel series.Panel, design *model.Design, sample *backtest.Sample) ([]*Fit, error) {
-	m, own, refit := cell.Model, sample, sample
+func fitPenalized(ctx context.Context, cell backtest.Cell, panel series.Panel, design *linear.Design,
+	sample *linear.Sample) ([]*Fit, error) {
+	m, own, refit := design.Model, sample, sample
 	unrefitted := *m
-	unrefitted.Penalty.Relax, unrefitted.Estimator = false, model.OLS
+	unrefitted.Penalty.Relax, unrefitted.Estimator = false, linear.OLS
 	refitted := unrefitted
 	if refitsItself(m) {
 		var err error
 		cell.Model, refitted = &unrefitted, *m
-		if own, err = backtest.FitAll(cell, panel); err != nil {
+		if own, err = linear.FitAll(ctx, cell, panel); err != nil {
 			return nil, err
 		}
-	} else if m.Penalty.Kind == model.Ridge {
+	} else if m.Penalty.Kind == linear.Ridge {
 		return []*Fit{describePenalized(m, own)}, nil
 	} else {
-		refitted.Positive, refitted.Penalty.Kind = false, model.NoPenalty
+		refitted.Positive, refitted.Penalty.Kind = false, linear.NoPenalty
 		refit = refitByLeastSquares(design, cell.Target, own)
 	}
 	second := describe(&refitted, refit, own.Coefficients)
@@ -92,10 +97,14 @@ func fitPenalized(cell backtest.Cell, panel series.Panel, design *model.Design, 
 }
 
 // refitByLeastSquares returns the sample with its non-zero terms fitted freely.
-func refitByLeastSquares(design *model.Design, target backtest.Target, own *backtest.Sample) *backtest.Sample {
+func refitByLeastSquares(design *linear.Design, target backtest.Target, own *linear.Sample) *linear.Sample {
 	m, s := design.Model, *own
 	r := newRegression(own, m.Intercept)
-	b := orthogonalize(r.columns, r.weights).solve(s.Y)
+	qr, kept := orthogonalize(r.columns, r.weights)
+	b := make([]float64, len(r.columns)) // 0 for a dependent column
+	for k, slope := range qr.Solve(floats.MulTo(qr.Next(), s.Y, roots(r.weights))) {
+		b[kept[k]] = slope
+	}
 	s.Coefficients, s.Standardized = make([]float64, len(s.Terms)), make([]float64, len(s.Terms))
 	for i, j := range r.terms {
 		if j == interceptTerm {
@@ -110,7 +119,7 @@ func refitByLeastSquares(design *model.Design, target backtest.Target, own *back
 	if m.NeedsResidualVariance() {
 		variance = meanSquare(r.residuals)
 	}
-	if target == backtest.Sum && m.Transform.Kind != model.Untransformed {
+	if target == backtest.Sum && m.Transform.Kind != linear.Untransformed {
 		days = float64(s.Reach) // a transform applies to the mean
 	}
 	s.Fitted = make([]float64, len(s.Y))
@@ -122,23 +131,25 @@ func refitByLeastSquares(design *model.Design, target backtest.Target, own *back
 
 // newFit describes a sample's coefficients: those whose entry in selected is not
 // zero, or all if that is nil.
-func newFit(m *model.Model, s *backtest.Sample, r *regression, selected []float64) *Fit {
+func newFit(m *linear.Model, s *linear.Sample, r *regression, selected []float64) *Fit {
 	nan := math.NaN()
 	f := &Fit{Statistics: measure(s, r), First: s.Dates[0], Last: s.Dates[len(s.Dates)-1], Penalty: nan}
 	unknown := [...]float64{nan, nan, nan}
 	if r.intercept {
-		f.Coefficients = append(f.Coefficients, Coefficient{Name: backtest.InterceptTerm, Value: s.Intercept, Standardized: nan, Errors: unknown})
+		f.Coefficients = append(f.Coefficients,
+			Coefficient{Name: linear.InterceptTerm, Value: s.Intercept, Standardized: nan, Errors: unknown})
 	}
 	for j, term := range m.Terms {
 		if selected == nil || selected[j] != 0 {
-			f.Coefficients = append(f.Coefficients, Coefficient{term.Name(), s.Coefficients[j], s.Standardized[j], unknown, term})
+			f.Coefficients = append(f.Coefficients,
+				Coefficient{term.Name(), s.Coefficients[j], s.Standardized[j], unknown, term})
 		}
 	}
 	f.Notes = caveats(m, s, r, f.Replaced)
 	return f
 }
 
-func describePenalized(m *model.Model, s *backtest.Sample) *Fit {
+func describePenalized(m *linear.Model, s *linear.Sample) *Fit {
 	f := newFit(m, s, newRegression(s, m.Intercept), s.Coefficients)
 	f.Method, f.Penalty = string(m.Penalty.Kind), s.Penalty
 	if m.Penalty.Alpha < 1 {
@@ -150,24 +161,24 @@ func describePenalized(m *model.Model, s *backtest.Sample) *Fit {
 }
 
 // describe is for a fit without a penalty.
-func describe(m *model.Model, s *backtest.Sample, selected []float64) *Fit {
-	r := newRegression(s, m.Intercept || m.Estimator == model.Mixture)
+func describe(m *linear.Model, s *linear.Sample, selected []float64) *Fit {
+	r := newRegression(s, m.Intercept || m.Estimator == linear.Mixture)
 	f := newFit(m, s, r, selected)
 	f.Method = method(m)
-	if m.Estimator != model.OLS {
+	if m.Estimator != linear.OLS {
 		f.AIC, f.BIC = math.NaN(), math.NaN() // theirs is not the normal likelihood
 	}
-	if m.Estimator == model.Mixture {
+	if m.Estimator == linear.Mixture {
 		for _, component := range estimate.Components {
-			f.Mixture = append(f.Mixture, s.Diagnostics[backtest.MixtureWeightPrefix+component])
+			f.Mixture = append(f.Mixture, s.Diagnostics[linear.MixtureWeightPrefix+component])
 		}
 		return f
 	}
-	if m.Penalty.Kind == model.Ordered {
+	if m.Penalty.Kind == linear.Ordered {
 		return f // its slopes are tied to each other, which the errors would ignore
 	}
 	for i, errors := range r.standardErrors(m.Estimator, 2*s.Reach) {
-		name := backtest.InterceptTerm
+		name := linear.InterceptTerm
 		if j := r.terms[i]; j != interceptTerm {
 			name = s.Terms[j].Name
 		}
@@ -186,14 +197,14 @@ func (f *Fit) coefficient(name string) *Coefficient {
 	return nil
 }
 
-func method(m *model.Model) string {
-	weighted := m.Weights != model.Unweighted
+func method(m *linear.Model) string {
+	weighted := m.Weights != linear.Unweighted
 	switch {
-	case m.Estimator == model.Huber:
+	case m.Estimator == linear.Huber:
 		return "Huber"
-	case m.Estimator == model.QLIKE:
+	case m.Estimator == linear.QLIKE:
 		return "QLIKE"
-	case m.Estimator == model.Mixture:
+	case m.Estimator == linear.Mixture:
 		return "mixture"
 	case m.Positive && weighted:
 		return "weighted NNLS"
@@ -207,8 +218,8 @@ func method(m *model.Model) string {
 }
 
 // caveats says what sets a fit's figures apart from those of a plain regression.
-func caveats(m *model.Model, s *backtest.Sample, r *regression, replaced int) (notes []string) {
-	if m.Transform.Kind != model.Untransformed {
+func caveats(m *linear.Model, s *linear.Sample, r *regression, replaced int) (notes []string) {
+	if m.Transform.Kind != linear.Untransformed {
 		notes = append(notes, fmt.Sprintf("all but MSE and QLIKE are on the %s scale", m.Transform.Kind))
 	}
 	if s.Weights != nil {

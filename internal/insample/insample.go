@@ -14,9 +14,10 @@ import (
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -54,9 +55,9 @@ type Entry struct {
 
 // Run fits every distinct model and rule. One that the data cannot support gets
 // an Err, and is an error only if all are.
-func Run(ctx context.Context, study *spec.Study, options Options) (*Results, error) {
-	panel := study.Data.Panel
-	results, err := arrange(study)
+func Run(ctx context.Context, opened *study.Study, options Options) (*Results, error) {
+	panel := opened.Data.Panel
+	results, err := arrange(opened)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +71,7 @@ func Run(ctx context.Context, study *spec.Study, options Options) (*Results, err
 		for _, e := range g.Entries {
 			pool.Go(func() error {
 				if ctx.Err() == nil {
-					e.Err = e.fit(panel, start)
+					e.Err = e.fit(ctx, panel, start)
 				}
 				return ctx.Err()
 			})
@@ -95,17 +96,17 @@ func Run(ctx context.Context, study *spec.Study, options Options) (*Results, err
 	}
 	if !fitted {
 		e := results.Groups[0].Entries[0]
-		return nil, fault.At(study.Spec.File, e.cell.Line, "no model can be fitted: %w", e.Err)
+		return nil, fault.At(opened.Spec.File, e.cell.Line, "no model can be fitted: %w", e.Err)
 	}
 	return results, nil
 }
 
 // arrange groups the cells, keeping one of those that differ only out of sample.
-func arrange(study *spec.Study) (*Results, error) {
-	results, panel := &Results{}, study.Data.Panel
+func arrange(opened *study.Study) (*Results, error) {
+	results, panel := &Results{}, opened.Data.Panel
 	type identity struct {
 		compare.Group
-		model  *model.Model
+		model  *linear.Model
 		rule   backtest.Rule
 		target backtest.Target
 		oneDay bool // is fitted, whatever the horizon
@@ -113,20 +114,21 @@ func arrange(study *spec.Study) (*Results, error) {
 	seen, groupAt := map[identity]bool{}, map[compare.Group]int{}
 	var entries []*Entry
 	var labelled []store.Cell
-	for _, cell := range study.Cells {
-		if cell.Model.Floor != "" {
-			results.Warnings = appendNew(results.Warnings, "model "+cell.Model.Name+" estimates nothing, and is left out")
+	for _, cell := range opened.Cells {
+		m, ok := cell.Model.(*linear.Model)
+		if !ok {
+			results.Warnings = appendNew(results.Warnings, "model "+cell.Axes.Model+" estimates nothing, and is left out")
 			continue
 		}
 		group := compare.Group{Pair: cell.Pair, Horizon: cell.Horizon}
-		key := identity{group, cell.Model, cell.Rule, cell.Target, cell.Scheme != backtest.Direct || cell.Horizon == 1}
+		key := identity{group, m, cell.Rule, cell.Target, cell.Scheme != backtest.Direct || cell.Horizon == 1}
 		if seen[key] {
 			continue
 		}
 		seen[key] = true
-		design, err := model.NewDesign(cell.Model, cell.Pair, panel)
+		design, err := linear.NewDesign(m, cell.Pair, panel)
 		if err != nil {
-			return nil, fault.At(study.Spec.File, cell.Line, "%w", err)
+			return nil, fault.At(opened.Spec.File, cell.Line, "%w", err)
 		}
 		if _, known := groupAt[group]; !known {
 			groupAt[group] = len(results.Groups)
@@ -137,7 +139,7 @@ func arrange(study *spec.Study) (*Results, error) {
 		labelled = append(labelled, store.Cell{Axes: cell.Axes, Settings: cell.Settings})
 	}
 	if len(entries) == 0 {
-		return nil, fault.At(study.Spec.File, 0, "no model estimates anything")
+		return nil, fault.At(opened.Spec.File, 0, "no model estimates anything")
 	}
 	for i, label := range compare.Labels(labelled) {
 		entries[i].Label = label
@@ -147,13 +149,13 @@ func arrange(study *spec.Study) (*Results, error) {
 
 // startingAt returns the panel without as many of a pair's first days as puts a
 // model's first row on day start.
-func startingAt(panel series.Panel, cell backtest.Cell, start int) (series.Panel, *model.Design, error) {
+func startingAt(panel series.Panel, cell backtest.Cell, start int) (series.Panel, *linear.Design, error) {
 	whole := panel.Find(cell.Pair)
 	at, panel := slices.Index(panel, whole), slices.Clone(panel)
 	start = min(start, len(whole.Dates)-1)
 	// A column that begins late may fix the first row, so one cut need not be enough.
 	for cut := 0; ; {
-		design, err := model.NewDesign(cell.Model, cell.Pair, panel)
+		design, err := linear.NewDesign(cell.Model.(*linear.Model), cell.Pair, panel)
 		if err != nil || cut+design.First >= start {
 			return panel, design, err
 		}

@@ -17,34 +17,35 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
 const simulated = "data: [{simulate: {pairs: 5, days: 500, seed: 1}}]\n"
 
 // open loads a spec whose data paths start at dir.
-func open(t *testing.T, dir, text string) *spec.Study {
+func open(t *testing.T, dir, text string) *study.Study {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "spec.yaml")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	study, err := spec.Open(t.Context(), path, nil, ingest.Options{Dir: dir}, func(string) {})
+	opened, err := study.Open(t.Context(), path, nil, ingest.Options{Dir: dir}, func(string) {})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return study
+	return opened
 }
 
-func fitAll(t *testing.T, study *spec.Study, options Options) *Results {
+func fitAll(t *testing.T, opened *study.Study, options Options) *Results {
 	t.Helper()
-	results, err := Run(t.Context(), study, options)
+	results, err := Run(t.Context(), opened, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -168,11 +169,11 @@ func everyModel() string {
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
-	study := open(t, "", everyModel())
-	study.Cells = slices.DeleteFunc(study.Cells, func(c spec.Cell) bool { return c.Pair != "SIM1" })
-	want := fitAll(t, study, Options{}).Groups[0].Entries
+	opened := open(t, "", everyModel())
+	opened.Cells = slices.DeleteFunc(opened.Cells, func(c spec.Cell) bool { return c.Pair != "SIM1" })
+	want := fitAll(t, opened, Options{}).Groups[0].Entries
 	const factor = 1e-8
-	for _, s := range study.Data.Panel {
+	for _, s := range opened.Data.Panel {
 		for name, values := range s.Columns {
 			multiple := map[string]float64{series.RQ: factor * factor, series.TPQ: factor * factor, series.Ret: math.Sqrt(factor)}[name]
 			if multiple == 0 {
@@ -195,7 +196,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	same := func(a, b float64) bool {
 		return math.Abs(a-b) <= 1e-6*max(1, math.Abs(b)) || math.IsNaN(a) && math.IsNaN(b)
 	}
-	for i, e := range fitAll(t, study, Options{}).Groups[0].Entries {
+	for i, e := range fitAll(t, opened, Options{}).Groups[0].Entries {
 		if !slices.EqualFunc(free(e), free(want[i]), same) || !(e.Fits[0].R2 > 0) {
 			t.Errorf("%s: got %v, want %v", e.Label, free(e), free(want[i]))
 		}
@@ -209,10 +210,10 @@ func TestDegenerateData(t *testing.T) {
 		"spike":    func(rv []float64) { rv[300] *= 1e6 },
 		"zero":     func(rv []float64) { rv[300] = 0 },
 	} {
-		study := open(t, "", everyModel())
-		study.Cells = slices.DeleteFunc(study.Cells, func(c spec.Cell) bool { return c.Pair != "SIM1" })
-		spoil(study.Data.Panel[0].Columns[series.RV])
-		results, err := Run(t.Context(), study, Options{})
+		opened := open(t, "", everyModel())
+		opened.Cells = slices.DeleteFunc(opened.Cells, func(c spec.Cell) bool { return c.Pair != "SIM1" })
+		spoil(opened.Data.Panel[0].Columns[series.RV])
+		results, err := Run(t.Context(), opened, Options{})
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
@@ -230,12 +231,12 @@ func TestDegenerateData(t *testing.T) {
 }
 
 func TestSameRows(t *testing.T) {
-	study := open(t, "", simulated+"pairs: SIM1\nrules: bic\nmodels: [ar, har, {name: late, type: ar, exog: [close]}, {type: lasso-har, spans: 60}]")
-	closes := study.Data.Panel[0].Columns[series.Close]
+	opened := open(t, "", simulated+"pairs: SIM1\nrules: bic\nmodels: [ar, har, {name: late, type: ar, exog: [close]}, {type: lasso-har, spans: 60}]")
+	closes := opened.Data.Panel[0].Columns[series.Close]
 	copy(closes, slices.Repeat([]float64{math.NaN()}, 30))
 	for sameRows, want := range map[bool][]int{false: {499, 478, 469, 440}, true: {440, 440, 440, 440}} {
 		var got []int
-		for _, e := range fitAll(t, study, Options{SameRows: sameRows}).Groups[0].Entries {
+		for _, e := range fitAll(t, opened, Options{SameRows: sameRows}).Groups[0].Entries {
 			got = append(got, e.Fits[0].Rows)
 		}
 		if !slices.Equal(got, want) {
@@ -256,8 +257,8 @@ func TestSettingsOfTheBacktestPlayNoPart(t *testing.T) {
 // A HAR has no lag beyond 22, so finding one is an error of the first kind.
 func TestLagTestsHoldTheirSize(t *testing.T) {
 	const samples = 200
-	study := open(t, "", "data: [{simulate: {pairs: 1, days: 1000}}]\nrules: bic\nmodels: {type: adaptive-lasso-ar, lags: 40, transform: log}")
-	rv := study.Data.Panel[0].Columns[series.RV]
+	opened := open(t, "", "data: [{simulate: {pairs: 1, days: 1000}}]\nrules: bic\nmodels: {type: adaptive-lasso-ar, lags: 40, transform: log}")
+	rv := opened.Data.Panel[0].Columns[series.RV]
 	var single, family int
 	for seed := range uint64(samples) {
 		rng, x := rand.New(rand.NewPCG(seed, 4)), make([]float64, len(rv)+500)
@@ -267,7 +268,7 @@ func TestLagTestsHoldTheirSize(t *testing.T) {
 		for t := range rv {
 			rv[t] = math.Exp(x[500+t])
 		}
-		fit, byHolm := fitAll(t, study, Options{}).Groups[0].Entries[0].Fits[0], false
+		fit, byHolm := fitAll(t, opened, Options{}).Groups[0].Entries[0].Fits[0], false
 		for _, test := range fit.LagTests {
 			if !math.IsNaN(test.Holm) && test.PValue < 0.05 {
 				single++
@@ -277,7 +278,7 @@ func TestLagTestsHoldTheirSize(t *testing.T) {
 		if byHolm {
 			family++
 		}
-		if byHolm != fit.Verdicts[backtest.LaterLagSignificantHolm] || !(fit.LagTests[0].PValue < 1e-6) {
+		if byHolm != fit.Verdicts[linear.LaterLagSignificantHolm] || !(fit.LagTests[0].PValue < 1e-6) {
 			t.Errorf("seed %d: %v from %+v", seed, fit.Verdicts, fit.LagTests)
 		}
 	}

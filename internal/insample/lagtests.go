@@ -7,8 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 )
 
 // harLags is how far back HAR reaches. Holm's correction is over the later lags.
@@ -16,9 +15,9 @@ const harLags = 22
 
 // verdicts are the lag tests' conclusions, by their names in a run's diagnostics.
 var verdicts = [...]struct{ name, title string }{
-	{backtest.AllHARLagsSignificant, "lags 1-22 all significant"},
-	{backtest.LaterLagSignificant, "a later lag significant"},
-	{backtest.LaterLagSignificantHolm, "a later lag, by Holm"},
+	{linear.AllHARLagsSignificant, "lags 1-22 all significant"},
+	{linear.LaterLagSignificant, "a later lag significant"},
+	{linear.LaterLagSignificantHolm, "a later lag, by Holm"},
 }
 
 // A LagTest divides an adaptive lasso's slope by its standard error in the full
@@ -29,7 +28,7 @@ type LagTest struct {
 	Holm      float64 // the adjusted p-value; NaN up to harLags
 }
 
-func testLags(m *model.Model, s *backtest.Sample) (tests []LagTest, found map[string]bool) {
+func testLags(m *linear.Model, s *linear.Sample) (tests []LagTest, found map[string]bool) {
 	// An exact fit has standard errors of zero.
 	if s.TStats == nil || slices.ContainsFunc(s.TStats, func(t float64) bool { return math.IsInf(t, 0) }) {
 		return nil, nil
@@ -37,7 +36,7 @@ func testLags(m *model.Model, s *backtest.Sample) (tests []LagTest, found map[st
 	var later []int // positions in tests
 	hypotheses := 0
 	for j, term := range m.Terms {
-		isLater := term.Kind == model.Lag && term.OwnHistory() && term.Days > harLags
+		isLater := term.Kind == linear.Lag && term.OwnHistory() && term.Days > harLags
 		if isLater {
 			hypotheses++
 		}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -105,11 +105,11 @@ func termsOf(fits []*Fit) []string {
 		kind, days int
 		name       string
 	}
-	kinds := map[model.Term]int{{}: 0}
+	kinds := map[linear.Term]int{{}: 0}
 	var places []place
 	for _, f := range fits {
 		for _, c := range f.Coefficients {
-			kind := model.Term{Kind: c.term.Kind, Column: c.term.Column, Quarticity: c.term.Quarticity}
+			kind := linear.Term{Kind: c.term.Kind, Column: c.term.Column, Quarticity: c.term.Quarticity}
 			if _, known := kinds[kind]; !known {
 				kinds[kind] = len(kinds)
 			}

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/linear"
 )
 
 // interceptTerm stands for the intercept among the indices of terms.
@@ -22,7 +22,7 @@ type regression struct {
 	fitted, residuals []float64
 }
 
-func newRegression(s *backtest.Sample, intercept bool) *regression {
+func newRegression(s *linear.Sample, intercept bool) *regression {
 	n := len(s.Y)
 	r := &regression{intercept: intercept, weights: s.Weights, fitted: slices.Repeat([]float64{s.Intercept}, n)}
 	if r.weights == nil {
@@ -54,56 +54,20 @@ func (r *regression) exact() bool {
 	return meanSquare(r.residuals) <= negligible*meanSquare(r.fitted)
 }
 
-// A basis is the QR factors of weighted columns, less those that depend on
-// earlier ones. No cross-product is formed, so neighbouring spans keep their digits.
-type basis struct {
-	width int         // the columns given
-	kept  []int       // those that are independent
-	roots []float64   // of the weights
-	q     [][]float64 // orthonormal
-	r     [][]float64 // by kept column: its coordinates in q
-}
-
-// orthogonalize is Gram-Schmidt, twice over.
-func orthogonalize(columns [][]float64, weights []float64) *basis {
+// orthogonalize factors the weighted columns, less those that depend on earlier
+// ones, and returns which it kept.
+func orthogonalize(columns [][]float64, weights []float64) (qr *linear.QR, kept []int) {
 	const dependent = 1e-11
-	b := &basis{width: len(columns), roots: roots(weights)}
+	qr = &linear.QR{Twice: true}
+	qr.Reset(len(weights))
+	factors := roots(weights)
 	for j, column := range columns {
-		v := floats.MulTo(make([]float64, len(column)), column, b.roots)
-		length, coordinates := floats.Norm(v, 2), make([]float64, len(b.q))
-		for range 2 {
-			for k, q := range b.q {
-				along := floats.Dot(q, v)
-				floats.AddScaled(v, -along, q)
-				coordinates[k] += along
-			}
-		}
-		if rest := floats.Norm(v, 2); rest > dependent*length {
-			floats.Scale(1/rest, v)
-			b.kept, b.q, b.r = append(b.kept, j), append(b.q, v), append(b.r, append(coordinates, rest))
+		weighted := floats.MulTo(qr.Next(), column, factors)
+		if qr.Add(dependent * floats.Norm(weighted, 2)) {
+			kept = append(kept, j)
 		}
 	}
-	return b
-}
-
-// solve returns the least-squares coefficients, 0 for a dependent column.
-func (b *basis) solve(y []float64) []float64 {
-	weighted := floats.MulTo(make([]float64, len(y)), y, b.roots)
-	coordinates := make([]float64, len(b.q))
-	for k, q := range b.q {
-		coordinates[k] = floats.Dot(q, weighted)
-	}
-	return b.coefficients(coordinates)
-}
-
-// coefficients converts coordinates in q, which it overwrites, to the given columns.
-func (b *basis) coefficients(coordinates []float64) []float64 {
-	result := make([]float64, b.width)
-	for k, j := range slices.Backward(b.kept) {
-		result[j] = coordinates[k] / b.r[k][k]
-		floats.AddScaled(coordinates[:k], -result[j], b.r[k][:k])
-	}
-	return result
+	return qr, kept
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

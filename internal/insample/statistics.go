@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/summary"
 )
 
@@ -24,7 +24,7 @@ type Statistics struct {
 	JarqueBera     summary.Test
 }
 
-func measure(s *backtest.Sample, r *regression) Statistics {
+func measure(s *linear.Sample, r *regression) Statistics {
 	nan, rows := math.NaN(), len(s.Y)
 	result := Statistics{
 		Rows: rows, Slopes: len(r.terms),

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -74,7 +75,7 @@ func (e *Entry) qlike() float64 {
 
 // forecaster returns the fit that the model forecasts with.
 func (e *Entry) forecaster() *Fit {
-	if refitsItself(e.cell.Model) {
+	if refitsItself(e.cell.Model.(*linear.Model)) {
 		return e.Fits[len(e.Fits)-1]
 	}
 	return e.Fits[0]

@@ -58,7 +58,7 @@ func TestFiguresShowTheScores(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		in, err := b.refits.inspect(p.cell, h.origins[7])
+		in, err := b.inspect(p.cell, h.origins[7])
 		if err != nil || !near(in.Chosen, h.penalties[7]) {
 			t.Errorf("%s: the refit does not choose the stored penalty %g: %+v, %v", p.title, h.penalties[7], in, err)
 		}

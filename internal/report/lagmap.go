@@ -3,7 +3,7 @@ package report
 import (
 	"slices"
 
-	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/store"
 )
@@ -109,9 +109,9 @@ func lagTestTable(histories []*history) *sheet {
 		Caption: "HAR implies that lags 1 to 22 all matter, and that no later lag does (Audrino, Camponovo and Roth, 2017).",
 	}
 	for _, test := range []struct{ name, words string }{
-		{backtest.AllHARLagsSignificant, "All of lags 1 to 22 are significant"},
-		{backtest.LaterLagSignificant, "Some later lag is significant"},
-		{backtest.LaterLagSignificantHolm, "Some later lag is, after Holm's correction"},
+		{linear.AllHARLagsSignificant, "All of lags 1 to 22 are significant"},
+		{linear.LaterLagSignificant, "Some later lag is significant"},
+		{linear.LaterLagSignificantHolm, "Some later lag is, after Holm's correction"},
 	} {
 		passed, origins := 0, 0
 		for _, h := range histories {

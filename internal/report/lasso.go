@@ -6,7 +6,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/compare"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -34,7 +34,7 @@ func (c *contest) penalizedCells() (cells []penalizedCell) {
 // showcase returns the first cell of each of the first models. It makes room for
 // an adaptive lasso, since only that has lag tests.
 func showcase(cells []penalizedCell) (shown []penalizedCell, leftOut []string) {
-	isAdaptive := func(p penalizedCell) bool { return compare.Value(p.cell, "penalty") == string(model.Adaptive) }
+	isAdaptive := func(p penalizedCell) bool { return compare.Value(p.cell, "penalty") == string(linear.Adaptive) }
 	type kind struct {
 		model    string
 		adaptive bool
@@ -79,7 +79,7 @@ func (b *builder) openUp(v *view, cell *store.Cell) error {
 	if b.PathDate != nil {
 		day = *b.PathDate
 	}
-	if in, err := b.refits.inspect(cell, day); err != nil {
+	if in, err := b.inspect(cell, day); err != nil {
 		v.note("There is no regularization path: %v.", err)
 	} else {
 		v.add("path", "Regularization path on "+in.Origin.String(),

@@ -2,68 +2,37 @@ package report
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"math"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/report/chart"
-	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
 	"github.com/volgrid/volgrid/store"
 )
 
-// A refitter fits a stored cell again, from the run's own spec and daily data.
-type refitter struct {
-	panel series.Panel
-	cells func() ([]spec.Cell, error)
-}
-
-func newRefitter(manifest store.Manifest, panel series.Panel) refitter {
-	return refitter{panel, sync.OnceValues(func() ([]spec.Cell, error) {
-		s, err := spec.Restore(manifest.Spec)
-		if err != nil {
-			return nil, err
-		}
-		return s.Expand(panel)
-	})}
-}
-
-func (r refitter) inspect(stored *store.Cell, day store.Date) (*backtest.Inspection, error) {
-	cells, err := r.cells()
+// inspect fits a stored cell again, from its settings and the run's daily data.
+func (b *builder) inspect(stored *store.Cell, day store.Date) (*linear.Inspection, error) {
+	cell, err := spec.CellOf(stored, distinct(b.cells, func(c store.Cell) string { return c.Pair }))
 	if err != nil {
 		return nil, err
 	}
-	at := slices.IndexFunc(cells, func(c spec.Cell) bool { return sameCell(&c, stored) })
-	if at < 0 {
-		return nil, errors.New("the run's spec does not name this cell")
-	}
-	return backtest.Inspect(cells[at].Cell, r.panel, day)
-}
-
-func sameCell(c *spec.Cell, stored *store.Cell) bool {
-	a, b := c.Axes, stored.Axes
-	if a.Pair != b.Pair || a.Model != b.Model || a.Horizon != b.Horizon || a.Window != b.Window || a.Rule != b.Rule ||
-		a.Kappa != b.Kappa && !(math.IsNaN(a.Kappa) && math.IsNaN(b.Kappa)) {
-		return false
-	}
-	return !slices.ContainsFunc(c.Settings, func(want store.Setting) bool {
-		return !slices.ContainsFunc(stored.Settings, func(have store.Setting) bool { return have.Name == want.Name && have.String() == want.String() })
-	})
+	return linear.Inspect(context.Background(), cell, b.panel, day)
 }
 
 func penaltyAxis() chart.Axis {
 	return chart.Axis{Label: "penalty (log scale, falling)", Scale: chart.Log, Reversed: true}
 }
 
-func chosenGuide(in *backtest.Inspection) []chart.Guide {
+func chosenGuide(in *linear.Inspection) []chart.Guide {
 	return []chart.Guide{{Name: "chosen", At: in.Chosen, Vertical: true}}
 }
 
 // pathChart names the terms that are largest at the chosen penalty.
-func pathChart(in *backtest.Inspection) *chart.Chart {
+func pathChart(in *linear.Inspection) *chart.Chart {
 	const mostUnnamed = 120
 	chosen := max(0, slices.IndexFunc(in.Penalties, func(penalty float64) bool { return penalty <= in.Chosen*(1+1e-9) }))
 	if in.Chosen < in.Penalties[len(in.Penalties)-1] {
@@ -95,7 +64,7 @@ func pathChart(in *backtest.Inspection) *chart.Chart {
 	return &chart.Chart{X: penaltyAxis(), Y: chart.Axis{Label: "standardized slope"}, Series: slices.Concat(others, named), Guides: chosenGuide(in)}
 }
 
-func validationChart(in *backtest.Inspection, rule string) *chart.Chart {
+func validationChart(in *linear.Inspection, rule string) *chart.Chart {
 	if in.Scores == nil {
 		return nil
 	}

@@ -90,7 +90,6 @@ type builder struct {
 	study   *compare.Study
 	panel   series.Panel
 	pairs   []string // that have a finished cell
-	refits  refitter
 	gallery *gallery
 	board   *board
 
@@ -113,7 +112,6 @@ func newBuilder(dir string, o Options) (b *builder, err error) {
 	}
 	b.labels = compare.Labels(b.cells)
 	b.pairs = distinct(b.study.Groups(), func(g compare.Group) string { return g.Pair })
-	b.refits = newRefitter(b.run.Manifest(), b.panel)
 	b.board = newBoard(o.Loss, len(b.study.Groups()))
 	b.gallery.room = contentBytes - acrossBytes - expectedBoardBytes(b.cells, b.labels)
 	return b, b.checkPools()

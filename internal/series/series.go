@@ -1,7 +1,14 @@
 // Package series holds daily data in memory: what readers produce and models consume.
 package series
 
-import "github.com/volgrid/volgrid/store"
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/volgrid/volgrid/store"
+)
 
 // The columns with a fixed meaning.
 const (
@@ -28,6 +35,32 @@ type Series struct {
 	Columns   map[string][]float64
 	Source    string // the file it came from, for messages
 	Simulated bool
+}
+
+// DaysBefore returns how many of the series' days come before a date.
+func (s *Series) DaysBefore(date store.Date) int {
+	n, _ := slices.BinarySearch(s.Dates, date)
+	return n
+}
+
+// Only returns the series cut to some of its columns, whose values it shares.
+func (s *Series) Only(columns ...string) *Series {
+	cut := *s
+	cut.Columns = make(map[string][]float64, len(columns))
+	for _, name := range columns {
+		cut.Columns[name] = s.Columns[name]
+	}
+	return &cut
+}
+
+// Require explains, if the series lacks a column, that a model needs it.
+func (s *Series) Require(column, model string) error {
+	if _, ok := s.Columns[column]; ok {
+		return nil
+	}
+	return fmt.Errorf("model %s needs the column %q, which %s lacks: it has %s; "+
+		"if the column has another name, say so under columns",
+		model, column, s.Pair, strings.Join(slices.Sorted(maps.Keys(s.Columns)), ", "))
 }
 
 // Panel is every series of a spec, in the order first read.

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // WriteCatalogue lists every model, term, setting and rule for a terminal.
@@ -17,7 +19,7 @@ func WriteCatalogue(w io.Writer) error {
 		l.preset(p)
 	}
 	l.heading("Terms, for type: linear and unpenalized (x is RV on the model's scale)")
-	for _, word := range model.Vocabulary() {
+	for _, word := range linear.Vocabulary() {
 		doc := word.Doc
 		if word.Short != "" {
 			doc += " Also written " + word.Short + "."
@@ -29,8 +31,8 @@ func WriteCatalogue(w io.Writer) error {
 	l.heading("Rules, which choose a penalty")
 	for _, t := range ruleTypes {
 		doc := t.doc
-		if t.setting != "" {
-			doc += " Takes " + t.setting + "."
+		if t.settings != nil {
+			doc += " Takes " + strings.Join(t.settings, " and ") + "."
 		}
 		l.entry(string(t.kind), doc)
 	}
@@ -98,17 +100,18 @@ func (l *listing) preset(p model.Preset) {
 		}
 		return label + ": " + text
 	}
-	l.entry(p.Type, p.Doc, labelled("Formula", p.Formula), labelled("Settings", p.Defaults()), labelled("Source", p.Source))
+	l.entry(p.Type, p.Doc, labelled("Formula", p.Formula), labelled("Settings", p.Defaults()),
+		labelled("Source", p.Source))
 }
 
-func (l *listing) settings(settings []model.Setting) {
+func (l *listing) settings(settings []setting.Setting) {
 	for _, s := range settings {
 		facts := "Takes " + s.Accepts()
 		if s.Default != "" {
 			facts += "; default " + s.Default
 		}
-		if s.Scope.Doc != "" {
-			facts += ". For " + s.Scope.Doc
+		if s.For != "" {
+			facts += ". For " + s.For
 		}
 		l.entry(s.Name, s.Doc, facts+".")
 	}

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 var update = flag.Bool("update", false, "rewrite the schema and the tables in docs")
@@ -50,7 +52,7 @@ func code(text string) string {
 func docTables() map[string][][]string {
 	tables := map[string][][]string{}
 	add := func(header string, row ...string) { tables[header] = append(tables[header], row) }
-	for _, s := range append([]model.Setting{nameSetting, pairsSetting, benchmarkSetting, coefficientsSetting}, gridSettings...) {
+	for _, s := range append([]setting.Setting{nameSetting, pairsSetting, benchmarkSetting, coefficientsSetting}, gridSettings...) {
 		add("| Key | Takes | Default | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Doc)
 	}
 	for _, limit := range []struct {
@@ -58,7 +60,7 @@ func docTables() map[string][][]string {
 		most int
 	}{
 		{"Bytes in a spec", maxBytes}, {"Keys and values, with aliases expanded", maxNodes}, {"Depth of nesting", maxDepth},
-		{"Values of all ranges together", maxValues}, {"Terms of one model", model.MaxTerms}, {"Terms of all models together", maxTerms},
+		{"Values of all ranges together", maxValues}, {"Terms of one model", linear.MaxTerms}, {"Terms of all models together", maxTerms},
 		{"Models, with settings swept", maxModels}, {"Cells, duplicates included", maxCells},
 	} {
 		add("| Limit on | At most |", limit.of, fmt.Sprint(limit.most))
@@ -66,14 +68,14 @@ func docTables() map[string][][]string {
 	for _, p := range model.Presets() {
 		add("| Type | Predictors | Own settings | Source |", code(p.Type), p.Formula, code(p.Defaults()), p.Source)
 	}
-	for _, word := range model.Vocabulary() {
+	for _, word := range linear.Vocabulary() {
 		add("| Term | Also | Meaning |", code(word.Example), code(word.Short), word.Doc)
 	}
 	for _, s := range model.Settings() {
-		add("| Setting | Takes | Default | For | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Scope.Doc, s.Doc)
+		add("| Setting | Takes | Default | For | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.For, s.Doc)
 	}
 	for _, t := range ruleTypes {
-		add("| Rule | Setting | Choice |", code(string(t.kind)), code(t.setting), t.doc)
+		add("| Rule | Setting | Choice |", code(string(t.kind)), code(strings.Join(t.settings, ", ")), t.doc)
 	}
 	for _, s := range ruleSettings {
 		add("| Setting | Takes | Default | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Doc)

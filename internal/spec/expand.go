@@ -2,11 +2,14 @@ package spec
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/setting"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -37,7 +40,8 @@ func (s *Spec) Expand(panel series.Panel) ([]Cell, error) {
 			return nil, err
 		}
 	}
-	perPair, cells := len(x.cells), slices.Grow(x.cells, len(x.cells)*(len(pairs)-1))
+	perPair := len(x.cells)
+	cells := slices.Grow(x.cells, len(x.cells)*(len(pairs)-1))
 	for i, pair := range pairs {
 		if i > 0 {
 			cells = append(cells, cells[:perPair]...)
@@ -55,7 +59,7 @@ type expansion struct {
 	pairs    []string
 	cells    []Cell
 	variants map[string]*variant // by identity
-	terms    []model.Term        // of the latest variant
+	terms    []linear.Term       // of the latest variant
 }
 
 // A variant is a distinct model.
@@ -84,12 +88,13 @@ func (x *expansion) addEntry(e *modelEntry) error {
 		case v.entry == e: // the swept setting does not apply to this model
 			continue
 		case v.entry != nil && v.entry.baseline != e.baseline:
-			return x.errorf(e.line, "model %s is given twice with different baselines, %s and %s; give one of them a name",
-				v.Model.Name, v.entry.baseline, e.baseline)
+			return x.errorf(e.line, "model %s is given twice with different baselines, %s and %s; "+
+				"give one of them a name",
+				v.Name, v.entry.baseline, e.baseline)
 		}
 		v.entry = e
 		rules := g.rules
-		if v.Model.Penalty.Kind == model.NoPenalty {
+		if !v.Penalized {
 			rules = []backtest.Rule{{Kind: backtest.NoRule}}
 		}
 		x.addCells(v, recipe.Horizon, setups, rules)
@@ -99,24 +104,26 @@ func (x *expansion) addEntry(e *modelEntry) error {
 
 // intern returns the one variant with a model's name and settings.
 func (x *expansion) intern(resolved model.Resolved, horizon int) *variant {
-	m := resolved.Model
-	identity := []string{m.Name, model.FormatNumber(m.Kappa), model.FormatNumber(float64(horizon))}
+	identity := []string{resolved.Name, setting.FormatNumber(resolved.Kappa), strconv.Itoa(horizon)}
 	for _, column := range resolved.Columns {
 		identity = append(identity, column.String()) // earlier values settle which column comes next
 	}
 	key := strings.Join(identity, "\x00")
 	if x.variants[key] == nil {
-		if slices.Equal(m.Terms, x.terms) { // as all along a sweep of kappa
+		// Share the terms where they are the same, as all along a sweep of kappa.
+		if m, ok := resolved.Model.(*linear.Model); ok && slices.Equal(m.Terms, x.terms) {
 			m.Terms = x.terms
+		} else {
+			x.terms = resolved.Terms
 		}
-		x.terms, x.variants[key] = m.Terms, &variant{Resolved: resolved}
+		resolved.Terms, resolved.Values = nil, nil
+		x.variants[key] = &variant{Resolved: resolved}
 	}
 	return x.variants[key]
 }
 
 // addCells crosses a variant with setups and rules; with one horizon only, unless that is 0.
 func (x *expansion) addCells(v *variant, horizon int, setups []backtest.Setup, rules []backtest.Rule) {
-	m := v.Model
 	if v.seen == nil && v.end > v.first {
 		v.seen = map[backtest.Cell]bool{}
 	}
@@ -129,19 +136,22 @@ func (x *expansion) addCells(v *variant, horizon int, setups []backtest.Setup, r
 		if horizon != 0 && setup.Horizon != horizon {
 			continue
 		}
-		setup.Model = m
-		setup.Coefficients = x.coefficients == ofAll || x.coefficients == ofPenalized && m.Penalty.Kind != model.NoPenalty
+		setup.Model = v.Model
+		setup.Coefficients = x.coefficients == ofAll || x.coefficients == ofPenalized && v.Penalized
 		for _, rule := range rules {
 			cell := backtest.Cell{Setup: setup, Rule: rule}
 			if v.seen[cell] {
 				continue
 			}
 			key := cell
-			key.Horizon, key.Window, key.Rule.Kind = 0, 0, ""
+			key.Horizon = 0
+			key.Window = 0
+			key.Rule.Kind = ""
 			if settings[key] == nil {
 				settings[key] = slices.Clip(slices.Concat(v.Columns, settingColumns(cell, v.entry.baseline)))
 			}
-			axes := store.Axes{Model: m.Name, Kappa: m.Kappa, Horizon: cell.Horizon, Window: cell.Window, Rule: string(rule.Kind)}
+			axes := store.Axes{Model: v.Name, Kappa: v.Kappa, Horizon: cell.Horizon, Window: cell.Window,
+				Rule: string(rule.Kind)}
 			x.cells = append(x.cells, Cell{cell, axes, settings[key], max(v.entry.line, 0)})
 		}
 	}

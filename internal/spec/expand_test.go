@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -86,24 +86,25 @@ func TestRangesDoNotDrift(t *testing.T) {
 		t.Fatalf("%d values", len(cells))
 	}
 	for i, c := range cells {
-		if typed, _ := strconv.ParseFloat(fmt.Sprintf("%de-3", i+1), 64); c.Model.Kappa != typed {
-			t.Fatalf("value %d is %v, want %v", i, c.Model.Kappa, typed)
+		if typed, _ := strconv.ParseFloat(fmt.Sprintf("%de-3", i+1), 64); c.Axes.Kappa != typed {
+			t.Fatalf("value %d is %v, want %v", i, c.Axes.Kappa, typed)
 		}
 	}
 }
 
 func TestCellsShareTheirModel(t *testing.T) {
 	s := mustParse(t, withData+"models: [lasso-far, harq-h]\nhorizons: [1, 5]\nwindows: [500, expanding]\nrules: [tscv, bic]")
-	cellsOf := map[*model.Model]int{}
+	cellsOf := map[backtest.Model]int{}
 	for _, c := range mustExpand(t, s, "A", "B") {
 		cellsOf[c.Model]++
-		if last := c.Model.Terms[len(c.Model.Terms)-1]; c.Model.Type == "harq-h" && last.Days != c.Horizon {
+		terms := c.Model.(*linear.Model).Terms
+		if last := terms[len(terms)-1]; c.Axes.Model == "harq-h" && last.Days != c.Horizon {
 			t.Errorf("harq-h has %s at horizon %d", last.Name(), c.Horizon)
 		}
 	}
 	for m, n := range cellsOf {
-		if want := map[string]int{"lasso-far": 16, "harq-h": 4}[m.Type]; n != want {
-			t.Errorf("%d cells share a %s, want %d", n, m.Type, want)
+		if want := map[string]int{"lasso-far": 16, "harq-h": 4}[m.(*linear.Model).Name]; n != want {
+			t.Errorf("%d cells share a %s, want %d", n, m.(*linear.Model).Name, want)
 		}
 	}
 }

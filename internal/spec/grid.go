@@ -2,10 +2,9 @@ package spec
 
 import (
 	"maps"
-	"strconv"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -20,7 +19,7 @@ type grid struct {
 func defaultGrid() grid {
 	g := grid{settings: sweeps{}, rules: []backtest.Rule{{Kind: backtest.TSCV, Folds: defaultFolds}}}
 	for _, s := range gridSettings {
-		g.settings[s.Name] = sweep{values: []string{s.Default}}
+		g.settings[s.Name] = sweep{values: []setting.Value{s.MustParse(s.Default)}}
 	}
 	return g
 }
@@ -54,10 +53,10 @@ func (r *reader) checkPeriod(g grid) error {
 	start, end := g.settings["start"], g.settings["end"]
 	latest, earliest := store.NoDate, store.NoDate
 	for _, value := range start.values {
-		latest = max(latest, date(value))
+		latest = max(latest, value.Date())
 	}
 	for _, value := range end.values {
-		if day := date(value); day != store.NoDate && (earliest == store.NoDate || day < earliest) {
+		if day := value.Date(); day != store.NoDate && (earliest == store.NoDate || day < earliest) {
 			earliest = day
 		}
 	}
@@ -67,37 +66,29 @@ func (r *reader) checkPeriod(g grid) error {
 	return nil
 }
 
-// whole reads a normalized whole number. A word, such as expanding, is 0.
-func whole(value string) int {
-	n, _ := strconv.Atoi(value)
-	return n
-}
-
-// date reads a normalized date. The word none is NoDate.
-func date(value string) store.Date {
-	day, _ := model.ParseDate(value)
-	return day
-}
-
 // setups returns the grid's distinct setups, without pair and model.
 func (g grid) setups() []backtest.Setup {
 	var setups []backtest.Setup
 	for v := range g.settings.combinations(names(gridSettings)) {
-		setup := backtest.Setup{
-			Horizon: whole(v["horizons"]), Window: whole(v["windows"]),
-			Start: date(v["start"]), End: date(v["end"]),
-			Step: whole(v["step"]), RefitEvery: whole(v["refit_every"]),
-			Target: backtest.Target(v["target"]), Scheme: backtest.Scheme(v["scheme"]), Filter: backtest.Filter(v["filter"]),
-		}
-		if v["windows"] == expanding {
-			setup.MinWindow = whole(v["min_window"])
-		}
-		if v["step"] == perHorizon {
-			setup.Step = setup.Horizon
-		}
-		setups = append(setups, setup)
+		setups = append(setups, newSetup(v))
 	}
 	return distinct(setups)
+}
+
+// newSetup takes a value of each of gridSettings.
+func newSetup(v map[string]setting.Value) backtest.Setup {
+	setup := backtest.Setup{
+		Horizon: v["horizons"].Int(), Window: v["windows"].Int(), Start: v["start"].Date(), End: v["end"].Date(),
+		Step: v["step"].Int(), RefitEvery: v["refit_every"].Int(), Target: backtest.Target(v["target"].String()),
+		Scheme: backtest.Scheme(v["scheme"].String()), Filter: backtest.Filter(v["filter"].String()),
+	}
+	if setup.Window == 0 {
+		setup.MinWindow = v["min_window"].Int()
+	}
+	if setup.Step == 0 {
+		setup.Step = setup.Horizon
+	}
+	return setup
 }
 
 // settingColumns returns the columns of the cells table that follow a model's own.
@@ -111,21 +102,21 @@ func settingColumns(c backtest.Cell, baseline string) []store.Setting {
 		kept.Number = 1
 	}
 	columns := []store.Setting{
-		word("baseline", baseline), word("target", string(c.Target)), word("scheme", string(c.Scheme)), word("filter", string(c.Filter)),
+		word("baseline", baseline), word("target", string(c.Target)), word("scheme", string(c.Scheme)),
+		word("filter", string(c.Filter)),
 		number("step", store.Int, float64(c.Step)), number("refit_every", store.Int, float64(c.RefitEvery)), kept,
 	}
 	if c.MinWindow > 0 {
 		columns = append(columns, number("min_window", store.Int, float64(c.MinWindow)))
 	}
-	// SQL reserves the word end.
 	if c.Start != store.NoDate {
 		columns = append(columns, number("start_date", store.Day, float64(c.Start)))
 	}
 	if c.End != store.NoDate {
 		columns = append(columns, number("end_date", store.Day, float64(c.End)))
 	}
-	if s, value, ok := ruleSettingOf(c.Rule); ok {
-		columns = append(columns, s.Column(value))
+	for s, value := range settingsOfRule(c.Rule) {
+		columns = append(columns, s.Stored(value))
 	}
 	return columns
 }

@@ -19,7 +19,7 @@ func Restore(resolved []byte) (*Spec, error) {
 			content.WriteRune(r)
 		}
 	}
-	return parse("manifest.json", content.String(), nil)
+	return Parse("manifest.json", content.String(), nil)
 }
 
 // object is a JSON object whose values encoding/json can write.
@@ -42,15 +42,15 @@ func (s *Spec) MarshalJSON() ([]byte, error) {
 }
 
 func (e *modelEntry) object() object {
-	entry := object{"type": sweepJSON(modelTypeSetting, e.settings["type"].values), "baseline": e.baseline}
+	entry := object{"type": e.settings["type"], "baseline": e.baseline}
 	if e.name != "" {
 		entry["name"] = e.name
 	}
 	for _, s := range model.Settings() {
 		if given, ok := e.settings[s.Name]; ok {
-			entry[s.Name] = sweepJSON(s, given.values)
+			entry[s.Name] = given
 		} else if value, ok := e.defaults[s.Name]; ok {
-			entry[s.Name] = valueJSON(s, value)
+			entry[s.Name] = value
 		}
 	}
 	e.grid.writeTo(entry)
@@ -60,7 +60,7 @@ func (e *modelEntry) object() object {
 func (g grid) writeTo(o object) {
 	for _, s := range gridSettings {
 		if given, ok := g.settings[s.Name]; ok {
-			o[s.Name] = sweepJSON(s, given.values)
+			o[s.Name] = given
 		}
 	}
 	if g.rules == nil {
@@ -69,39 +69,17 @@ func (g grid) writeTo(o object) {
 	rules := make([]object, len(g.rules))
 	for i, rule := range g.rules {
 		rules[i] = object{"type": rule.Kind}
-		if s, value, ok := ruleSettingOf(rule); ok {
-			rules[i][s.Name] = valueJSON(s, value)
+		for s, value := range settingsOfRule(rule) {
+			rules[i][s.Name] = value
 		}
 	}
 	o["rules"] = rules
 }
 
-func sweepJSON(s model.Setting, values []string) any {
-	if len(values) == 1 {
-		return valueJSON(s, values[0])
+// MarshalJSON writes one value as itself, and several as a list.
+func (s sweep) MarshalJSON() ([]byte, error) {
+	if len(s.values) == 1 {
+		return json.Marshal(s.values[0])
 	}
-	return listJSON(s, values)
-}
-
-func listJSON(s model.Setting, values []string) []any {
-	list := make([]any, len(values))
-	for i, value := range values {
-		list[i] = valueJSON(s, value)
-	}
-	return list
-}
-
-// valueJSON gives a normalized value its JSON type.
-func valueJSON(s model.Setting, value string) any {
-	x, isNumber := model.ParseNumber(value)
-	switch {
-	case s.List:
-		s.List = false
-		return listJSON(s, model.SplitList(value))
-	case s.Type == model.SwitchValue:
-		return value == "true"
-	case s.Numeric() && isNumber:
-		return x
-	}
-	return value
+	return json.Marshal(s.values)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // everything uses each form that a spec can take.
@@ -47,7 +48,7 @@ func TestResolvedSpecHasItsDefaults(t *testing.T) {
 // cells, no more than were counted, that its resolved JSON gives again.
 func checkSpec(t *testing.T, content string, sets ...string) (accepted bool) {
 	t.Helper()
-	s, err := parse("fuzz.yaml", content, sets)
+	s, err := Parse("fuzz.yaml", content, sets)
 	var cells []Cell
 	if err == nil {
 		_, counted := s.size()
@@ -91,7 +92,7 @@ func TestRandomSweepsAreRestored(t *testing.T) {
 	settings := model.Settings()
 	for _, s := range settings {
 		switch {
-		case s.Type == model.SwitchValue:
+		case s.Type == setting.Switch:
 			choices[s.Name] = []string{"true", "false"}
 		case s.Words != nil:
 			choices[s.Name] = s.Words

@@ -96,7 +96,8 @@ func (r *reader) convert(from *yaml.Node, line, depth int) (*node, error) {
 	r.nodes += 1 + len(from.Value)/bytesPerNode
 	switch {
 	case r.nodes > maxNodes:
-		return nil, r.errorf(n.line, "with its aliases expanded, the spec has more than the limit of %d values", maxNodes)
+		return nil, r.errorf(n.line, "with its aliases expanded, the spec has more than the limit of %d values",
+			maxNodes)
 	case depth > maxDepth:
 		return nil, r.errorf(n.line, "lists, mappings and aliases nest deeper than the limit of %d", maxDepth)
 	case from.Tag != "" && !strings.HasPrefix(from.Tag, "!!"):

@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 var indexBrackets = strings.NewReplacer("[", ".", "]", "")
@@ -28,7 +29,7 @@ func (r *reader) override(root *node, index int) error {
 	if err != nil {
 		return err
 	}
-	_, ofModel := model.FindSetting(head)
+	_, ofModel := find(model.Settings(), head)
 	_, ofRule := find(ruleSettings, head)
 	switch {
 	case len(path) == 1 && (ofModel || head == "baseline"):
@@ -75,7 +76,8 @@ func (r *reader) overrideEntries(root *node, list string, path []string, value *
 			return err
 		}
 		path = path[last:]
-	} else if _, ofModel := model.FindSetting(fold(path[0])); value != nil && (list == "models" && ofModel || list == "rules" && fold(path[0]) != "type") {
+	} else if _, ofModel := find(model.Settings(), fold(path[0])); value != nil &&
+		(list == "models" && ofModel || list == "rules" && fold(path[0]) != "type") {
 		r.spread[line] = true
 	}
 	if known := entryKeys(list); value == nil && known != nil && !slices.Contains(known, fold(path[0])) {
@@ -142,7 +144,7 @@ func (r *reader) entriesNamed(entries []*node, name, list string, line int) ([]*
 		for _, entry := range entries {
 			if label := entry.get(key); label != nil && label.text != "" {
 				all = append(all, label.text)
-				if _, ok := model.MatchWord(name, []string{label.text}); ok {
+				if _, ok := setting.MatchWord(name, []string{label.text}); ok {
 					found = append(found, entry)
 				}
 			}
@@ -151,7 +153,8 @@ func (r *reader) entriesNamed(entries []*node, name, list string, line int) ([]*
 			return found, nil
 		}
 	}
-	return nil, r.errorf(line, "no entry of %s has the name or type %.60q; %s", list, name, fault.Suggest(name, distinct(all)))
+	return nil, r.errorf(line, "no entry of %s has the name or type %.60q; %s", list, name,
+		fault.Suggest(name, distinct(all)))
 }
 
 // mayGoUnused reports whether the setting on a line came from a --set for

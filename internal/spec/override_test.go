@@ -74,7 +74,7 @@ func TestMistakesInSetNameIt(t *testing.T) {
 		"data.0.from=soon":       "must be a date",
 		"unpenalized=mean(50)":   "not among its terms",
 	} {
-		_, err := parse("test.yaml", overridden, []string{"step=2", set})
+		_, err := Parse("test.yaml", overridden, []string{"step=2", set})
 		wantFault(t, err, "--set "+set, reason)
 	}
 }

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // pairsIn returns the pairs to forecast, as the data spells them.
@@ -15,11 +15,11 @@ func (s *Spec) pairsIn(panel series.Panel) ([]string, error) {
 	if len(panel) == 0 {
 		return nil, s.errorf(0, "the data has no series")
 	}
-	named := s.pairs.values
+	named := s.pairs.texts()
 	if len(named) == 1 && named[0] == "all" && panel.Find("all") == nil && panel.Find("ALL") == nil { // a ticker too
 		named = nil
 	}
-	if named != nil {
+	if len(named) > 0 {
 		return s.spellPairs(named, panel, "pairs", s.pairs.line)
 	}
 	// A file that supplies nothing but regressors is not there to be forecast.
@@ -56,7 +56,8 @@ func (s *Spec) spellPairs(typed []string, panel series.Panel, key string, line i
 		if matches := byLower[strings.ToLower(name)]; len(matches) == 1 {
 			pairs[i] = matches[0]
 		} else if !slices.Contains(matches, name) {
-			return nil, s.errorf(line, "%s: the data has no pair %.60q; %s", key, name, fault.Suggest(name, panel.Pairs()))
+			return nil, s.errorf(line, "%s: the data has no pair %.60q; %s", key, name,
+				fault.Suggest(name, panel.Pairs()))
 		}
 	}
 	return distinct(pairs), nil
@@ -70,11 +71,11 @@ func (s *Spec) withPairsSpelled(e *modelEntry, panel series.Panel) (*modelEntry,
 	}
 	spelled := sweep{line: given.line}
 	for _, list := range given.values {
-		pairs, err := s.spellPairs(model.SplitList(list), panel, "factor_pairs", given.line)
+		pairs, err := s.spellPairs(setting.Texts(list.Items()), panel, "factor_pairs", given.line)
 		if err != nil {
 			return nil, err
 		}
-		spelled.values = append(spelled.values, model.JoinList(pairs))
+		spelled.values = append(spelled.values, setting.OfTexts(pairs))
 	}
 	changed := *e
 	changed.settings = maps.Clone(e.settings)

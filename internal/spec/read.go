@@ -10,11 +10,13 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // reader turns nodes into a Spec.
 type reader struct {
 	origin
+	custom               []model.Preset
 	nodes, values, terms int // counted against the limits
 	// By line: whether a --set went to every model or rule and, unless a later
 	// one replaced it, whether it applied to any.
@@ -57,8 +59,9 @@ func (r *reader) readSpec(root *node) (*Spec, error) {
 func (r *reader) readKey(s *Spec, f field) (err error) {
 	switch f.key {
 	case "name":
-		if s.Name, err = r.one(nameSetting, f.value); err == nil && !isFolderName(s.Name) {
-			return r.errorf(f.line, `name becomes a folder, so it cannot be dots alone or have any of %s`, notInFolderNames)
+		if s.Name, err = r.word(nameSetting, f.value); err == nil && !isFolderName(s.Name) {
+			return r.errorf(f.line, `name becomes a folder, so it cannot be dots alone or have any of %s`,
+				notInFolderNames)
 		}
 	case "data":
 		s.Data, err = readEach(f.value, r.readSource)
@@ -67,9 +70,9 @@ func (r *reader) readKey(s *Spec, f field) (err error) {
 	case "models":
 		s.models, err = readEach(f.value, r.readModel)
 	case "benchmark":
-		s.Benchmark, err = r.one(benchmarkSetting, f.value)
+		s.Benchmark, err = r.word(benchmarkSetting, f.value)
 	case "coefficients":
-		s.coefficients, err = r.one(coefficientsSetting, f.value)
+		s.coefficients, err = r.word(coefficientsSetting, f.value)
 	default:
 		if !isGridKey(f.key) {
 			return r.unknownSpecKey(f)
@@ -80,14 +83,17 @@ func (r *reader) readKey(s *Spec, f field) (err error) {
 }
 
 func (r *reader) unknownSpecKey(f field) error {
-	_, ofModel := model.FindSetting(f.key)
+	_, ofModel := find(model.Settings(), f.key)
 	_, ofRule := find(ruleSettings, f.key)
 	switch {
 	case ofModel || f.key == "baseline":
-		return r.errorf(f.line, "%s is a setting of a model: put it in an entry of models, as in {type: ..., %[1]s: ...}", f.key)
+		return r.errorf(f.line, "%s is a setting of a model: put it in an entry of models, as in {type: ..., %[1]s: "+
+			"...}", f.key)
 	case ofRule:
-		return r.errorf(f.line, "%s is a setting of a rule: put it in an entry of rules, as in {type: ..., %[1]s: ...}", f.key)
-	case f.key != "pair" && slices.ContainsFunc(ingest.Keys(), func(k ingest.Key) bool { return strings.Split(k.Name, ".")[0] == f.key }):
+		return r.errorf(f.line, "%s is a setting of a rule: put it in an entry of rules, as in {type: ..., %[1]s: "+
+			"...}", f.key)
+	case f.key != "pair" && slices.ContainsFunc(ingest.Keys(),
+		func(k ingest.Key) bool { return strings.Split(k.Name, ".")[0] == f.key }):
 		return r.errorf(f.line, "%s is a key of a data entry: put it under data", f.key)
 	case f.line < 0:
 		return r.unknownKey(f, slices.Concat(specKeys(), names(model.Settings()), names(ruleSettings)))
@@ -135,11 +141,11 @@ func isFolderName(name string) bool {
 
 func nameOfFile(path string) string {
 	base := filepath.Base(path)
-	name, _ := nameSetting.Normalize(strings.TrimSuffix(base, filepath.Ext(base)))
-	if !isFolderName(name) {
+	name, _ := nameSetting.Parse(strings.TrimSuffix(base, filepath.Ext(base)))
+	if !isFolderName(name.String()) {
 		return "run"
 	}
-	return name
+	return name.String()
 }
 
 func (r *reader) readSource(n *node) (ingest.Source, error) {
@@ -177,7 +183,7 @@ func (r *reader) setSourceKey(source *ingest.Source, key string, n *node, line i
 			return r.errorf(line, "%.60s cannot hold lists or mappings in a list", key)
 		}
 		text := item.text
-		if day, ok := model.ParseDate(text); ok && (key == "from" || key == "to") {
+		if day, ok := setting.ParseDate(text); ok && (key == "from" || key == "to") {
 			text = day.String() // so that they take the spellings that start and end do
 		}
 		if err := source.Set(key, text); err != nil {
@@ -191,7 +197,7 @@ func (r *reader) setSourceKey(source *ingest.Source, key string, n *node, line i
 func (r *reader) linkBaselines(s *Spec, benchmark *node) (err error) {
 	var all []string
 	for _, entry := range s.models {
-		for _, presetType := range entry.settings["type"].values {
+		for _, presetType := range entry.settings["type"].texts() {
 			all = append(all, cmp.Or(entry.name, presetType))
 		}
 	}
@@ -202,7 +208,8 @@ func (r *reader) linkBaselines(s *Spec, benchmark *node) (err error) {
 		return err
 	}
 	for _, entry := range s.models {
-		if entry.baseline, err = r.modelNamed(cmp.Or(entry.baseline, s.Benchmark), all, "baseline", entry.baselineLine); err != nil {
+		if entry.baseline, err = r.modelNamed(cmp.Or(entry.baseline, s.Benchmark), all, "baseline",
+			entry.baselineLine); err != nil {
 			return err
 		}
 	}
@@ -210,7 +217,7 @@ func (r *reader) linkBaselines(s *Spec, benchmark *node) (err error) {
 }
 
 func (r *reader) modelNamed(name string, all []string, key string, line int) (string, error) {
-	match, ok := model.MatchWord(name, all)
+	match, ok := setting.MatchWord(name, all)
 	if !ok {
 		return "", r.errorf(line, "%s: the spec has no model named %.60q; %s", key, name, fault.Suggest(name, all))
 	}

@@ -1,46 +1,54 @@
 package spec
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // ruleTypes are the ways to choose a penalty.
 var ruleTypes = []struct {
-	kind    backtest.RuleKind
-	setting string // the name of its one setting, if it has one
-	doc     string
+	kind     backtest.RuleKind
+	settings []string
+	doc      string
 }{
-	{backtest.TSCV, "folds", "Least mean squared error over the window's last blocks, each fitted on the rows before it."},
-	{backtest.TSCV1SE, "folds", "The largest penalty within one standard error of the tscv minimum."},
-	{backtest.KFold, "folds", "Least mean squared error over contiguous blocks, each fitted on all the others."},
-	{backtest.KFold1SE, "folds", "The largest penalty within one standard error of the kfold minimum."},
-	{backtest.AIC, "", "Least n log(RSS/n) + 2 df."},
-	{backtest.BIC, "", "Least n log(RSS/n) + log(n) df."},
-	{backtest.OOSMSE, "last", "Least mean squared error over the window's last rows, each fitted on the rows before it."},
-	{backtest.OOSMAE, "last", "As oos-mse, with mean absolute error."},
-	{backtest.NardiRinaldo, "", "The penalty sd(target) sqrt(log(n) log(p) / n)."},
-	{backtest.Fixed, "fraction", "A fraction of the smallest penalty that leaves no slope."},
+	{backtest.TSCV, []string{"folds"},
+		"Least mean squared error over the window's last blocks, each fitted on the rows before it."},
+	{backtest.TSCV1SE, []string{"folds"},
+		"The largest penalty within one standard error of the tscv minimum."},
+	{backtest.KFold, []string{"folds"},
+		"Least mean squared error over contiguous blocks, each fitted on all the others."},
+	{backtest.KFold1SE, []string{"folds"},
+		"The largest penalty within one standard error of the kfold minimum."},
+	{backtest.AIC, nil, "Least n log(RSS/n) + 2 df."},
+	{backtest.BIC, nil, "Least n log(RSS/n) + log(n) df."},
+	{backtest.OOSMSE, []string{"last"},
+		"Least mean squared error over the window's last rows, each fitted on the rows before it."},
+	{backtest.OOSMAE, []string{"last"},
+		"As oos-mse, with mean absolute error."},
+	{backtest.NardiRinaldo, nil, "The penalty sd(target) sqrt(log(n) log(p) / n)."},
+	{backtest.Fixed, []string{"fraction"},
+		"A fraction of the smallest penalty that leaves no slope."},
 }
 
 const defaultFolds = 10
 
-var ruleSettings = []model.Setting{
-	{Name: "folds", Type: model.WholeValue, Bounds: model.Bounds{Min: 2, Max: 1000}, Default: strconv.Itoa(defaultFolds),
+var ruleSettings = []setting.Setting{
+	{Name: "folds", Type: setting.Whole, Bounds: setting.Bounds{Min: 2, Max: 1000}, Default: strconv.Itoa(defaultFolds),
 		Doc: "How many validation blocks."},
-	{Name: "last", Type: model.WholeValue, Bounds: rows, Default: "50",
+	{Name: "last", Type: setting.Whole, Bounds: rows, Default: "50",
 		Doc: "How many of the window's last rows are forecast."},
-	{Name: "fraction", Type: model.NumberValue, Bounds: model.Bounds{Min: 0, Max: 1, OpenMin: true},
+	{Name: "fraction", Type: setting.Number, Bounds: setting.Bounds{Min: 0, Max: 1, OpenMin: true},
 		Doc: "The penalty over lambda_max. It has no default."},
 }
 
 // ruleTypeSetting takes none too, the rule that tables give models without a penalty.
-var ruleTypeSetting = func() model.Setting {
-	s := model.Setting{Name: "rules", Type: model.WordValue, Doc: "How the penalty is chosen."}
+var ruleTypeSetting = func() setting.Setting {
+	s := setting.Setting{Name: "rules", Type: setting.Word, Doc: "How the penalty is chosen."}
 	for _, t := range ruleTypes {
 		s.Words = append(s.Words, string(t.kind))
 	}
@@ -48,34 +56,34 @@ var ruleTypeSetting = func() model.Setting {
 	return s
 }()
 
-// settingOfKind returns the setting that a kind of rule takes, if any.
-func settingOfKind(kind backtest.RuleKind) (model.Setting, bool) {
+// settingsOfKind returns the names of the settings that a kind of rule takes.
+func settingsOfKind(kind backtest.RuleKind) []string {
 	for _, t := range ruleTypes {
 		if t.kind == kind {
-			return find(ruleSettings, t.setting)
+			return t.settings
 		}
 	}
-	return model.Setting{}, false
+	return nil
 }
 
-// ruleSettingOf returns a rule's setting and its value, if it has one.
-func ruleSettingOf(rule backtest.Rule) (s model.Setting, value string, ok bool) {
-	s, ok = settingOfKind(rule.Kind)
-	// The two that the kind does not use are zero.
-	return s, model.FormatNumber(float64(rule.Folds+rule.Last) + rule.Fraction), ok
-}
-
-func newRule(kind backtest.RuleKind, setting, value string) backtest.Rule {
-	rule := backtest.Rule{Kind: kind}
-	switch setting {
-	case "folds":
-		rule.Folds = whole(value)
-	case "last":
-		rule.Last = whole(value)
-	case "fraction":
-		rule.Fraction, _ = model.ParseNumber(value)
+// settingsOfRule yields the settings that a rule takes, with their values.
+func settingsOfRule(rule backtest.Rule) iter.Seq2[setting.Setting, setting.Value] {
+	values := map[string]setting.Value{
+		"folds": setting.OfNumber(float64(rule.Folds)), "last": setting.OfNumber(float64(rule.Last)),
+		"fraction": setting.OfNumber(rule.Fraction),
 	}
-	return rule
+	return func(yield func(setting.Setting, setting.Value) bool) {
+		for _, name := range settingsOfKind(rule.Kind) {
+			if s, _ := find(ruleSettings, name); !yield(s, values[name]) {
+				return
+			}
+		}
+	}
+}
+
+// newRule takes a value of each setting of the kind, and none of the others.
+func newRule(kind backtest.RuleKind, v map[string]setting.Value) backtest.Rule {
+	return backtest.Rule{Kind: kind, Folds: v["folds"].Int(), Last: v["last"].Int(), Fraction: v["fraction"].Number()}
 }
 
 // readRules returns the distinct rules of a list, which is not nil.
@@ -98,25 +106,29 @@ func (r *reader) readRule(n *node) ([]backtest.Rule, error) {
 			return nil, err
 		}
 	}
-	kinds := given["type"].values
-	if kinds == nil {
+	kinds := given["type"].texts()
+	if len(kinds) == 0 {
 		return nil, r.errorf(n.line, "a rule is a name, or a mapping with a type such as {type: kfold, folds: 5}")
 	}
 
 	var rules []backtest.Rule
 	used := map[string]bool{}
 	for _, kind := range kinds {
-		s, hasSetting := settingOfKind(backtest.RuleKind(kind))
-		values := given[s.Name].values
-		if values == nil && hasSetting && s.Default == "" {
-			return nil, r.errorf(n.line, "the rule %s needs %s, as in {type: %[1]s, %[2]s: 0.1}", kind, s.Name)
-		} else if values == nil {
-			values = []string{s.Default}
+		takes := settingsOfKind(backtest.RuleKind(kind))
+		for _, name := range takes {
+			used[name] = true
+			if _, ok := given[name]; ok {
+				continue
+			}
+			s, _ := find(ruleSettings, name)
+			if s.Default == "" {
+				return nil, r.errorf(n.line, "the rule %s needs %s, as in {type: %[1]s, %[2]s: 0.1}", kind, name)
+			}
+			given[name] = sweep{values: []setting.Value{s.MustParse(s.Default)}}
 		}
-		used[s.Name] = true
-		for _, value := range values {
+		for values := range given.combinations(takes) {
 			if kind != none {
-				rules = append(rules, newRule(backtest.RuleKind(kind), s.Name, value))
+				rules = append(rules, newRule(backtest.RuleKind(kind), values))
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // Schema returns a JSON Schema of specs, for editors. It knows the standard
@@ -16,21 +17,22 @@ func Schema() ([]byte, error) {
 		"models": described("The models to compare.", oneOrMany(reference("model"))),
 		"pairs":  sweepSchema(pairsSetting),
 	}
-	entry := object{"type": described(modelTypeSetting.Doc, oneOrMany(reference("type")))}
+	entry := object{"type": described(modelTypeSetting().Doc, oneOrMany(reference("type")))}
 	definitions := object{
-		"type":  valueSchema(modelTypeSetting),
+		"type":  valueSchema(modelTypeSetting()),
 		"range": mapping(object{"from": typed("number"), "to": typed("number"), "step": typed("number")}, "from", "to"),
 		"rules": described(ruleTypeSetting.Doc, oneOrMany(reference("rule"))),
 	}
 	spec["rules"], entry["rules"] = reference("rules"), reference("rules")
 	for _, s := range gridSettings {
 		definitions[s.Name] = sweepSchema(s)
-		spec[s.Name], entry[s.Name] = reference(s.Name), reference(s.Name)
+		spec[s.Name] = reference(s.Name)
+		entry[s.Name] = reference(s.Name)
 	}
-	for _, s := range []model.Setting{nameSetting, benchmarkSetting, coefficientsSetting} {
+	for _, s := range []setting.Setting{nameSetting, benchmarkSetting, coefficientsSetting} {
 		spec[s.Name] = documented(s, valueSchema(s))
 	}
-	for _, s := range []model.Setting{modelNameSetting, baselineSetting} {
+	for _, s := range []setting.Setting{modelNameSetting, baselineSetting} {
 		entry[s.Name] = documented(s, valueSchema(s))
 	}
 	for _, s := range model.Settings() {
@@ -45,7 +47,8 @@ func Schema() ([]byte, error) {
 	definitions["source"] = anyOf(typed("string"), sourceSchema())
 
 	schema := mapping(spec, "data", "models")
-	schema["$schema"], schema["title"], schema["definitions"] = "http://json-schema.org/draft-07/schema#", "volgrid spec", definitions
+	schema["$schema"], schema["title"], schema["definitions"] = "http://json-schema.org/draft-07/schema#",
+		"volgrid spec", definitions
 	text, err := json.MarshalIndent(schema, "", "  ")
 	return append(text, '\n'), err
 }
@@ -72,17 +75,17 @@ func described(doc string, schema object) object {
 	return schema
 }
 
-func documented(s model.Setting, schema object) object {
+func documented(s setting.Setting, schema object) object {
 	if s.Default != "" {
-		schema["default"] = valueJSON(s, s.Default)
+		schema["default"] = s.MustParse(s.Default)
 	}
-	if s.Scope.Doc != "" {
-		return described(s.Doc+" For "+s.Scope.Doc+".", schema)
+	if s.For != "" {
+		return described(s.Doc+" For "+s.For+".", schema)
 	}
 	return described(s.Doc, schema)
 }
 
-func sweepSchema(s model.Setting) object {
+func sweepSchema(s setting.Setting) object {
 	item := valueSchema(s)
 	switch {
 	case takesRanges(s):
@@ -97,18 +100,18 @@ func sweepSchema(s model.Setting) object {
 }
 
 // valueSchema describes one value, or one item where that is a list.
-func valueSchema(s model.Setting) object {
+func valueSchema(s setting.Setting) object {
 	var schema object
 	switch s.Type {
-	case model.WordValue:
+	case setting.Word:
 		return object{"enum": s.Words}
-	case model.SwitchValue:
+	case setting.Switch:
 		return typed("boolean")
-	case model.DateValue:
+	case setting.Date:
 		schema = object{"type": "string", "pattern": `^\d{4}-\d\d?-\d\d?$`}
-	case model.WholeValue:
+	case setting.Whole:
 		schema = bounded("integer", s.Bounds)
-	case model.NumberValue:
+	case setting.Number:
 		schema = bounded("number", s.Bounds)
 	default:
 		schema = anyText()
@@ -119,7 +122,7 @@ func valueSchema(s model.Setting) object {
 	return schema
 }
 
-func bounded(name string, b model.Bounds) object {
+func bounded(name string, b setting.Bounds) object {
 	least, most := "minimum", "maximum"
 	if b.OpenMin {
 		least = "exclusiveMinimum"

@@ -13,6 +13,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 func mustSchema(t *testing.T) []byte {
@@ -102,13 +103,13 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 	for _, mistake := range []string{"lamda: 1", "models: harr", "models: {kappa: 0.9}", "rules: {type: bic, fold: 2}", "data: {paht: x}"} {
 		key, _, _ := strings.Cut(mistake, " ")
 		content := strings.Replace(withData+"models: har\n", key, "#", 1) + mistake
-		if _, err := parse("test.yaml", content, nil); err == nil || validate(content) == nil {
+		if _, err := Parse("test.yaml", content, nil); err == nil || validate(content) == nil {
 			t.Errorf("%s passes the schema or the reader", mistake)
 		}
 	}
 
 	// Every word and number is taken by both or by neither, at and around each bound.
-	for template, settings := range map[string][]model.Setting{
+	for template, settings := range map[string][]setting.Setting{
 		"models: har\nKEY: VALUE":                     gridSettings,
 		"models: {type: har, KEY: VALUE}":             model.Settings(),
 		"models: har\nrules: {type: bic, KEY: VALUE}": ruleSettings,
@@ -116,13 +117,13 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 		for _, s := range settings {
 			values := append([]string{"true", "nonsense"}, s.Words...)
 			for _, x := range []float64{s.Bounds.Min - 1, s.Bounds.Min, s.Bounds.Min + 0.5, s.Bounds.Max, s.Bounds.Max + 1} {
-				values = append(values, model.FormatNumber(x))
+				values = append(values, setting.FormatNumber(x))
 			}
 			for _, value := range values {
-				if value == "true" && (s.Type == model.NameValue || s.Type == model.TermValue) {
+				if value == "true" && (s.Type == setting.Name || s.Type == setting.Term) {
 					continue // an editor takes it for a boolean
 				}
-				_, err := s.Normalize(value)
+				_, err := s.Parse(value)
 				if got := validate(withData + strings.NewReplacer("KEY", s.Name, "VALUE", value).Replace(template)); (got == nil) != (err == nil) {
 					t.Errorf("%s: %s: the schema says %v, the reader %v", s.Name, value, got, err)
 				}

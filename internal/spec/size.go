@@ -1,21 +1,17 @@
 package spec
 
-import (
-	"slices"
-
-	"github.com/volgrid/volgrid/internal/model"
-)
-
 // checkSize refuses a grid that is too large by counting, duplicates included, without expanding it.
 func (s *Spec) checkSize(pairs int) error {
 	models, perPair := s.size()
 	switch cells := perPair * float64(pairs); {
 	case cells > maxCells:
 		e := s.largestEntry()
-		return s.errorf(e.line, "the grid has %.0f cells, above the limit of %d, and most are of model %s; narrow a sweep or split the spec",
+		return s.errorf(e.line, "the grid has %.0f cells, above the limit of %d, and most are of model %s; "+
+			"narrow a sweep or split the spec",
 			cells, maxCells, e.label())
 	case models > maxModels:
-		return s.errorf(s.largestEntry().line, "the sweeps make %.0f models, above the limit of %d; narrow a sweep or split the spec", models, maxModels)
+		return s.errorf(s.largestEntry().line, "the sweeps make %.0f models, above the limit of %d; "+
+			"narrow a sweep or split the spec", models, maxModels)
 	}
 	return nil
 }
@@ -41,12 +37,10 @@ func (s *Spec) largestEntry() *modelEntry {
 
 // size does the same for one entry.
 func (e *modelEntry) size(g grid) (models, cells float64) {
-	types := e.settings["type"].values
-	perType := e.settings.size() / float64(len(types))
-	for _, presetType := range types {
-		preset, _ := model.FindPreset(presetType)
+	perType := e.settings.size() / float64(len(e.presets))
+	for _, preset := range e.presets {
 		penalized := 0.0
-		if penalties := e.settings["penalty"].values; slices.Contains(penalties, none) {
+		if penalties := e.settings["penalty"].values; e.settings["penalty"].has(none) {
 			penalized = perType / float64(len(penalties)) * float64(len(penalties)-1)
 		} else if penalties != nil || preset.Penalized() {
 			penalized = perType

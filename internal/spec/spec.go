@@ -10,6 +10,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -43,13 +44,14 @@ type Spec struct {
 }
 
 // Load reads the spec at path, changed by sets, each of the form KEY=VALUE.
-// Mistakes in either are *fault.Input errors.
-func Load(path string, sets []string) (*Spec, error) {
+// Mistakes in either are *fault.Input errors. The spec may use custom types of
+// model beside the catalogue's.
+func Load(path string, sets []string, custom ...model.Preset) (*Spec, error) {
 	content, err := readFile(path)
 	if err != nil {
 		return nil, &fault.Input{File: path, Cause: err}
 	}
-	return parse(path, content, sets)
+	return Parse(path, content, sets, custom...)
 }
 
 func readFile(path string) (string, error) {
@@ -71,8 +73,10 @@ func readFile(path string) (string, error) {
 	return string(content), err
 }
 
-func parse(file, content string, sets []string) (*Spec, error) {
-	r := &reader{origin: origin{file: file, sets: sets}, spread: map[int]bool{}, applied: map[int]bool{}}
+// Parse is Load for a spec in memory, which messages call file.
+func Parse(file, content string, sets []string, custom ...model.Preset) (*Spec, error) {
+	r := &reader{origin: origin{file: file, sets: sets}, custom: custom, spread: map[int]bool{},
+		applied: map[int]bool{}}
 	content, _, err := text.Decode(content)
 	if err != nil {
 		return nil, r.errorf(0, "%w", err)
@@ -82,7 +86,8 @@ func parse(file, content string, sets []string) (*Spec, error) {
 		return nil, err
 	}
 	if root.kind != mappingNode {
-		return nil, r.errorf(root.line, "a spec is a YAML mapping with the keys data and models; `volgrid init` writes a starter")
+		return nil, r.errorf(root.line, "a spec is a YAML mapping with the keys data and models; "+
+			"`volgrid init` writes a starter")
 	}
 	for i := range sets {
 		if err := r.override(root, i); err != nil {
@@ -90,6 +95,21 @@ func parse(file, content string, sets []string) (*Spec, error) {
 		}
 	}
 	return r.readSpec(root)
+}
+
+// Warnings points out entries that take the benchmark's name only
+// for want of their own, as log-HAR does after HAR, and so are never tested against it.
+func (s *Spec) Warnings() (warnings []string) {
+	seen := false
+	for _, e := range s.models {
+		unnamed := e.name == "" && e.settings["type"].has(s.Benchmark)
+		if seen && unnamed && e.baseline == s.Benchmark {
+			warnings = append(warnings, s.errorf(e.line, "this %s has the benchmark's name, so it is a benchmark too; "+
+				"give it a name to test it against the first", s.Benchmark).Error())
+		}
+		seen = seen || unnamed || e.name == s.Benchmark
+	}
+	return warnings
 }
 
 // origin places mistakes. Line -1 stands for the first --set, -2 for the second, and so on.

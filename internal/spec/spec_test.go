@@ -28,7 +28,7 @@ func panelOf(pairs ...string) series.Panel {
 
 func mustParse(tb testing.TB, content string, sets ...string) *Spec {
 	tb.Helper()
-	s, err := parse("test.yaml", content, sets)
+	s, err := Parse("test.yaml", content, sets)
 	if err != nil {
 		tb.Fatalf("%v\n%s", err, content)
 	}
@@ -70,7 +70,7 @@ func pick(cells []Cell, keys string) string {
 func describe(cells []Cell) []string {
 	var rows []string
 	for _, c := range cells {
-		m := *c.Model
+		m := c.Model
 		c.Model, c.Line = nil, 0
 		rows = append(rows, fmt.Sprintf("%+v %+v", m, c))
 	}
@@ -163,7 +163,7 @@ func TestMistakesHaveALineAndACause(t *testing.T) {
 		{"models: har\ndata:\n  - pair: A", 3, "needs path or simulate"},
 		{"date,rv\n2020-01-02,1.5\n", 1, "a spec is a YAML mapping"},
 	} {
-		_, err := parse("test.yaml", c.content, nil)
+		_, err := Parse("test.yaml", c.content, nil)
 		wantFault(t, err, fmt.Sprintf("test.yaml:%d", c.line), c.reason)
 	}
 }
@@ -174,7 +174,7 @@ func TestValuesAreReadAsTyped(t *testing.T) {
 	if got := pick(cells[:4], "window min_ratio"); got != "10 0.001; 1000 0.001; 2000 0.001; 500 0.001" {
 		t.Error(got)
 	}
-	if got := s.pairs.values; !slices.Equal(got, []string{"NO", "0050", "1.10", "NULL"}) {
+	if got := s.pairs.texts(); !slices.Equal(got, []string{"NO", "0050", "1.10", "NULL"}) {
 		t.Error(got)
 	}
 }
@@ -240,7 +240,7 @@ func TestLimits(t *testing.T) {
 		withData + "models: {type: lasso-hexp, " + kappas + "}\nrules: {type: oos-mse, last: {from: 2, to: 3001}}":                   "3000000 cells",
 		withData + "models: {type: hexp, " + kappas + ", penalty: [none, lasso]}\nrules: {type: oos-mse, last: {from: 2, to: 3001}}": "3001000 cells",
 	} {
-		if _, err := parse("test.yaml", content, nil); !fault.Is(err) || !strings.Contains(err.Error(), reason) {
+		if _, err := Parse("test.yaml", content, nil); !fault.Is(err) || !strings.Contains(err.Error(), reason) {
 			t.Errorf("got %v, want %q", err, reason)
 		}
 	}

@@ -17,7 +17,8 @@ func WriteStarter(path string) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	switch {
 	case errors.Is(err, fs.ErrExist):
-		return fault.At(path, 0, "it exists already, and init never overwrites; name another file, as in `volgrid init other.yaml`")
+		return fault.At(path, 0, "it exists already, and init never overwrites; name another file, "+
+			"as in `volgrid init other.yaml`")
 	case errors.Is(err, fs.ErrNotExist):
 		return fault.At(path, 0, "its folder does not exist")
 	case err != nil:

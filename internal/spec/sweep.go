@@ -8,13 +8,22 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/model"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
-// A sweep is the values that a key takes in turn: normalized, and each once.
+// A sweep is the values that a key takes in turn: each once.
 type sweep struct {
-	values []string
+	values []setting.Value
 	line   int
 }
+
+func newSweep(values []setting.Value, line int) sweep {
+	return sweep{distinctBy(values, setting.Value.String), line}
+}
+
+func (s sweep) texts() []string { return setting.Texts(s.values) }
+
+func (s sweep) has(word string) bool { return slices.Contains(s.texts(), word) }
 
 // sweeps are keyed by the setting's name.
 type sweeps map[string]sweep
@@ -30,10 +39,10 @@ func (s sweeps) size() float64 {
 
 // combinations yields one value of each sweep, the last in order varying
 // fastest. It reuses the map that it yields.
-func (s sweeps) combinations(order []string) iter.Seq[map[string]string] {
+func (s sweeps) combinations(order []string) iter.Seq[map[string]setting.Value] {
 	order = slices.DeleteFunc(slices.Clone(order), func(name string) bool { return s[name].values == nil })
-	return func(yield func(map[string]string) bool) {
-		chosen := make(map[string]string, len(order))
+	return func(yield func(map[string]setting.Value) bool) {
+		chosen := make(map[string]setting.Value, len(order))
 		var choose func(rest []string) bool
 		choose = func(rest []string) bool {
 			if len(rest) == 0 {
@@ -52,47 +61,57 @@ func (s sweeps) combinations(order []string) iter.Seq[map[string]string] {
 
 // distinct drops repeats in place, keeping the first of each.
 func distinct[T comparable](values []T) []T {
-	seen := make(map[T]bool, len(values))
+	return distinctBy(values, func(value T) T { return value })
+}
+
+func distinctBy[T any, Key comparable](values []T, keyOf func(T) Key) []T {
+	seen := make(map[Key]bool, len(values))
 	return slices.DeleteFunc(values, func(value T) bool {
-		repeat := seen[value]
-		seen[value] = true
+		key := keyOf(value)
+		repeat := seen[key]
+		seen[key] = true
 		return repeat
 	})
 }
 
 // one reads a single value.
-func (r *reader) one(s model.Setting, n *node) (string, error) {
+func (r *reader) one(s setting.Setting, n *node) (value setting.Value, err error) {
 	text := n.text
 	switch {
 	case n.kind != scalarNode:
-		return "", r.errorf(n.line, "%s takes %s here, not a list or a mapping", s.Name, s.Accepts())
+		return value, r.errorf(n.line, "%s takes %s here, not a list or a mapping", s.Name, s.Accepts())
 	case n.null && text != "" && slices.Contains(s.Words, none):
 		text = none
 	case n.null && (text == "" || text == "~"): // NULL may be a name
-		return "", r.errorf(n.line, "%s has no value; give it %s, or leave the key out", s.Name, s.Accepts())
+		return value, r.errorf(n.line, "%s has no value; give it %s, or leave the key out", s.Name, s.Accepts())
 	}
-	value, err := s.Normalize(text)
-	if err != nil {
-		return "", r.errorf(n.line, "%w", err)
+	if value, err = s.Parse(text); err != nil {
+		return value, r.errorf(n.line, "%w", err)
 	}
 	return value, nil
 }
 
+// word reads a single name or word.
+func (r *reader) word(s setting.Setting, n *node) (string, error) {
+	value, err := r.one(s, n)
+	return value.String(), err
+}
+
 // sweep reads one value, a range, or a list of both. Where one value is a list
 // already, it takes a list of lists to sweep.
-func (r *reader) sweep(s model.Setting, n *node) (sweep, error) {
+func (r *reader) sweep(s setting.Setting, n *node) (sweep, error) {
 	if !s.List {
 		values, err := r.items(s, n)
 		if err == nil && len(values) == 0 {
 			err = r.errorf(n.line, "%s is an empty list; give it %s, or leave the key out", s.Name, s.Accepts())
 		}
-		return sweep{distinct(values), n.line}, err
+		return newSweep(values, n.line), err
 	}
 	lists := []*node{n}
 	if slices.ContainsFunc(n.items, func(item *node) bool { return item.kind == listNode }) {
 		lists = n.items
 	}
-	var values []string
+	var values []setting.Value
 	for _, list := range lists {
 		if len(lists) > 1 && list.kind != listNode {
 			return sweep{}, r.errorf(list.line, "%s takes one list, or to sweep a list of lists, but not a mix", s.Name)
@@ -101,20 +120,20 @@ func (r *reader) sweep(s model.Setting, n *node) (sweep, error) {
 		if err != nil {
 			return sweep{}, err
 		}
-		values = append(values, model.JoinList(items))
+		values = append(values, setting.OfList(items))
 	}
-	return sweep{distinct(values), n.line}, nil
+	return newSweep(values, n.line), nil
 }
 
-func (r *reader) items(s model.Setting, n *node) ([]string, error) {
+func (r *reader) items(s setting.Setting, n *node) ([]setting.Value, error) {
 	items := n.list()
-	if s.Type == model.TermValue || s.Name == exogKey {
+	if s.Type == setting.Term || s.Name == exogKey {
 		items = rejoinTerms(items)
 	}
-	var values []string
+	var values []setting.Value
 	for _, item := range items {
 		var (
-			more = make([]string, 1)
+			more = make([]setting.Value, 1)
 			err  error
 		)
 		switch {
@@ -136,7 +155,7 @@ func (r *reader) items(s model.Setting, n *node) ([]string, error) {
 const exogKey = "exog"
 
 // takesRanges counts unpenalized in, which can name terms by their lag.
-func takesRanges(s model.Setting) bool { return s.Numeric() || s.Name == "unpenalized" }
+func takesRanges(s setting.Setting) bool { return s.Numeric() || s.Name == "unpenalized" }
 
 // rejoinTerms mends mean(5,bpv), which YAML cuts at the comma inside [ ].
 func rejoinTerms(items []*node) []*node {
@@ -155,9 +174,9 @@ func rejoinTerms(items []*node) []*node {
 }
 
 // laggedExog reads {name: vix, lag: 1}.
-func (r *reader) laggedExog(n *node) (string, error) {
-	lagSetting, _ := model.FindSetting("exog_lag")
-	name, lag := "", "0"
+func (r *reader) laggedExog(n *node) (setting.Value, error) {
+	lagSetting, _ := find(model.Settings(), "exog_lag")
+	var name, lag setting.Value
 	for _, f := range n.fields {
 		var err error
 		switch f.key {
@@ -169,18 +188,18 @@ func (r *reader) laggedExog(n *node) (string, error) {
 			err = r.unknownKey(f, []string{"name", "lag"})
 		}
 		if err != nil {
-			return "", err
+			return setting.Value{}, err
 		}
 	}
-	if name == "" {
-		return "", r.errorf(n.line, "an item of exog is a name, or a mapping such as {name: vix, lag: 1}")
+	if name.IsZero() {
+		return setting.Value{}, r.errorf(n.line, "an item of exog is a name, or a mapping such as {name: vix, lag: 1}")
 	}
-	return fmt.Sprintf("exog(%s,%s)", name, lag), nil
+	return setting.OfText(fmt.Sprintf("exog(%s,%d)", name, lag.Int())), nil
 }
 
 // expandRange returns from, from+step, ... as far as to. It counts in exact
 // decimals, so each value is the number that a user would have typed.
-func (r *reader) expandRange(s model.Setting, n *node) ([]string, error) {
+func (r *reader) expandRange(s setting.Setting, n *node) ([]setting.Value, error) {
 	from, to, step, err := r.readRange(s, n)
 	if err != nil {
 		return nil, err
@@ -190,13 +209,14 @@ func (r *reader) expandRange(s model.Setting, n *node) ([]string, error) {
 		return nil, r.errorf(n.line, "%s: the range's step does not lead from its from to its to", s.Name)
 	}
 	if about, _ := steps.Float64(); about >= float64(maxValues-r.values) {
-		return nil, r.errorf(n.line, "%s: this range has about %.0f values, and the limit for all ranges of a spec is %d", s.Name, about+1, maxValues)
+		return nil, r.errorf(n.line, "%s: this range has about %.0f values, "+
+			"and the limit for all ranges of a spec is %d", s.Name, about+1, maxValues)
 	}
-	values := make([]string, new(big.Int).Quo(steps.Num(), steps.Denom()).Int64()+1)
+	values := make([]setting.Value, new(big.Int).Quo(steps.Num(), steps.Denom()).Int64()+1)
 	r.values += len(values)
 	for i := range values {
 		x, _ := from.Float64()
-		if values[i], err = s.Normalize(model.FormatNumber(x)); err != nil {
+		if values[i], err = s.CheckNumber(x); err != nil {
 			return nil, r.errorf(n.line, "%w", err)
 		}
 		from.Add(from, step)
@@ -204,9 +224,9 @@ func (r *reader) expandRange(s model.Setting, n *node) ([]string, error) {
 	return values, nil
 }
 
-func (r *reader) readRange(s model.Setting, n *node) (from, to, step *big.Rat, err error) {
+func (r *reader) readRange(s setting.Setting, n *node) (from, to, step *big.Rat, err error) {
 	parts := map[string]*big.Rat{}
-	if s.Type != model.NumberValue {
+	if s.Type != setting.Number {
 		parts["step"] = big.NewRat(1, 1)
 	}
 	keys := []string{"from", "to", "step"}
@@ -214,11 +234,12 @@ func (r *reader) readRange(s model.Setting, n *node) (from, to, step *big.Rat, e
 		if !slices.Contains(keys, f.key) {
 			return nil, nil, nil, r.unknownKey(f, keys)
 		}
-		x, ok := model.ParseNumber(strings.TrimSpace(f.value.text))
+		x, ok := setting.ParseNumber(strings.TrimSpace(f.value.text))
 		if !ok {
-			return nil, nil, nil, r.errorf(f.line, "%s: the range's %s must be a number, not %.60q", s.Name, f.key, f.value.text)
+			return nil, nil, nil, r.errorf(f.line, "%s: the range's %s must be a number, not %.60q", s.Name, f.key,
+				f.value.text)
 		}
-		parts[f.key], _ = new(big.Rat).SetString(model.FormatNumber(x))
+		parts[f.key], _ = new(big.Rat).SetString(setting.FormatNumber(x))
 	}
 	if len(parts) < len(keys) {
 		return nil, nil, nil, r.errorf(n.line, "%s: a range needs from, to and step", s.Name)

@@ -19,7 +19,9 @@ var (
 // no-break spaces where YAML needs plain ones. Lines keep their numbers.
 func unpaste(content string) string {
 	content = codeFence.ReplaceAllString(content, "")
-	return spaceInSyntax.ReplaceAllStringFunc(content, func(run string) string { return strings.ReplaceAll(run, "\u00a0", " ") })
+	return spaceInSyntax.ReplaceAllStringFunc(content, func(run string) string {
+		return strings.ReplaceAll(run, "\u00a0", " ")
+	})
 }
 
 // decodeAll returns the root of each YAML document.

@@ -1,0 +1,29 @@
+package linear
+
+import (
+	"slices"
+
+	"github.com/volgrid/volgrid/internal/backtest"
+)
+
+// CountSupports counts the sets of non-zero slopes along the paths of a fit's folds.
+func CountSupports(fitted backtest.Forecaster) (supports int) {
+	f := fitted.(*forecaster)
+	s := &f.selector
+	slopes, before := make([]float64, len(f.use)), make([]float64, len(f.use))
+	for _, fold := range f.splits[0].folds {
+		s.foldGram.LoadWithout(f.moments(), f.from+fold.skipFrom, f.from+fold.skipTo)
+		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
+		for index := range s.grid {
+			s.foldPath.Slopes(index, slopes)
+			same := slices.EqualFunc(slopes, before, func(x, y float64) bool { return (x == 0) == (y == 0) })
+			supports += count(index == 0 || !same)
+			slopes, before = before, slopes
+		}
+	}
+	return supports
+}
+
+var Count, CountNonZero = count, countNonZero
+
+const HARLags, TestLevel = harLags, testLevel

@@ -1,0 +1,169 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/solvers"
+)
+
+// A fit is one rule's estimate on a window.
+type fit struct {
+	// By term. Under an ordered penalty these are the design's running sums.
+	standardized, slopes []float64
+	intercept            float64
+	residualVariance     float64 // 0 unless a bias is corrected
+
+	penalty   float64 // in the target's units; NaN without one
+	index     int     // on the grid; -1 off it
+	kkt       float64 // NaN for a fit without constraint or penalty
+	converged bool
+
+	tStats  []float64 // by term, for the adaptive lasso; else empty
+	mixture [len(estimate.Components)]float64
+}
+
+// A fitter fits an engine's window under each of its rules.
+type fitter struct {
+	window
+	selector selector
+	fits     []fit
+
+	unpenalized solvers.Solver
+	byRows      rowSolver
+	constrained []bool // the terms whose slopes are >= 0; nil for none
+	use         []bool
+	scratch     []float64
+
+	robust estimate.Workspace
+	x, y   []float64
+}
+
+func (f *fitter) load(e *engine, block *backtest.Block) {
+	f.window.load(e, block)
+	m := e.model
+	terms := len(m.Terms)
+	f.fits = resized(f.fits, len(e.rules))
+	for i, old := range f.fits {
+		f.fits[i] = fit{
+			standardized: resized(old.standardized, terms), slopes: resized(old.slopes, terms), tStats: old.tStats[:0],
+			penalty: math.NaN(), index: -1, kkt: math.NaN(), converged: true,
+		}
+	}
+	f.use = resized(f.use, terms)
+	f.scratch = resized(f.scratch, terms)
+	f.constrained = constrainedTerms(e.design)
+	if m.Penalty.Kind != NoPenalty {
+		f.selector.reset(&f.window, f.constrained)
+		return
+	}
+	for j := range f.use {
+		f.use[j] = true
+	}
+	f.constrainTo(f.use)
+}
+
+func constrainedTerms(d *Design) []bool {
+	if !d.Model.Positive && len(d.Chain) == 0 {
+		return nil
+	}
+	constrained := make([]bool, len(d.Model.Terms))
+	for j := range constrained {
+		constrained[j] = d.Model.Positive
+	}
+	for _, link := range d.Chain {
+		constrained[link.Term] = true
+	}
+	return constrained
+}
+
+func (f *fitter) fitAt(origin int) error {
+	m := f.engine.model
+	if err := f.moveTo(origin); err != nil {
+		return err
+	}
+	penalized := m.Penalty.Kind != NoPenalty
+	if penalized {
+		f.selector.fit(f.fits)
+	}
+	for i := range f.fits {
+		fit := &f.fits[i]
+		if penalized && (m.Penalty.Relax || m.Estimator != OLS) {
+			for j, b := range fit.standardized {
+				f.use[j] = b != 0
+			}
+		}
+		switch {
+		case m.Estimator != OLS:
+			converged, err := f.fitRobustly(fit)
+			if err != nil {
+				return err
+			}
+			fit.converged = converged && (fit.converged || !penalized)
+			continue
+		case !penalized:
+			fit.kkt = f.leastSquares(fit.standardized)
+			fit.converged = !(fit.kkt > solvers.Tolerance)
+		case m.Penalty.Relax:
+			f.constrainTo(f.use)
+			fit.converged = !(f.leastSquares(fit.standardized) > solvers.Tolerance) && fit.converged
+		}
+		fit.intercept = f.moments().Unscale(fit.slopes, fit.standardized)
+		if m.NeedsResidualVariance() {
+			fit.residualVariance = f.meanSquaredResidual(fit)
+		}
+	}
+	return nil
+}
+
+// constrainTo readies non-negative least squares on some terms, if the model needs it.
+func (f *fitter) constrainTo(use []bool) {
+	if f.constrained == nil {
+		return
+	}
+	for j, used := range use {
+		if f.scratch[j] = math.Inf(1); used {
+			f.scratch[j] = 0
+		}
+	}
+	f.unpenalized.SetPenalty(len(use), solvers.Penalty{Weights: f.scratch, Positive: f.constrained})
+}
+
+// leastSquares fits the terms in use, and returns the kkt of a constrained fit, else NaN.
+func (f *fitter) leastSquares(b []float64) (kkt float64) {
+	if f.constrained == nil {
+		if _, collinear := f.unpenalized.LeastSquares(&f.gram, f.use, b); collinear && f.needsRows() {
+			f.byRows.fit(&f.window, f.use, b)
+		}
+		return math.NaN()
+	}
+	// With zero weights any lambda will do, and the violation at zero is lambda_max.
+	clear(b)
+	largest := f.unpenalized.Violation(&f.gram, 1, b)
+	if f.unpenalized.Unpenalized(&f.gram, b); largest <= noCorrelation {
+		return 0
+	}
+	return f.unpenalized.Violation(&f.gram, 1, b) / largest
+}
+
+// noCorrelation is a correlation that rounding alone explains.
+const noCorrelation = 1e-12
+
+// meanSquaredResidual counts the window's rows equally, also after a weighted fit.
+func (f *fitter) meanSquaredResidual(fit *fit) float64 {
+	if !f.twice {
+		unit := f.moments().TargetDeviation()
+		return f.gram.MSE(fit.standardized) * unit * unit
+	}
+	unit := f.plain.TargetDeviation()
+	if unit == 0 {
+		return 0
+	}
+	for j, slope := range fit.slopes {
+		f.scratch[j] = slope * f.plain.Deviation(j) / unit
+	}
+	spread := f.plainGram.MSE(f.scratch) * unit * unit
+	level := f.plain.Unscale(f.scratch, f.scratch) - fit.intercept
+	return spread + level*level
+}

@@ -1,0 +1,139 @@
+package linear
+
+import (
+	"math"
+	"slices"
+
+	"github.com/volgrid/volgrid/internal/backtest"
+)
+
+func isCriterion(r backtest.Rule) bool { return r.Kind == backtest.AIC || r.Kind == backtest.BIC }
+
+func usesGrid(r backtest.Rule) bool {
+	return r.Kind != backtest.Fixed && r.Kind != backtest.NardiRinaldo
+}
+
+// A validation is how the fits of one foldScheme's folds did on the rows left out.
+type validation struct {
+	byFold    []float64 // each fold's MSE, by fold and then penalty
+	squared   []float64 // mean over the folds, by penalty
+	absolute  []float64 // the same of absolute errors; only where a fold is one row
+	converged bool
+}
+
+func (s *selector) validate(v *validation, split *split) {
+	n, folds := len(s.grid), split.folds
+	v.byFold = resized(v.byFold, len(folds)*n)
+	v.squared = resized(v.squared, n)
+	v.absolute = resized(v.absolute, n)
+	clear(v.squared)
+	clear(v.absolute)
+	v.converged = true
+	first, total := s.window.from, 0.0
+	for k, f := range folds {
+		s.foldGram.LoadWithout(&split.moments, first+f.skipFrom, first+f.skipTo)
+		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
+		v.converged = v.converged && s.foldPath.Converged
+
+		losses, weight := v.byFold[k*n:][:n], 1.0
+		if split.foldScheme.kind == backtest.OOSMSE {
+			if s.window.weights != nil {
+				weight = s.window.weights[first+f.from]
+			}
+			s.foldGram.PathErrors(losses, &s.foldPath, first+f.from)
+			for i, miss := range losses {
+				losses[i] = miss * miss
+				v.absolute[i] += weight * math.Abs(miss)
+			}
+		} else {
+			s.foldGram.PathMSE(losses, &s.foldPath, first+f.from, first+f.to)
+		}
+		total += weight
+		for i, loss := range losses {
+			v.squared[i] += weight * loss
+		}
+	}
+	for i := range n {
+		v.squared[i] = v.squared[i] / total
+		v.absolute[i] = v.absolute[i] / total
+	}
+}
+
+// standardError returns that of the mean over the folds at one penalty.
+func (v *validation) standardError(index int) float64 {
+	n := len(v.squared)
+	folds, squares := float64(len(v.byFold)/n), 0.0
+	for at := index; at < len(v.byFold); at += n {
+		squares += (v.byFold[at] - v.squared[index]) * (v.byFold[at] - v.squared[index])
+	}
+	return math.Sqrt(squares / (folds - 1) / folds)
+}
+
+func (s *selector) validationOf(rule backtest.Rule) *validation {
+	return &s.validations[slices.Index(s.window.engine.foldSchemes, foldSchemeOf(rule))]
+}
+
+// exactFit is a share of the target's variance that is rounding error.
+const exactFit = 1e-14
+
+// score returns what a rule minimizes, by penalty, and whether the fits behind it converged.
+func (s *selector) score(rule backtest.Rule) (scores []float64, converged bool) {
+	if !isCriterion(rule) {
+		v := s.validationOf(rule)
+		if rule.Kind == backtest.OOSMAE {
+			return v.absolute, v.converged
+		}
+		return v.squared, v.converged
+	}
+	w := s.window
+	n, price := float64(w.size()), 2.0
+	if rule.Kind == backtest.BIC {
+		price = math.Log(n)
+	}
+	w.gram.PathMSE(s.scores, &s.whole, w.from, w.to)
+	s.countFreedom()
+	for i, mse := range s.scores {
+		s.scores[i] = n*math.Log(max(mse, exactFit)) + price*s.freedom[i]
+	}
+	return s.scores, s.whole.Converged
+}
+
+// countFreedom sets the degrees of freedom at each penalty. Under an ordered
+// penalty the path holds drops, and it is the coefficients that count.
+func (s *selector) countFreedom() {
+	design := s.window.engine.design
+	if len(design.Chain) == 0 {
+		s.whole.Freedom(s.freedom)
+		return
+	}
+	s.slopes = resized(s.slopes, len(design.Model.Terms))
+	for i := range s.freedom {
+		s.whole.Slopes(i, s.slopes)
+		design.Unchain(s.slopes)
+		s.freedom[i] = float64(countNonZero(s.slopes))
+	}
+}
+
+// tie is the relative difference within which scores are equal.
+const tie = 1e-12
+
+// choose returns the index on the grid that a rule picks.
+func (s *selector) choose(rule backtest.Rule) (index int, converged bool) {
+	scores, converged := s.score(rule)
+	least := slices.Min(scores)
+	index = firstWithin(scores, least+tie*math.Abs(least))
+	if rule.Kind == backtest.TSCV1SE || rule.Kind == backtest.KFold1SE {
+		index = firstWithin(scores, scores[index]+s.validationOf(rule).standardError(index))
+	}
+	return index, converged
+}
+
+// firstWithin returns the largest penalty whose score is at most limit.
+func firstWithin(scores []float64, limit float64) int {
+	for i, score := range scores {
+		if score <= limit {
+			return i
+		}
+	}
+	return 0
+}

@@ -1,0 +1,44 @@
+// Package study brings a spec and its data together.
+package study
+
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+
+	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/spec"
+)
+
+// A Study is a spec with its data and its cells.
+type Study struct {
+	Spec  *spec.Spec
+	Data  *ingest.Data
+	Cells []spec.Cell
+}
+
+// Open loads a spec and its data, and expands it. Data paths start at the spec's
+// folder unless options name another. The data's warnings go to warn at once,
+// since they may explain an error that follows.
+func Open(ctx context.Context, path string, sets []string, options ingest.Options, warn func(string)) (*Study, error) {
+	s, err := spec.Load(path, sets)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range s.Warnings() {
+		warn(warning)
+	}
+	options.Dir = cmp.Or(options.Dir, filepath.Dir(path))
+	data, err := ingest.Load(ctx, s.Data, options)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range data.Warnings {
+		warn(warning)
+	}
+	cells, err := s.Expand(data.Panel)
+	if err != nil {
+		return nil, err
+	}
+	return &Study{Spec: s, Data: data, Cells: cells}, nil
+}
