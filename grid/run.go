@@ -27,7 +27,7 @@ type Result struct {
 // A shard writes to dir unless another shard or a whole run has that: see store.ClaimShardDir.
 func (g *Grid) Run(ctx context.Context, dir string, options Options) (_ *Result, err error) {
 	options = options.withDefaults()
-	plan := store.Plan{Manifest: g.manifest, Cells: g.cells, Daily: dailyColumns(g.panel), CheckpointEvery: options.CheckpointEvery, Warn: options.Warn}
+	plan := store.Plan{Manifest: g.manifest, Cells: g.cells, Daily: g.panel.Table(), CheckpointEvery: options.CheckpointEvery, Warn: options.Warn}
 	if shard := g.manifest.Shard; shard != nil {
 		if dir, err = store.ClaimShardDir(dir, shard.Index, shard.Count); err != nil {
 			return nil, err

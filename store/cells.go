@@ -21,9 +21,9 @@ func cellBindings() (axes, outcome []binding[Cell]) {
 	}
 }
 
-func writeCells(path string, cells []Cell) error {
+func cellColumns(cells []Cell) []Column {
 	axes, outcome := cellBindings()
-	return WriteTable(path, slices.Concat(recordColumns(axes, cells), settingColumns(cells), recordColumns(outcome, cells)))
+	return slices.Concat(recordColumns(axes, cells), settingColumns(cells), recordColumns(outcome, cells))
 }
 
 // settingColumns gives each setting a column, null for the cells without it. A

@@ -107,25 +107,26 @@ func (w *Writer) publish() error {
 	w.gate.Unlock()
 	defer old.close()
 
-	forecasts, err := old.parts.seal()
+	sealed, err := old.parts.seal()
 	if err != nil {
 		return err
 	}
 	if err := w.current.journal.append(checkpoint{Blocks: blocks}); err != nil {
 		return err
 	}
-	if forecasts != nil {
+	if forecasts := sealed[forecastTable]; forecasts != nil {
 		w.written += old.parts.size()
 		w.mu.Lock()
 		for e := range forecasts.entries() {
 			e.finish(&w.cells[w.position[e.Cell]])
 		}
 		w.mu.Unlock()
-		if err := w.folder.removeDerived(); err != nil {
-			return err
-		}
 	}
-	if err := writeCells(w.folder.join(cellsFile), w.Cells()); err != nil {
+	cells, err := draftTable(w.folder.join(cellsFile), cellColumns(w.Cells()), "")
+	if err != nil {
+		return err
+	}
+	if err := w.folder.replace(false, nil, cells); err != nil {
 		return err
 	}
 	old.journal.close()

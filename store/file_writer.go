@@ -103,11 +103,18 @@ func (w *fileWriter) writeChunk(builder *metadata.ColumnChunkMetaDataBuilder, c 
 
 // commit ends the file and gives it its name. After an error there is no file.
 func (w *fileWriter) commit() error {
+	if err := w.seal(); err != nil {
+		return err
+	}
+	return w.draft.Commit()
+}
+
+func (w *fileWriter) seal() error {
 	if err := w.writeTail(); err != nil {
 		w.draft.Discard()
 		return wholefile.Error(w.draft.Path, err)
 	}
-	return w.draft.Commit()
+	return w.draft.Seal()
 }
 
 func (w *fileWriter) writeTail() error {

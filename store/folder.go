@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -22,7 +23,6 @@ const (
 	dailyFile    = "daily.parquet"
 	metricsFile  = "metrics.parquet"
 	testsFile    = "tests.parquet"
-	reportFile   = "report.html"
 	// schemaFile has no rows. It keeps a table readable while it has no part.
 	schemaFile = "schema.parquet"
 	shardsDir  = "shards"
@@ -98,6 +98,9 @@ func (f folder) claimable() error {
 	return nil
 }
 
+// tryLock is replaced by tests.
+var tryLock = (*flock.Flock).TryLock
+
 // lock claims the folder. The system drops the lock when its process dies.
 func (f folder) lock(warn func(string)) (*flock.Flock, error) {
 	if err := f.claimable(); err != nil {
@@ -109,8 +112,8 @@ func (f folder) lock(warn func(string)) (*flock.Flock, error) {
 	lock := flock.New(f.join(stateDir, lockFile), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	// A look by busy holds the lock for an instant, so try more than once.
 	for range 10 {
-		locked, err := lock.TryLock()
-		if errors.Is(err, errors.ErrUnsupported) {
+		locked, err := tryLock(lock)
+		if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) { // NFS without its lock daemon
 			warn(fmt.Sprintf("%s is on a file system without locks: start only one run on it at a time", f))
 			return lock, nil
 		}
@@ -156,18 +159,13 @@ func (f folder) removeDrafts() error {
 		return err
 	}
 	for _, path := range beside {
-		for _, name := range []string{manifestFile, cellsFile, dailyFile, metricsFile, testsFile} {
+		for _, name := range slices.Concat(stampedFiles[:], derivedTables) {
 			if strings.HasPrefix(filepath.Base(path), "."+name+".") {
 				drafts = append(drafts, path)
 			}
 		}
 	}
 	return removeAll(drafts...)
-}
-
-// removeDerived deletes what was computed from results that are about to change.
-func (f folder) removeDerived() error {
-	return removeAll(f.join(metricsFile), f.join(testsFile), f.join(reportFile))
 }
 
 func removeAll(paths ...string) error {

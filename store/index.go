@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -29,6 +30,9 @@ const (
 type index struct {
 	Fields []field `json:"fields"`
 	Groups []group `json:"groups"`
+	Grid   string  `json:"grid,omitempty"` // of a derived table: the manifest's, when it was computed
+
+	sum uint32 // the last checksum, which stands for the whole file
 }
 
 type group struct {
@@ -108,12 +112,35 @@ func readIndex(file *os.File) (*index, int64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	x := new(index)
-	if string(head) != parquetMagic || checksum(checksum(0, text), footer) != binary.LittleEndian.Uint32(tail[4:]) ||
+	x := &index{sum: binary.LittleEndian.Uint32(tail[4:])}
+	if string(head) != parquetMagic || checksum(checksum(0, text), footer) != x.sum ||
 		json.Unmarshal(text, x) != nil || x.end() != position {
 		return nil, 0, &damageError{file.Name(), "a checksum does not match"}
 	}
 	return x, info.Size(), nil
+}
+
+func indexOf(path string) (*index, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer closeRead(f)
+	x, _, err := readIndex(f)
+	return x, err
+}
+
+// verifyTable checks every byte of a file.
+func verifyTable(path string) (*index, error) {
+	x, err := indexOf(path)
+	if err != nil {
+		return nil, err
+	}
+	damage, err := (&part{path: path, index: x}).verify(context.Background())
+	if damage != nil {
+		return nil, damage
+	}
+	return x, err
 }
 
 // end returns the offset after the last chunk.

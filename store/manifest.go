@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 
@@ -34,6 +35,10 @@ type Manifest struct {
 	Shard  *Shard          `json:"shard,omitempty"`
 	Inputs []Input         `json:"inputs"`
 	Spec   json.RawMessage `json:"spec"` // with every default filled in
+	// DataDir is the absolute path at which the spec's relative paths started.
+	DataDir string `json:"data_dir,omitempty"`
+	// Tables are the files that a whole run writes as it finishes, beside metrics.parquet.
+	Tables []string `json:"tables,omitempty"`
 }
 
 // Input is a file that the run read.
@@ -69,19 +74,14 @@ func (f folder) readManifest() (Manifest, error) {
 	return m, nil
 }
 
-func (f folder) writeManifest(m Manifest) error {
+func (f folder) draftManifest(m Manifest) (*wholefile.Draft, error) {
 	m.FormatVersion, m.Program = FormatVersion, programName
 	m.Inputs, m.Kernels = append([]Input{}, m.Inputs...), append([]string{}, m.Kernels...)
-	text, err := json.MarshalIndent(m, "", "  ")
-	if err != nil {
-		return wholefile.Error(f.join(manifestFile), err)
-	}
-	d, err := wholefile.NewDraft(disk, string(f), f.join(manifestFile))
-	if err != nil {
-		return err
-	}
-	_, _ = d.Write(append(text, '\n')) // Commit reports a failure
-	return d.Commit()
+	return wholefile.Fill(disk, f.join(manifestFile), func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(m)
+	})
 }
 
 // lost reports whether err says that a file is missing or damaged.

@@ -189,19 +189,19 @@ func (s *partSet) size() (bytes int64) {
 	return bytes
 }
 
-// seal returns the part of forecasts. That is put in place last, so that a
-// reader who sees a cell there finds its other rows too.
-func (s *partSet) seal() (forecasts *part, err error) {
+// seal puts the forecasts in place last, so that a reader who sees a cell there
+// finds its other rows too. A table that got no rows has no part.
+func (s *partSet) seal() (parts [originTables]*part, err error) {
 	defer s.discard()
 	for t := originTables - 1; t >= 0; t-- {
-		if forecasts, err = s[t].seal(); err != nil {
-			return nil, err
+		if parts[t], err = s[t].seal(); err != nil {
+			return parts, err
 		}
-		if forecasts != nil {
-			disk.SyncDir(filepath.Dir(forecasts.path))
+		if parts[t] != nil {
+			disk.SyncDir(filepath.Dir(parts[t].path))
 		}
 	}
-	return forecasts, nil
+	return parts, nil
 }
 
 func (s *partSet) discard() {

@@ -11,8 +11,11 @@ type Progress struct {
 	// Cells are Done as soon as a checkpoint holds them, which is before readers see them.
 	Cells   []Cell
 	Running bool     // a process is writing to the folder
-	Damaged []string // a message for each damaged file, whose cells are Pending
-	Aside   Surplus
+	Damaged []string // a message for each damaged file; the cells that it held are Pending
+	// Faults are what else keeps a folder at rest from being finished: stray files, missing
+	// tables, and done cells that readers cannot see. A run mends them.
+	Faults []string
+	Aside  Surplus
 }
 
 // Surplus is the results that the current spec does not name.
@@ -42,9 +45,8 @@ func (r *Run) Progress(ctx context.Context) (Progress, error) {
 			damaged = append(damaged, more...)
 		}
 	}
-	for _, damage := range damaged {
-		p.Damaged = append(p.Damaged, damage.Error())
-	}
+	p.Damaged = messages(damaged)
+	listed := slices.Clone(p.Cells)
 	found := s.finished()
 	for i := range p.Cells {
 		c := &p.Cells[i]
@@ -57,7 +59,10 @@ func (r *Run) Progress(ctx context.Context) (Progress, error) {
 		}
 	}
 	_, p.Aside = s.surplus(p.Cells)
-	return p, nil
+	if !p.Running {
+		err = r.audit(s, listed, &p)
+	}
+	return p, err
 }
 
 // Finished returns the ids of the cells that a run in dir need not compute, be they

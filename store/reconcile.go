@@ -18,8 +18,9 @@ const mostBundles = 48
 func partLimit(written int64) int64 { return max(256<<20, written/10) }
 
 // reconciler puts the wanted cells of a folder in view, once each, and sets the
-// others aside. It deletes a file only when its cells are sealed in another, so
-// it may be stopped at any step.
+// others aside. First stage makes the copies that this takes, out of view, and then
+// swap only renames and deletes. So a full disk leaves the old results as they were.
+// It deletes a file only when its cells are sealed in another, so it may be stopped at any step.
 type reconciler struct {
 	folder     folder
 	wanted     map[string]int
@@ -28,98 +29,111 @@ type reconciler struct {
 
 	found   map[string]*entry // every whole cell met so far
 	changed bool              // whether the cells in view are others than before
+
+	copies                   []*bundle
+	toShow, toHide, toRemove []*bundle
 }
 
-// sorted is a bundle with the cells that it is the first to have.
-type sorted struct {
+// A selection is the cells that are taken from a bundle: those that no earlier bundle had.
+type selection struct {
 	*bundle
-	show, hide []*entry
-	exact      bool // it holds those and nothing else
+	wanted, unwanted []*entry
+	complete         bool // the bundle is sound, and holds nothing else
 }
 
-func (r *reconciler) reconcile(ctx context.Context, own *survey, sources []*survey) error {
-	if err := r.quarantine(own.unreadable); err != nil {
-		return err
+func (r *reconciler) stage(ctx context.Context, own *survey, sources []*survey) error {
+	r.found = map[string]*entry{}
+	for _, damage := range own.unreadable {
+		if filepath.Base(damage.path) == schemaFile {
+			continue
+		}
+		r.report(damage)
+		r.changed = true
+		if err := r.folder.quarantine(damage.path); err != nil {
+			return err
+		}
 	}
-	var shown, split, borrowed []sorted
+	var kept, split, borrowed []selection
 	for _, b := range own.bundles {
-		s, err := r.sort(ctx, b)
+		s, err := r.selectFrom(ctx, b)
 		switch {
 		case err != nil:
 			return err
-		case s.exact && len(s.hide) == 0:
+		case s.complete && len(s.unwanted) == 0:
 			r.changed = r.changed || !b.visible()
-			shown = append(shown, s)
+			kept = append(kept, s)
 			continue
-		case !s.exact || len(s.show) > 0:
+		case s.complete && len(s.wanted) == 0:
+			r.toHide = append(r.toHide, b)
+		default:
 			split = append(split, s)
 		}
-		r.changed = r.changed || !b.aside() || len(s.show) > 0
-		if err := b.moveAside(); err != nil {
-			return err
-		}
+		r.changed = r.changed || !b.aside() || len(s.wanted) > 0
 	}
-	if len(shown) > mostBundles {
-		slices.SortStableFunc(shown, func(a, b sorted) int { return cmp.Compare(b.size(), a.size()) })
-		for _, s := range shown[mostBundles/2:] {
-			if err := s.moveAside(); err != nil {
-				return err
-			}
-		}
-		shown, split = shown[:mostBundles/2], append(split, shown[mostBundles/2:]...)
-	}
-	for _, s := range shown {
-		if err := s.moveIntoView(); err != nil {
-			return err
-		}
+	if len(kept) > mostBundles {
+		slices.SortStableFunc(kept, func(a, b selection) int { return cmp.Compare(b.size(), a.size()) })
+		split = append(split, kept[mostBundles/2:]...)
+		kept = kept[:mostBundles/2]
 	}
 	for _, source := range sources {
-		r.report(source.unreadable)
+		r.report(source.unreadable...)
 		for _, b := range source.bundles {
 			if !b.visible() || !r.needs(b) {
 				continue
 			}
-			s, err := r.sort(ctx, b)
+			s, err := r.selectFrom(ctx, b)
 			if err != nil {
 				return err
 			}
-			borrowed, r.changed = append(borrowed, s), true
+			borrowed = append(borrowed, s)
+			r.changed = true
 		}
 	}
-	if err := r.copy(ctx, slices.Concat(split, borrowed), r.folder.visiblePath, func(s sorted) []*entry { return s.show }); err != nil {
+
+	if err := r.copy(ctx, slices.Concat(split, borrowed), func(s selection) []*entry { return s.wanted }); err != nil {
 		return err
 	}
-	if err := r.copy(ctx, split, r.folder.asidePath, func(s sorted) []*entry { return s.hide }); err != nil {
-		return err
+	r.toShow = slices.Clone(r.copies)
+	for _, s := range kept {
+		r.toShow = append(r.toShow, s.bundle)
 	}
 	for _, s := range split {
-		if err := s.remove(); err != nil {
-			return err
+		r.toRemove = append(r.toRemove, s.bundle)
+	}
+	return r.copy(ctx, split, func(s selection) []*entry { return s.unwanted })
+}
+
+// swap takes cells out of view before it shows any, so that none is ever seen twice.
+func (r *reconciler) swap() error {
+	for _, step := range []struct {
+		bundles []*bundle
+		apply   func(*bundle) error
+	}{{r.toHide, (*bundle).moveAside}, {r.toRemove, (*bundle).remove}, {r.toShow, (*bundle).moveIntoView}} {
+		for _, b := range step.bundles {
+			if err := step.apply(b); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (r *reconciler) report(damaged []*damageError) {
+// abandon frees the room that stage took. It may not follow swap.
+func (r *reconciler) abandon() {
+	for _, b := range r.copies {
+		_ = b.remove() // else the next run does
+	}
+}
+
+func (r *reconciler) report(damaged ...*damageError) {
 	for _, damage := range damaged {
 		r.warn(fmt.Sprintf("%v: its cells count as missing", damage))
 	}
 }
 
-// quarantine moves files out of the readers' way. They may not be ours to delete.
-func (r *reconciler) quarantine(unreadable []*damageError) error {
-	for _, damage := range unreadable {
-		name := filepath.Base(damage.path)
-		if name == schemaFile {
-			continue
-		}
-		r.report([]*damageError{damage})
-		r.changed = true
-		if err := disk.Rename(damage.path, r.folder.join(stateDir, fmt.Sprintf("%s.%08x%s", name, rand.Uint32(), damagedSuffix))); err != nil {
-			return err
-		}
-	}
-	return nil
+// quarantine moves a file out of the readers' way. It may not be ours to delete.
+func (f folder) quarantine(path string) error {
+	return disk.Rename(path, f.join(stateDir, fmt.Sprintf("%s.%08x%s", filepath.Base(path), rand.Uint32(), damagedSuffix)))
 }
 
 // needs reports whether a bundle has a wanted cell that no earlier one had.
@@ -131,46 +145,48 @@ func (r *reconciler) needs(b *bundle) bool {
 	})
 }
 
-func (r *reconciler) sort(ctx context.Context, b *bundle) (sorted, error) {
+func (r *reconciler) selectFrom(ctx context.Context, b *bundle) (selection, error) {
 	cells, sound := b.cells()
 	// What stays aside untouched is checked when it is next needed.
 	if !sound || !b.aside() || r.needs(b) || slices.ContainsFunc(cells, func(e *entry) bool { return r.found[e.Cell] != nil }) {
 		damaged, err := b.verify(ctx)
 		if err != nil {
-			return sorted{}, err
+			return selection{}, err
 		}
-		r.report(damaged)
+		r.report(damaged...)
 		cells, sound = b.cells()
 	}
-	s := sorted{bundle: b}
+	s := selection{bundle: b}
 	for _, e := range cells {
 		if r.found[e.Cell] != nil {
 			continue
 		}
 		r.found[e.Cell] = e
 		if _, wanted := r.wanted[e.Cell]; wanted {
-			s.show = append(s.show, e)
+			s.wanted = append(s.wanted, e)
 		} else {
-			s.hide = append(s.hide, e)
+			s.unwanted = append(s.unwanted, e)
 		}
 	}
-	s.exact = sound && len(s.show)+len(s.hide) == len(cells)
+	s.complete = sound && len(s.wanted)+len(s.unwanted) == len(cells)
 	return s, nil
 }
 
-// copy writes the chosen cells of the bundles to new parts.
-func (r *reconciler) copy(ctx context.Context, from []sorted, path func(originTable, int) string, choose func(sorted) []*entry) error {
+// copy writes the chosen cells of the bundles to new parts, which are set aside.
+func (r *reconciler) copy(ctx context.Context, from []selection, choose func(selection) []*entry) error {
 	var written int64
 	for len(from) > 0 {
 		r.lastNumber++
-		parts := r.folder.newPartSet(path, r.lastNumber)
+		parts := r.folder.newPartSet(r.folder.asidePath, r.lastNumber)
 		for ; len(from) > 0 && parts.size() < partLimit(written); from = from[1:] {
 			if err := copyCells(ctx, parts, from[0].bundle, choose(from[0])); err != nil {
 				parts.discard()
 				return err
 			}
 		}
-		if _, err := parts.seal(); err != nil {
+		sealed, err := parts.seal()
+		r.copies = append(r.copies, &bundle{folder: r.folder, number: r.lastNumber, parts: sealed})
+		if err != nil {
 			return err
 		}
 		written += parts.size()
@@ -179,6 +195,9 @@ func (r *reconciler) copy(ctx context.Context, from []sorted, path func(originTa
 }
 
 func copyCells(ctx context.Context, to *partSet, from *bundle, cells []*entry) error {
+	if len(cells) == 0 {
+		return nil
+	}
 	chosen := make(map[string]bool, len(cells))
 	for _, e := range cells {
 		chosen[e.Cell] = true

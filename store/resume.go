@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
 // Plan is what a run folder is to hold.
@@ -68,51 +70,74 @@ func (w *Writer) prepare(ctx context.Context, plan Plan) error {
 			return err
 		}
 	}
-	if before, err := f.readManifest(); err != nil || before.Grid != plan.Manifest.Grid || before.Benchmark != plan.Manifest.Benchmark {
-		if err := f.removeDerived(); err != nil {
-			return err
-		}
-	}
 	if err := f.writeSchemas(); err != nil {
 		return err
 	}
-	r := reconciler{folder: f, wanted: w.position, warn: plan.Warn, lastNumber: own.lastNumber, found: map[string]*entry{}}
-	if err := r.reconcile(ctx, own, sources); err != nil {
+	r := reconciler{folder: f, wanted: w.position, warn: plan.Warn, lastNumber: own.lastNumber}
+	err = r.stage(ctx, own, sources)
+	var drafts []*wholefile.Draft
+	if err == nil {
+		plan.Manifest.Kernels = w.adopt(r.found)
+		drafts, err = w.describe(plan)
+	}
+	if err != nil {
+		r.abandon()
 		return err
 	}
-	kernels := map[string]bool{}
-	for i := range w.cells {
-		if c := &w.cells[i]; r.found[c.Cell] != nil {
-			r.found[c.Cell].finish(c)
-			kernels[r.found[c.Cell].Kernel] = true
-		} else if c.Status != Failed {
-			c.Status, kernels[w.kernel], r.changed = Pending, true, true
-		}
+	// Nothing in view has changed so far, and the swap needs no room on the disk.
+	if err := f.replace(r.changed, r.swap, drafts...); err != nil {
+		return err
 	}
-	if r.changed {
-		if err := f.removeDerived(); err != nil {
+	damaged, err := f.checkDerived(plan.Manifest)
+	if err != nil {
+		return err
+	}
+	for _, damage := range damaged {
+		plan.Warn(damage.Error())
+		if err := f.quarantine(damage.path); err != nil {
 			return err
 		}
-	}
-	plan.Manifest.Kernels = slices.Sorted(maps.Keys(kernels))
-	if err := w.describe(plan); err != nil {
-		return err
 	}
 	return w.takeOver(own, r.lastNumber+1)
 }
 
-// describe writes the manifest last, so that whoever can open a new folder finds
-// its cells.
-func (w *Writer) describe(plan Plan) error {
-	if len(plan.Daily) > 0 {
-		if err := WriteTable(w.folder.join(dailyFile), plan.Daily); err != nil {
-			return err
+// adopt marks the cells that were found as done, and returns the kernels behind all the cells.
+func (w *Writer) adopt(found map[string]*entry) []string {
+	kernels := map[string]bool{}
+	for i := range w.cells {
+		c := &w.cells[i]
+		if e := found[c.Cell]; e != nil {
+			e.finish(c)
+			kernels[e.Kernel] = true
+		} else if c.Status != Failed {
+			c.Status = Pending
+			kernels[w.kernel] = true
 		}
 	}
-	if err := writeCells(w.folder.join(cellsFile), w.cells); err != nil {
+	return slices.Sorted(maps.Keys(kernels))
+}
+
+// describe returns sealed drafts of the stampedFiles.
+func (w *Writer) describe(plan Plan) (drafts []*wholefile.Draft, err error) {
+	keep := func(d *wholefile.Draft, err error) error {
+		if err == nil {
+			drafts = append(drafts, d)
+		}
 		return err
 	}
-	return w.folder.writeManifest(plan.Manifest)
+	if len(plan.Daily) > 0 {
+		err = keep(draftTable(w.folder.join(dailyFile), plan.Daily, ""))
+	}
+	if err == nil {
+		err = keep(draftTable(w.folder.join(cellsFile), cellColumns(w.cells), ""))
+	}
+	if err == nil {
+		err = keep(w.folder.draftManifest(plan.Manifest))
+	}
+	if err != nil {
+		discard(drafts)
+	}
+	return drafts, err
 }
 
 // takeOver moves the saved blocks of pending cells to a new journal, and clears

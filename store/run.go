@@ -15,6 +15,7 @@ import (
 type Run struct {
 	folder   folder
 	manifest Manifest
+	stamp    stamp // at Open
 	catalogs [originTables]func() (*catalog, error)
 }
 
@@ -33,13 +34,14 @@ func Open(dir string) (*Run, error) {
 	} else if err == nil && !info.IsDir() {
 		return nil, fault.At(dir, 0, "is a file, not a run folder")
 	}
+	stamp := f.stamp() // first, so that it is never newer than what is read
 	manifest, err := f.readManifest()
 	if lost(err) && !f.hasState() {
 		return nil, fault.At(dir, 0, "is not a run folder: it has no %s of volgrid", manifestFile)
 	} else if err != nil {
 		return nil, withRemedy(err)
 	}
-	r := &Run{folder: f, manifest: manifest}
+	r := &Run{folder: f, manifest: manifest, stamp: stamp}
 	for t := range originTables {
 		r.catalogs[t] = sync.OnceValues(func() (*catalog, error) {
 			parts, damaged, err := listParts(t, f.join(t.String()), partSuffix)
@@ -87,14 +89,14 @@ func (r *Run) Tests() ([]Test, error) {
 	return tests, err
 }
 
-// WriteMetrics replaces metrics.parquet.
+// WriteMetrics replaces metrics.parquet, as WriteDerived does.
 func (r *Run) WriteMetrics(metrics []Metric) error {
-	return WriteTable(r.folder.join(metricsFile), recordColumns(metricBindings(), metrics))
+	return r.WriteDerived(metricsFile, recordColumns(metricBindings(), metrics))
 }
 
-// WriteTests replaces tests.parquet.
+// WriteTests replaces tests.parquet, as WriteDerived does.
 func (r *Run) WriteTests(tests []Test) error {
-	return WriteTable(r.folder.join(testsFile), recordColumns(testBindings(), tests))
+	return r.WriteDerived(testsFile, recordColumns(testBindings(), tests))
 }
 
 // ScanForecasts calls visit once with all the rows of each cell named, in the

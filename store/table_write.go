@@ -12,24 +12,35 @@ import (
 // whole or not at all, and after an error an older one is untouched. A Timestamp
 // with a Zone is stored as an instant in UTC.
 func WriteTable(path string, columns []Column) error {
-	fields, err := fieldsOfColumns(columns)
-	if err != nil {
-		return wholefile.Error(path, err)
-	}
-	w, err := newFileWriter(filepath.Dir(path), path, fields)
+	d, err := draftTable(path, columns, "")
 	if err != nil {
 		return err
 	}
+	return d.Commit()
+}
+
+// draftTable returns a sealed draft. grid is empty unless the table is derived from a run.
+func draftTable(path string, columns []Column, grid string) (*wholefile.Draft, error) {
+	fields, err := fieldsOfColumns(columns)
+	if err != nil {
+		return nil, wholefile.Error(path, err)
+	}
+	w, err := newFileWriter(filepath.Dir(path), path, fields)
+	if err != nil {
+		return nil, err
+	}
+	w.index.Grid = grid
 	encoder := groupEncoders.Get().(*groupEncoder)
 	defer groupEncoders.Put(encoder)
 	for from, rows := 0, columns[0].Len(); from < rows; from += groupRows {
-		chunks := encoder.encode(fields, func(i int, c *chunk) { c.addColumn(&columns[i], from, min(from+groupRows, rows)) })
+		to := min(from+groupRows, rows)
+		chunks := encoder.encode(fields, func(i int, c *chunk) { c.addColumn(&columns[i], from, to) })
 		if err := w.writeGroup(chunks, nil); err != nil {
 			w.draft.Discard()
-			return err
+			return nil, err
 		}
 	}
-	return w.commit()
+	return w.draft, w.seal()
 }
 
 func fieldsOfColumns(columns []Column) ([]field, error) {

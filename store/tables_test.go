@@ -61,7 +61,7 @@ func TestCellsKeepTheirSettings(t *testing.T) {
 	cells[1].Settings = []Setting{{Name: "positive", Kind: Bool, Number: 1}, {Name: "transform", Kind: Text, Text: "log"}}
 	cells[1].Status, cells[1].Message, cells[1].LookAhead, cells[1].Simulated = Failed, "too short", true, true
 	path := filepath.Join(t.TempDir(), cellsFile)
-	if err := writeCells(path, cells); err != nil {
+	if err := WriteTable(path, cellColumns(cells)); err != nil {
 		t.Fatal(err)
 	}
 	// Settings print as they are spelled, so a number in a column of text is still equal.

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/store"
 )
 
 const anyNumber = math.MaxInt
@@ -28,8 +29,23 @@ func someArguments(least, most int) cobra.PositionalArgs {
 	}
 }
 
-// oneRunFolder takes a run folder, and points one out to a user who gives none, or only a run's name.
+// oneRunFolder takes a run folder whose results are to be read, and warns of stray files in it.
 func oneRunFolder(command *cobra.Command, args []string) error {
+	if err := anyRunFolder(command, args); err != nil {
+		return err
+	}
+	// The command itself explains a folder that cannot be read.
+	if run, err := store.Open(args[0]); err == nil {
+		strays, _ := run.Strays()
+		for _, stray := range strays {
+			warnOn(command.ErrOrStderr())(stray + "; run the spec again to mend the folder")
+		}
+	}
+	return nil
+}
+
+// anyRunFolder takes a run folder, and points one out to a user who gives none, or only a run's name.
+func anyRunFolder(command *cobra.Command, args []string) error {
 	if len(args) == 1 && !exists(args[0]) {
 		if named := filepath.Join("runs", args[0]); exists(named) {
 			return fault.At(args[0], 0, "there is no such run folder; did you mean %s?", named)

@@ -142,6 +142,9 @@ func (f *evalFlags) evaluate(command *cobra.Command, dir string) error {
 	if err = run.WriteTests(tests); errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
 		f.request.Warn(dir + " is read-only, so tests.parquet was not written.")
 		return nil
+	} else if errors.Is(err, store.ErrChanged) {
+		f.request.Warn(err.Error() + ".")
+		return nil
 	}
 	return err
 }

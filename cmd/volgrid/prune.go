@@ -16,7 +16,7 @@ func newPruneCommand() *cobra.Command {
 		Long: `A run sets aside the finished cells that its spec no longer names, and restores them
 when a spec names them again. Prune deletes them, and the files found damaged, from
 DIR and the shards inside it. The current spec's results stay.`,
-		Args: oneRunFolder,
+		Args: anyRunFolder,
 		RunE: func(command *cobra.Command, args []string) error {
 			runs, err := store.OpenAll(args[0])
 			if err != nil {

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// copyOver copies a folder's files over those of another, as cp -r does.
+func copyOver(t *testing.T, to, from string) {
+	t.Helper()
+	err := fs.WalkDir(os.DirFS(from), ".", func(name string, file fs.DirEntry, err error) error {
+		if err != nil || file.IsDir() {
+			return os.MkdirAll(filepath.Join(to, name), 0o777)
+		}
+		return os.WriteFile(filepath.Join(to, name), contentOf(t, filepath.Join(from, name)), 0o666)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestOneFolderCopiedOverAnotherIsNamedAndMended(t *testing.T) {
+	const longer = " --set data.0.simulate.days=210"
+	for _, c := range []struct{ to, from, sets, stray string }{{"a", "b", longer, "000001"}, {"b", "a", "", "000002"}} {
+		inSweepFolder(t)
+		expectRun(t, "run --out a", exitDone)
+		copyOver(t, "b", "a")
+		expectRun(t, "run --out b"+longer, exitDone)
+		expectRun(t, "eval --draws 10 "+c.to, exitDone)
+		copyOver(t, c.to, c.from)
+
+		stray := c.to + "/forecasts/part-" + c.stray + ".parquet is a stray file"
+		expectRun(t, "status "+c.to, exitDone, "incomplete", stray, "tests.parquet is damaged (it was computed from other")
+		for _, reader := range []string{"forecast ", "eval --draws 10 ", "report "} {
+			expectRun(t, reader+c.to, exitDone, "2>warning: "+stray)
+		}
+		expectRun(t, "run --out "+c.to+c.sets, exitDone, "2>0 cells computed")
+		expectRun(t, "status "+c.to, exitDone, ": finished")
+		if parts, _ := filepath.Glob(c.to + "/forecasts/part-*"); len(parts) != 1 {
+			t.Errorf("the forecasts are in %v", parts)
+		}
+	}
+}
+
+func TestStatusNamesEachTableThatIsMissingOrDamaged(t *testing.T) {
+	inSweepFolder(t)
+	succeed(t, "run", "--out", "out")
+	written, _ := filepath.Glob("out/*.parquet")
+	for _, path := range written {
+		if strings.HasSuffix(path, "cells.parquet") {
+			continue // without it there is nothing to count
+		}
+		if err := os.Remove(path); err != nil {
+			t.Fatal(err)
+		}
+		expectRun(t, "status out", exitDone, "incomplete", path+" is missing")
+		succeed(t, "run", "--out", "out")
+	}
+	for _, path := range append(written, "out/tests.parquet", "out/risk.parquet") {
+		content, err := os.ReadFile(path)
+		if err != nil {
+			content = []byte("no table")
+		}
+		content[5] ^= 1
+		if err := os.WriteFile(path, content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if _, stdout, stderr := volgrid("status", "out"); !strings.Contains(stdout+stderr, path+" is damaged") ||
+			strings.Contains(stdout, "finished") {
+			t.Errorf("with %s damaged, status says\n%s%s", path, stdout, stderr)
+		}
+		expectRun(t, "run --out out", exitDone, "2>0 cells computed")
+		expectRun(t, "status out", exitDone, ": finished")
+	}
+}
+
+// Windows leaves patterns to the program.
+func TestMergeExpandsPatterns(t *testing.T) {
+	inSweepFolder(t)
+	succeed(t, "run", "--shard", "0/2", "--out", "s0")
+	succeed(t, "run", "--shard", "1/2", "--out", "s[1]")
+	if err := os.WriteFile("sweep.log", nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	expectRun(t, "merge s* --out sum", exitDone, "2>4 cells merged")
+	expectRun(t, "merge s* --out sum", exitDone, "2>4 cells merged")
+	expectRun(t, "merge s? s[1] --out whole", exitDone, "2>4 cells merged")
+	expectRun(t, "merge x* --out whole", exitBadInput, "2>no folder matches x*")
+}
