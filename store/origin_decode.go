@@ -87,29 +87,42 @@ func distinct[T any](names []parquet.ByteArray, choices []int32, valueAt func(ro
 }
 
 // cut returns one cell's rows of a decoded group. It may be called once a cell.
-func (t originTable) cut(r *Rows, from, to int) Rows {
+func (t originTable) cut(r *Rows, from, to int) (cell Rows) {
 	switch t {
 	case forecastTable:
-		f := &r.Forecasts
-		return Rows{Forecasts: Forecasts{
-			Origin: within(f.Origin, from, to), TargetEnd: within(f.TargetEnd, from, to),
-			Forecast: within(f.Forecast, from, to), Realized: within(f.Realized, from, to),
-			Raw: within(f.Raw, from, to), Filtered: within(f.Filtered, from, to),
-			Penalty: within(f.Penalty, from, to), PenaltyIndex: within(f.PenaltyIndex, from, to),
-			Active: within(f.Active, from, to), KKT: within(f.KKT, from, to), Converged: within(f.Converged, from, to),
-		}}
+		cell.Forecasts = r.Forecasts.slice(from, to)
 	case coefficientTable:
-		c := &r.Coefficients
-		return Rows{Coefficients: Coefficients{
-			Terms: renumber(c.Terms, c.Term[from:to]), Term: within(c.Term, from, to), Origin: within(c.Origin, from, to),
-			Value: within(c.Value, from, to), Standardized: within(c.Standardized, from, to), TStat: within(c.TStat, from, to),
-		}}
+		c := &cell.Coefficients
+		*c = r.Coefficients.slice(from, to)
+		c.Terms = renumber(c.Terms, c.Term)
 	default:
-		d := &r.Diagnostics
-		return Rows{Diagnostics: Diagnostics{
-			Names: renumber(d.Names, d.Name[from:to]), Name: within(d.Name, from, to),
-			Origin: within(d.Origin, from, to), Value: within(d.Value, from, to),
-		}}
+		d := &cell.Diagnostics
+		*d = r.Diagnostics.slice(from, to)
+		d.Names = renumber(d.Names, d.Name)
+	}
+	return cell
+}
+
+func (f *Forecasts) slice(from, to int) Forecasts {
+	return Forecasts{
+		Origin: within(f.Origin, from, to), TargetEnd: within(f.TargetEnd, from, to),
+		Forecast: within(f.Forecast, from, to), Realized: within(f.Realized, from, to),
+		Raw: within(f.Raw, from, to), Filtered: within(f.Filtered, from, to),
+		Penalty: within(f.Penalty, from, to), PenaltyIndex: within(f.PenaltyIndex, from, to),
+		Active: within(f.Active, from, to), KKT: within(f.KKT, from, to), Converged: within(f.Converged, from, to),
+	}
+}
+
+func (c *Coefficients) slice(from, to int) Coefficients {
+	return Coefficients{
+		Terms: c.Terms, Term: within(c.Term, from, to), Origin: within(c.Origin, from, to),
+		Value: within(c.Value, from, to), Standardized: within(c.Standardized, from, to), TStat: within(c.TStat, from, to),
+	}
+}
+
+func (d *Diagnostics) slice(from, to int) Diagnostics {
+	return Diagnostics{
+		Names: d.Names, Name: within(d.Name, from, to), Origin: within(d.Origin, from, to), Value: within(d.Value, from, to),
 	}
 }
 

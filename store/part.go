@@ -29,6 +29,7 @@ type entry struct {
 	Filtered        int               `json:"filtered,omitempty"`
 	Unconverged     int               `json:"unconverged,omitempty"`
 	SmallestPenalty int               `json:"smallest_penalty,omitempty"`
+	Lineage         *Lineage          `json:"lineage,omitempty"` // only among the forecasts
 }
 
 func entryOf(a Axes) entry {
@@ -149,6 +150,22 @@ groups:
 	}
 	p.Groups = sound
 	return found, nil
+}
+
+// decode reads one row group of the part, whose file is now at path.
+func (p *part) decode(path string, g *group) (*Rows, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer closeRead(f)
+	r := groupReaders.Get().(*groupReader)
+	defer groupReaders.Put(r)
+	r.start(f, p.index)
+	r.group = g
+	rows := new(Rows)
+	p.table.decode(r, AllColumns, rows)
+	return rows, r.err
 }
 
 // scan visits the wanted cells. Their rows are in the memory that buffer returns

@@ -87,7 +87,9 @@ func (w *partWriter) writeGroup(results []*result) error {
 	})
 	entries := make([]entry, len(results))
 	for i, r := range results {
-		entries[i] = r.entry
+		if entries[i] = r.entry; w.table != forecastTable {
+			entries[i].Lineage = nil
+		}
 	}
 
 	w.fileMu.Lock()

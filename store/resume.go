@@ -70,6 +70,9 @@ func (w *Writer) prepare(ctx context.Context, plan Plan) error {
 			return err
 		}
 	}
+	if w.outer = new(survey); plan.Manifest.Shard != nil && len(sources) > 0 {
+		w.outer = sources[0]
+	}
 	if err := f.writeSchemas(); err != nil {
 		return err
 	}

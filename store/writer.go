@@ -16,6 +16,9 @@ type Writer struct {
 	lock     *flock.Flock
 	kernel   string
 	position map[string]int
+	// outer is the whole run around a shard, if any. A cell that has moved to another shard has its
+	// newer version there.
+	outer *survey
 
 	// gate is shared by calls of Add. A checkpoint holds it alone, and so finds each
 	// block either in an open cell or in the current parts.
@@ -82,6 +85,8 @@ type Block struct {
 	Rows      *Rows
 	Seconds   float64
 	Penalties int // on the cell's grid, to count how often the smallest is chosen
+	// Lineage is the cell's, the same with each block. Without one it is in no Archive.
+	Lineage *Lineage
 }
 
 // Add copies a block. The last to arrive finishes its cell; those of a failed cell
@@ -96,6 +101,7 @@ func (w *Writer) Add(cell int, added Block) error {
 		return err
 	}
 	finished.count(added.Penalties)
+	finished.Lineage = added.Lineage
 	return w.remember(w.current.parts.add(finished))
 }
 
