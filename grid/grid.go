@@ -1,8 +1,10 @@
 package grid
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"time"
@@ -10,17 +12,20 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/spec"
 	"github.com/volgrid/volgrid/internal/study"
 	"github.com/volgrid/volgrid/solvers"
 	"github.com/volgrid/volgrid/store"
 )
 
-// Options are what Load, Run and Merge may be told. The zero value is ready.
+// Options are what the functions of this package may be told. The zero value is ready.
 type Options struct {
 	// Set overrides keys of the spec, each item being KEY=VALUE.
 	Set []string
 	// DataDir is where the spec's relative paths start. The default is the spec's folder.
 	DataDir string
+	// Models are types of model that the spec may use beside the built-in ones, by name.
+	Models map[string]Forecaster
 	// Workers is the number of goroutines that compute. The default is GOMAXPROCS.
 	Workers int
 	// CheckpointEvery bounds the work that a crash loses. The default is two seconds.
@@ -54,33 +59,99 @@ type Grid struct {
 	tasks    []task
 }
 
+// InputError is a mistake in a spec, its data or a run folder's path, as opposed to a failure of
+// the machine. Match a *InputError with errors.As. Its fields are
+//
+//	File  string // empty when no file is at fault
+//	Line  int    // from 1; 0 when no line is at fault
+//	Cause error
+type InputError = fault.Input
+
 // Load reads a spec and its data, and checks every cell. A cell whose data is too
 // short or unusable is not an error unless all are: it is marked as failed.
 func Load(ctx context.Context, specPath string, options Options) (*Grid, error) {
 	options = options.withDefaults()
+	presets, err := presetsOf(options.Models)
+	if err != nil {
+		return nil, err
+	}
+	s, err := spec.Load(specPath, options.Set, presets...)
+	if err != nil {
+		return nil, err
+	}
+	return readData(ctx, s, cmp.Or(options.DataDir, filepath.Dir(specPath)), options)
+}
+
+// New is Load for a spec and series in memory. It copies the series, and they take the place of
+// the spec's key data. If there are none it reads what that key names, from Options.DataDir or
+// the working folder. Errors call the spec "spec".
+func New(ctx context.Context, specYAML []byte, data []Series, options Options) (*Grid, error) {
+	options = options.withDefaults()
+	presets, err := presetsOf(options.Models)
+	if err != nil {
+		return nil, err
+	}
+	s, err := spec.ParseForData("spec", string(specYAML), options.Set, presets...)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(data) == 0 && len(s.Data) == 0:
+		return nil, fault.New("there is no data: pass series, or give the spec a key data")
+	case len(data) == 0:
+		return readData(ctx, s, options.DataDir, options)
+	case len(s.Data) > 0:
+		options.Warn("the spec's key data is not read, since series were passed")
+	}
+	s.Data = []ingest.Source{}
+	panel, err := panelOf(data)
+	if err != nil {
+		return nil, err
+	}
+	opened, err := study.Of(s, ingest.Given(panel), options.Warn)
+	if err != nil {
+		return nil, err
+	}
+	return gridOf(ctx, opened, options)
+}
+
+func readData(ctx context.Context, s *spec.Spec, dir string, options Options) (*Grid, error) {
+	opened, err := study.Read(ctx, s, ingest.Options{Dir: dir, Workers: options.Workers}, options.Warn)
+	if err != nil {
+		return nil, err
+	}
+	g, err := gridOf(ctx, opened, options)
+	if err != nil {
+		return nil, err
+	}
+	g.manifest.DataDir, _ = filepath.Abs(dir) // only hints rest on it
+	return g, nil
+}
+
+func gridOf(ctx context.Context, opened *study.Study, options Options) (*Grid, error) {
 	kernel, err := solvers.Kernel()
 	if err != nil {
 		return nil, fault.New("%w", err)
 	}
-	opened, err := study.Open(ctx, specPath, options.Set, ingest.Options{Dir: options.DataDir, Workers: options.Workers}, options.Warn)
-	if err != nil {
-		return nil, err
-	}
-	s, data, cells := opened.Spec, opened.Data, opened.Cells
+	s, data := opened.Spec, opened.Data
 	resolved, err := json.Marshal(s)
 	if err != nil {
 		return nil, err
 	}
 	g := &Grid{panel: data.Panel, notes: data.Notes}
-	if err := g.prepare(ctx, s.File, cells, options); err != nil {
+	if err := g.prepare(ctx, s.File, opened.Cells, options); err != nil {
 		return nil, err
 	}
 	g.manifest = store.Manifest{
-		Version: Version(), Kernel: kernel, Name: s.Name, Benchmark: s.Benchmark, Grid: gridID(g.cells), Inputs: data.Inputs, Spec: resolved,
+		Version: Version(), Kernel: kernel, Name: s.Name, Benchmark: s.Benchmark, Grid: gridID(g.cells),
+		Inputs: data.Inputs, Spec: resolved,
 		Simulated: slices.ContainsFunc(g.cells, func(c store.Cell) bool { return c.Simulated }),
 	}
 	return g, nil
 }
+
+// Manifest returns what a run records of the grid: its hash, its inputs and its
+// resolved spec. The caller must not change the slices.
+func (g *Grid) Manifest() store.Manifest { return g.manifest }
 
 // Name returns the spec's name.
 func (g *Grid) Name() string { return g.manifest.Name }

@@ -17,6 +17,9 @@ import (
 // baselineSetting changes what a cell is compared with, and none of its rows.
 const baselineSetting = "baseline"
 
+// numericsVersion is raised by a test.
+var numericsVersion = backtest.NumericsVersion
+
 type digest [sha256.Size]byte
 
 // String gives 64 bits: among a million cells, a clash has odds of 3 in 100 million.
@@ -62,7 +65,7 @@ func newIdentifier(panel series.Panel) *identifier {
 
 // cellID hashes everything that decides a cell's rows.
 func (h *identifier) cellID(axes store.Axes, settings []store.Setting, data digest) string {
-	m := append(h.buffer[:0], data[:]...).number(backtest.NumericsVersion)
+	m := append(h.buffer[:0], data[:]...).number(float64(numericsVersion))
 	m = m.text(axes.Pair).text(axes.Model).number(axes.Kappa).number(float64(axes.Horizon)).number(float64(axes.Window)).text(axes.Rule)
 	h.settings = append(h.settings[:0], settings...)
 	slices.SortFunc(h.settings, func(a, b store.Setting) int { return strings.Compare(a.Name, b.Name) })

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -22,5 +23,13 @@ func idOn(t *testing.T, delay int) string {
 func TestTheDatesAreInTheID(t *testing.T) {
 	if id := idOn(t, 0); id == idOn(t, 1) {
 		t.Errorf("the same values on other dates also have the id %s", id)
+	}
+}
+
+func TestTheNumericsVersionIsInTheID(t *testing.T) {
+	before := idOn(t, 0)
+	defer func() { numericsVersion = backtest.NumericsVersion }()
+	if numericsVersion++; idOn(t, 0) == before {
+		t.Errorf("under other numerics the id is still %s, so old results would pass for new ones", before)
 	}
 }

@@ -20,11 +20,19 @@ type Progress struct {
 	Fraction float64
 }
 
+// A sink takes the rows of a grid's cells. Its methods are those of store.Writer.
+type sink interface {
+	Cells() []store.Cell
+	Begin(cell int, origins []int) (missing []int)
+	Add(cell int, block store.Block) error
+	Fail(cell int, message string)
+}
+
 // pool hands out blocks in spec order, so few cells are open at a time and a single
 // long cell still keeps every worker busy.
 type pool struct {
 	grid   *Grid
-	writer *store.Writer
+	writer sink
 	before []store.Cell // as the folder had them
 
 	mu       sync.Mutex
@@ -56,7 +64,7 @@ type job struct {
 // runBlock is replaced by tests that need a block to fail.
 var runBlock = (*backtest.Task).Run
 
-func newPool(g *Grid, w *store.Writer, report func(Progress)) *pool {
+func newPool(g *Grid, w sink, report func(Progress)) *pool {
 	p := &pool{grid: g, writer: w, before: w.Cells(), report: report, progress: Progress{Cells: len(g.cells)}}
 	for i := range p.before {
 		switch p.before[i].Status {

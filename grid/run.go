@@ -76,13 +76,7 @@ func conclude(ctx context.Context, r *Result, options Options) (*Result, error) 
 	if kernels := run.Manifest().Kernels; len(kernels) > 1 {
 		options.Warn(fmt.Sprintf("the cells come from the kernels %s, so they match a fresh run's to 1e-9 and not bit for bit", strings.Join(kernels, " and ")))
 	}
-	unconverged := 0
-	for i := range r.Cells {
-		unconverged += r.Cells[i].Unconverged
-	}
-	if unconverged > 0 {
-		options.Warn(fmt.Sprintf("the fit behind %d of the forecasts did not converge; they have converged = false", unconverged))
-	}
+	warnOfUnconverged(r.Cells, options)
 	if run.Manifest().Shard != nil {
 		return r, nil
 	}
@@ -93,4 +87,15 @@ func conclude(ctx context.Context, r *Result, options Options) (*Result, error) 
 		return nil, err
 	}
 	return r, nil
+}
+
+func warnOfUnconverged(cells []store.Cell, options Options) {
+	unconverged := 0
+	for i := range cells {
+		unconverged += cells[i].Unconverged
+	}
+	if unconverged > 0 {
+		options.Warn(fmt.Sprintf("the fit behind %d of the forecasts did not converge; they have converged = false",
+			unconverged))
+	}
 }

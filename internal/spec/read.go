@@ -17,6 +17,7 @@ import (
 type reader struct {
 	origin
 	custom               []model.Preset
+	dataGiven            bool
 	nodes, values, terms int // counted against the limits
 	// By line: whether a --set went to every model or rule and, unless a later
 	// one replaced it, whether it applied to any.
@@ -31,7 +32,7 @@ func (r *reader) readSpec(root *node) (*Spec, error) {
 			return nil, err
 		}
 	}
-	if len(s.Data) == 0 {
+	if len(s.Data) == 0 && !r.dataGiven {
 		return nil, r.errorf(root.line, "the spec needs data, such as data: [{path: daily.csv}]")
 	}
 	if len(s.models) == 0 {

@@ -75,8 +75,17 @@ func readFile(path string) (string, error) {
 
 // Parse is Load for a spec in memory, which messages call file.
 func Parse(file, content string, sets []string, custom ...model.Preset) (*Spec, error) {
-	r := &reader{origin: origin{file: file, sets: sets}, custom: custom, spread: map[int]bool{},
-		applied: map[int]bool{}}
+	return (&reader{origin: origin{file: file, sets: sets}, custom: custom}).parse(content)
+}
+
+// ParseForData is Parse for a caller that has the data, so that the spec need name none.
+func ParseForData(file, content string, sets []string, custom ...model.Preset) (*Spec, error) {
+	return (&reader{origin: origin{file: file, sets: sets}, custom: custom, dataGiven: true}).parse(content)
+}
+
+func (r *reader) parse(content string) (*Spec, error) {
+	r.spread = map[int]bool{}
+	r.applied = map[int]bool{}
 	content, _, err := text.Decode(content)
 	if err != nil {
 		return nil, r.errorf(0, "%w", err)
@@ -89,7 +98,7 @@ func Parse(file, content string, sets []string, custom ...model.Preset) (*Spec, 
 		return nil, r.errorf(root.line, "a spec is a YAML mapping with the keys data and models; "+
 			"`volgrid init` writes a starter")
 	}
-	for i := range sets {
+	for i := range r.sets {
 		if err := r.override(root, i); err != nil {
 			return nil, err
 		}

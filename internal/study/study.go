@@ -25,15 +25,22 @@ func Open(ctx context.Context, path string, sets []string, options ingest.Option
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range s.Warnings() {
-		warn(warning)
-	}
 	options.Dir = cmp.Or(options.Dir, filepath.Dir(path))
+	return Read(ctx, s, options, warn)
+}
+
+// Read is Open for a spec that has been parsed.
+func Read(ctx context.Context, s *spec.Spec, options ingest.Options, warn func(string)) (*Study, error) {
 	data, err := ingest.Load(ctx, s.Data, options)
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range data.Warnings {
+	return Of(s, data, warn)
+}
+
+// Of expands a spec on data that has been loaded.
+func Of(s *spec.Spec, data *ingest.Data, warn func(string)) (*Study, error) {
+	for _, warning := range append(s.Warnings(), data.Warnings...) {
 		warn(warning)
 	}
 	cells, err := s.Expand(data.Panel)

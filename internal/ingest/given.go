@@ -1,0 +1,12 @@
+package ingest
+
+import "github.com/volgrid/volgrid/internal/series"
+
+// Given returns series that a program holds in memory, with the warnings that a file of them would earn.
+func Given(panel series.Panel) *Data {
+	data := &Data{Panel: panel}
+	for _, s := range panel {
+		data.inspect(s)
+	}
+	return data
+}
