@@ -2,14 +2,14 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 func newMeasureCommand() *cobra.Command {
@@ -47,17 +47,17 @@ files below it. The flags are the keys of a spec's data entry.`,
 }
 
 func measure(command *cobra.Command, args []string, out string, settings intraday.Settings, options intraday.Options) error {
-	paths, err := expandPatterns(args)
+	files, err := listArguments(args)
 	switch {
 	case out == "":
 		err = fault.New("measure needs --out, such as --out daily.csv")
 	case err == nil && out != "-":
-		err = intraday.CheckOutput(out, paths)
+		err = intraday.CheckOutput(out, files)
 	}
 	if err != nil {
 		return err
 	}
-	result, err := intraday.Measure(command.Context(), paths, settings, options)
+	result, err := intraday.Measure(command.Context(), files, settings, options)
 	if err != nil {
 		return err
 	}
@@ -79,20 +79,14 @@ func measure(command *cobra.Command, args []string, out string, settings intrada
 	return nil
 }
 
-// expandPatterns expands the globs that a shell did not.
-func expandPatterns(args []string) ([]string, error) {
-	var paths []string
-	for _, arg := range args {
-		matches := []string{arg}
-		if _, err := os.Stat(arg); err != nil {
-			if arg == "true" || arg == "false" {
-				return nil, fault.New("there is no file %q; a switch takes its value after an equals sign, as in --overnight=%s", arg, arg)
-			}
-			if matches, _ = filepath.Glob(arg); len(matches) == 0 {
-				return nil, fault.At(arg, 0, "there is no such file")
-			}
-		}
-		paths = append(paths, matches...)
+// listArguments expands folders, and the globs that a shell did not.
+func listArguments(args []string) ([]tabular.File, error) {
+	paths, err := tabular.Expand("", args)
+	if err == nil {
+		return tabular.List(paths)
 	}
-	return paths, nil
+	if slices.Contains(args, "true") || slices.Contains(args, "false") {
+		return nil, fault.New("%w; a switch takes its value after an equals sign, as in --overnight=false", err)
+	}
+	return nil, err
 }

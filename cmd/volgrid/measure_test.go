@@ -99,7 +99,7 @@ func TestMeasureRefusesAndLosesNothing(t *testing.T) {
 		"bars.csv":                               "needs --out",
 		"bars.csv --out daily.xlsx":              ".csv or .parquet",
 		"bars.csv --out nowhere/daily.csv":       "no folder",
-		"absent.csv --out daily.csv":             "no such file",
+		"absent.csv --out daily.csv":             "no file absent.csv",
 		"bars.csv --out daily.csv --zone EDT":    "America/New_York",
 		"bars.csv --out daily.csv --clean false": "equals sign",
 		"bars.csv --out daily.csv --open 09:30":  "needs a zone",

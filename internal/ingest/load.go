@@ -86,17 +86,17 @@ func (s *Source) read(ctx context.Context, options Options, data *Data) ([]*part
 		return nil, err
 	}
 	settings := s.intradaySettings()
-	holdsPrices := func(path string) bool { return intraday.Detect(path, settings) }
-	if holdsPrices(paths[0]) {
-		return s.measure(ctx, paths, options, data)
+	holdsPrices := func(file tabular.File) bool { return intraday.Detect([]tabular.File{file}, settings) }
+	if intraday.Detect(files, settings) {
+		return s.measure(ctx, files, options, data)
 	}
 	parts, err := s.readTables(ctx, files, options.Workers, data)
 	switch key := s.intradayKey(); {
 	case err == nil && key != "":
 		return nil, s.errorf("%s is for bars and ticks, but %s is a daily table", key, s.label())
-	case fault.Is(err) && (key != "" || slices.ContainsFunc(paths[1:], holdsPrices)):
+	case fault.Is(err) && (key != "" || slices.ContainsFunc(files[1:], holdsPrices)):
 		// The first file may be empty or damaged, on which that reader has more to say.
-		return s.measure(ctx, paths, options, data)
+		return s.measure(ctx, files, options, data)
 	}
 	return parts, err
 }

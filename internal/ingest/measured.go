@@ -39,13 +39,9 @@ func (s *Source) intradayKey() string {
 	return ""
 }
 
-func (s *Source) measure(ctx context.Context, paths []string, options Options, data *Data) ([]*part, error) {
-	result, err := intraday.Measure(ctx, paths, s.intradaySettings(),
+func (s *Source) measure(ctx context.Context, files []tabular.File, options Options, data *Data) ([]*part, error) {
+	result, err := intraday.Measure(ctx, files, s.intradaySettings(),
 		intraday.Options{CacheDir: cmp.Or(options.CacheDir, intraday.DefaultCacheDir()), Workers: options.Workers})
-	if err != nil {
-		return nil, err
-	}
-	files, err := tabular.List(result.Files)
 	if err == nil {
 		err = data.addInputs(ctx, files, options.Workers)
 	}

@@ -217,3 +217,36 @@ func BenchmarkMeasure(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkElementary holds the own logarithm and power against those of package math.
+func BenchmarkElementary(b *testing.B) {
+	random := rand.New(rand.NewPCG(5, 5))
+	var prices, work [batchSize]float64
+	for i := range prices {
+		prices[i] = 100 + random.NormFloat64()
+	}
+	for name, apply := range map[string]func(xs []float64){
+		"log/own":   logarithm{100}.replace,
+		"power/own": func(xs []float64) { xs[0] = sumFourThirds(xs) },
+		"log/math": func(xs []float64) {
+			for i, x := range xs {
+				xs[i] = math.Log(x / 100)
+			}
+		},
+		"power/math": func(xs []float64) {
+			sum := 0.0
+			for _, x := range xs {
+				sum += x * math.Cbrt(x)
+			}
+			xs[0] = sum
+		},
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				work = prices
+				apply(work[:])
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*batchSize), "ns/value")
+		})
+	}
+}

@@ -2,6 +2,8 @@ package realized
 
 import "math"
 
+// BenchmarkElementary holds both functions of this file against package math.
+
 // logarithm takes the logarithms of prices relative to one of them. That keeps
 // more digits of a return than math.Log of each price does, in far less time.
 type logarithm struct{ origin float64 }

@@ -98,15 +98,12 @@ func dayOf(year, month, day int) store.Date {
 // dateOfNumber reads Excel's serial number of a day from 1970 to 2099, or Unix
 // time in seconds down to nanoseconds. The ranges do not overlap.
 func dateOfNumber(cell string) (store.Date, bool) {
-	const earliestSecond, latestSecond = 1e8, 4.1e9
 	value, ok := text.ParseNumber(strings.Replace(cell, ",", ".", 1), text.Point)
 	if ok && isSerialDay(value) {
 		return store.Date(int(value) - serialOf1970), true
 	}
-	for _, perSecond := range []float64{1, 1e3, 1e6, 1e9} {
-		if seconds := math.Round(value / perSecond); ok && seconds >= earliestSecond && seconds < latestSecond {
-			return store.DateOf(time.Unix(int64(seconds), 0).UTC()), true
-		}
+	if nanos, isUnix := text.EpochNanos(int64(math.Round(min(value, 9e18))), 0); ok && isUnix {
+		return store.DateOf(time.Unix(0, nanos).Round(time.Second).UTC()), true
 	}
 	return store.NoDate, false
 }

@@ -14,8 +14,8 @@ type outline struct {
 	first  int // the index of the first dated row
 	key    int // the column of dates
 	names  []string
-	// numbered is set when dates are plain numbers, such as Excel's serials.
-	numbered bool
+	// isKey tells the cells that date a row.
+	isKey func(cell string) bool
 }
 
 // maxPreamble is how many rows may stand above the header.
@@ -29,12 +29,7 @@ func (o *outline) widthSetter() string {
 	return "the header"
 }
 
-func (o *outline) isDated(row text.Record) bool {
-	if o.numbered {
-		return text.IsNumber(cellAt(row, o.key))
-	}
-	return isDate(cellAt(row, o.key))
-}
+func (o *outline) isDated(row text.Record) bool { return o.isKey(cellAt(row, o.key)) }
 
 // isRemark reports whether a row without a date is a title, a comment, units or a total.
 func (o *outline) isRemark(row text.Record, inside bool) bool {
@@ -78,7 +73,7 @@ func isTotalLabel(cell string) bool {
 }
 
 func (t *Table) outline(g *grid) (*outline, error) {
-	o := &outline{key: g.dateColumn()}
+	o := &outline{key: g.keyColumn(isDate), isKey: isDate}
 	if o.key >= 0 {
 		o.first = g.firstDatedRow(o)
 		o.header = t.findHeader(g, o)
@@ -104,6 +99,25 @@ func (t *Table) outline(g *grid) (*outline, error) {
 	return o, nil
 }
 
+// FindHeader finds the header of a table of stamps among its first records, and the index of the first
+// row. The header is nil if there is none. The index is -1 if no column holds stamps.
+func FindHeader(records []text.Record, options Options) (header []string, first int) {
+	t, g := &Table{options: options}, &grid{rows: records}
+	isSpelled := func(cell string) bool { return text.IsStamp(cell) && (isDate(cell) || !text.IsNumber(cell)) }
+	isCount := func(cell string) bool { return text.CountDigits(cell) > 8 && text.IsStamp(cell) }
+	// A price can pass for a spreadsheet's count of days, so that comes last.
+	for _, isKey := range []func(string) bool{isSpelled, isCount, text.IsStamp} {
+		if o := (&outline{key: g.keyColumn(isKey), isKey: isKey}); o.key >= 0 {
+			o.first = g.firstDatedRow(o)
+			if at := t.findHeader(g, o); at >= 0 && !startsWithDigit(cellAt(records[at], o.key)) {
+				header = headerCells(records[at])
+			}
+			return header, o.first
+		}
+	}
+	return nil, -1
+}
+
 // lacksRowNames reports whether the header has no cell for the first column,
 // as R writes it, rather than a decimal comma having split a number in two.
 func (t *Table) lacksRowNames(o *outline, first []string) bool {
@@ -125,8 +139,8 @@ func headerCells(row text.Record) []string {
 	return names
 }
 
-// dateColumn returns the first column in which the most rows have a date, or -1.
-func (g *grid) dateColumn() int {
+// keyColumn returns the first column in which the most rows have a date, or -1.
+func (g *grid) keyColumn(isKey func(cell string) bool) int {
 	const sample = 32
 	var dates []int
 	sampled := 0
@@ -136,7 +150,7 @@ func (g *grid) dateColumn() int {
 			if j == len(dates) {
 				dates = append(dates, 0)
 			}
-			if isDate(cell) {
+			if isKey(cell) {
 				dates[j]++
 			}
 		}
@@ -205,7 +219,7 @@ func (t *Table) outlineByNames(g *grid, o *outline) error {
 	if i := slices.IndexFunc(top, isTransposedHeader); i >= 0 {
 		return t.errorAt(top[i].Line, "the dates run across this row; transpose the table, so that each row is a day")
 	}
-	o.numbered = true
+	o.isKey = text.IsNumber // such as Excel's serials
 	for i, row := range top {
 		o.header, o.first = i, i+1
 		o.key = slices.IndexFunc(row.Cells, func(cell string) bool {

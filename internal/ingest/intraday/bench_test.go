@@ -1,8 +1,12 @@
 package intraday
 
 import (
+	"io"
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 func BenchmarkMeasure(b *testing.B) {
@@ -19,8 +23,31 @@ func BenchmarkMeasure(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			path := tempFile(b, "EURUSD", c.content)
 			for b.Loop() {
-				_, err := Measure(b.Context(), []string{path}, Settings{}, Options{Workers: 1})
+				_, err := Measure(b.Context(), list(b, path), Settings{}, Options{Workers: 1})
 				must(b, err)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/row")
+		})
+	}
+}
+
+// BenchmarkLines holds the templates against splitting each line into cells.
+func BenchmarkLines(b *testing.B) {
+	const n = 100_000
+	content := render("", "{20060102 150405};{open};{high};{low};{bid};0\n", walk(monday, n, time.Minute, 0))
+	table := new(delimited)
+	table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(content)), nil }
+	records, _, err := table.sample()
+	must(b, err)
+	l, _, err := findColumns(records, &Settings{})
+	must(b, err)
+	l.mark = text.Point
+	for name, rows := range map[string]rowSource{"templates": table, "plain": carefulOnly{table}} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				out := &collector{ctx: b.Context(), job: newJob(Settings{}, 1, 1<<20)}
+				out.begin("", l.format, l.kind, pairName{})
+				must(b, rows.read(l, out))
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/row")
 		})

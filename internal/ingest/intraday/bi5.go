@@ -14,6 +14,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -60,8 +61,8 @@ func bi5Units(pair string) (float64, bool) {
 }
 
 // readBi5 reads an hour of Dukascopy's ticks.
-func readBi5(p part, s *Settings, out *collector) error {
-	pair, hour, err := parseBi5Path(p.path)
+func readBi5(source tabular.Source, s *Settings, out *collector) error {
+	pair, hour, err := parseBi5Path(source.Path)
 	if err != nil {
 		return err
 	}
@@ -74,7 +75,7 @@ func readBi5(p part, s *Settings, out *collector) error {
 	} else if !known {
 		return fmt.Errorf("the file does not say how large a unit of %q is; set point, such as 0.001", pair.name)
 	}
-	content, err := p.open()
+	content, err := source.Open()
 	if err != nil {
 		return err
 	}
@@ -83,7 +84,7 @@ func readBi5(p part, s *Settings, out *collector) error {
 	if err != nil {
 		return err
 	}
-	out.begin(p.path, dukascopy, quotes, pair)
+	out.begin(source.Path, dukascopy, quotes, pair)
 	for i := 0; i < len(records) && out.err == nil; i += bi5Record {
 		field := func(n int) uint32 { return binary.BigEndian.Uint32(records[i+4*n:]) }
 		after := time.Duration(field(0)) * time.Millisecond
@@ -91,7 +92,7 @@ func readBi5(p part, s *Settings, out *collector) error {
 			return fmt.Errorf("tick %d lies %s after the start of its hour; the file is damaged or does not hold ticks", i/bi5Record+1, after)
 		}
 		volumes := hashBits(0, uint64(field(3))<<32|uint64(field(4)))
-		out.add(stamp{hour.UnixNano() + int64(after), true}, float64(field(2))/units, float64(field(1))/units, volumes)
+		out.add(text.Stamp{Nanos: hour.UnixNano() + int64(after), Zoned: true}, float64(field(2))/units, float64(field(1))/units, volumes)
 	}
 	return out.err
 }

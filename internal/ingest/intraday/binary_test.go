@@ -51,7 +51,7 @@ func TestBi5Folder(t *testing.T) {
 	for _, path := range []string{dir, tempFile(t, "ticks.zip", zipped(t, files))} {
 		got := measure(t, "", path)
 		requireSame(t, got, want)
-		if got.Panel[0].Pair != "EURUSD" || !Detect(path, Settings{}) {
+		if got.Panel[0].Pair != "EURUSD" || !Detect(list(t, path), Settings{}) {
 			t.Errorf("%s: the pair is %s, or it was not detected", path, got.Panel[0].Pair)
 		}
 	}
@@ -103,7 +103,7 @@ func TestParquet(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "EURUSD.parquet")
 			must(t, store.WriteTable(path, quoteColumns(someTicks, c.stamp, c.fill)))
 			requireSame(t, measure(t, "", path), measureText(t, "trading_day=fx clock="+c.clock, quotesCSV(someTicks)))
-			if !Detect(path, Settings{}) {
+			if !Detect(list(t, path), Settings{}) {
 				t.Error("it was not detected")
 			}
 		})
@@ -131,6 +131,6 @@ func TestWorkbook(t *testing.T) {
 	want := measureText(t, inUTC, barsCSV(someBars))
 	requireSame(t, measure(t, inUTC, tempFile(t, "bars.xlsx", workbookOf(t, someBars, "Bars"))), want)
 	two := tempFile(t, "bars.xlsx", workbookOf(t, someBars, "A", "B"))
-	requireRefusal(t, "set sheet", inUTC, two)
+	requireRefusal(t, "`sheet: A`", inUTC, two)
 	requireSame(t, measure(t, inUTC+" sheet=b", two), want)
 }

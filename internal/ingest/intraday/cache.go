@@ -2,7 +2,6 @@ package intraday
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -11,9 +10,11 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
@@ -45,32 +46,43 @@ func DefaultCacheDir() string {
 // The cache only saves time: no failure to read or write it is an error.
 type cache struct {
 	folder  string // empty without a cache
-	files   []inputFile
+	files   []summedFile
 	workers int
 }
 
-func openCache(files []inputFile, s *Settings, o Options) cache {
+// summedFile is a file with the hash of its content.
+type summedFile struct {
+	tabular.File
+	sum      contentSum
+	modified time.Time // before any of it was read
+}
+
+// openCache makes each of the files hash itself when it is read.
+func openCache(files []tabular.File, s *Settings, o Options) cache {
 	if o.CacheDir == "" {
 		return cache{}
 	}
-	for i := range files {
-		files[i].sum = new(contentSum)
+	summed := make([]summedFile, len(files))
+	for i, file := range files {
+		summed[i] = summedFile{File: file, modified: modTime(file.Path)}
+		files[i].Tap = summed[i].summing
 	}
 	program := ""
 	if build, ok := debug.ReadBuildInfo(); ok {
 		program = build.Main.Version
 	}
-	name := nameAfter(fmt.Sprintf("%d %q %s", cacheVersion, program, s.fingerprint()), files)
-	return cache{filepath.Join(o.CacheDir, "measures", name), files, o.Workers}
+	name := nameAfter(fmt.Sprintf("%d %q %s", cacheVersion, program, s.fingerprint()), summed)
+	return cache{filepath.Join(o.CacheDir, "measures", name), summed, o.Workers}
 }
 
 // nameAfter hashes a text, and of each file what its path says and its sum so far.
-func nameAfter(text string, files []inputFile) string {
+func nameAfter(text string, files []summedFile) string {
 	identities := make([]string, len(files))
 	for i, file := range files {
-		identities[i] = fmt.Sprintf("%q %v %t %d %x", filepath.Base(file.path), pairOfPath(file.path), file.found, file.info.Size(), *file.sum)
-		if isBi5(file.path) {
-			pair, hour, _ := parseBi5Path(file.path) // a bad path fails when it is read
+		identities[i] = fmt.Sprintf("%q %v %t %d %x",
+			filepath.Base(file.Path), pairOfPath(file.Path), file.Found, file.Size, file.sum)
+		if isBi5(file.Path) {
+			pair, hour, _ := parseBi5Path(file.Path) // a bad path fails when it is read
 			identities[i] += fmt.Sprint(pair, hour.Unix())
 		}
 	}
@@ -81,8 +93,7 @@ func nameAfter(text string, files []inputFile) string {
 // entry returns the path of the Result for the files' content.
 func (c cache) entry(ctx context.Context) (string, error) {
 	err := inParallel(ctx, c.workers, len(c.files), func(ctx context.Context) func(int) error {
-		buffer := make([]byte, 128<<10)
-		return func(i int) error { return c.files[i].hash(ctx, buffer) }
+		return func(i int) error { return c.files[i].hash(ctx) }
 	})
 	return filepath.Join(c.folder, nameAfter(filepath.Base(c.folder), c.files)), err
 }
@@ -97,12 +108,12 @@ type summingReader struct {
 	sum  *contentSum
 }
 
-// summing makes a reader of the file's whole content set its sum, if one is wanted.
-func (file inputFile) summing(content io.Reader) io.Reader {
-	if file.sum == nil || *file.sum != (contentSum{}) {
+// summing makes a reader of the file's whole content set its sum.
+func (file *summedFile) summing(content io.Reader) io.Reader {
+	if file.sum != (contentSum{}) {
 		return content
 	}
-	return summingReader{content, xxh3.New(), file.sum}
+	return summingReader{content, xxh3.New(), &file.sum}
 }
 
 func (r summingReader) Read(p []byte) (int, error) {
@@ -114,21 +125,14 @@ func (r summingReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (file inputFile) hash(ctx context.Context, buffer []byte) error {
-	if *file.sum != (contentSum{}) {
+func (file *summedFile) hash(ctx context.Context) error {
+	if file.sum != (contentSum{}) {
 		return nil
 	}
-	f, err := os.Open(file.path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = f.Close() }() // only read
-	for content := file.summing(f); err == nil; {
-		_, err = content.Read(buffer)
-		err = cmp.Or(err, ctx.Err())
-	}
-	if err == io.EOF {
-		return nil
+	hash := xxh3.New()
+	err := file.CopyTo(ctx, hash)
+	if err == nil {
+		file.sum = hash.Sum128().Bytes()
 	}
 	return err
 }
@@ -167,7 +171,7 @@ func (c cache) store(ctx context.Context, result *Result) {
 	}
 	var content bytes.Buffer
 	entry, err := c.entry(ctx)
-	if err != nil || slices.ContainsFunc(c.files, inputFile.changed) || gob.NewEncoder(&content).Encode(result) != nil {
+	if err != nil || slices.ContainsFunc(c.files, summedFile.changed) || gob.NewEncoder(&content).Encode(result) != nil {
 		return
 	}
 	_ = wholefile.Write(entry, func(w io.Writer) error {
@@ -178,7 +182,12 @@ func (c cache) store(ctx context.Context, result *Result) {
 
 // changed reports whether a file was written to since it was listed, so that
 // what was measured may not be what was hashed.
-func (file inputFile) changed() bool {
-	now, err := os.Stat(file.path)
-	return err != nil || now.Size() != file.info.Size() || !now.ModTime().Equal(file.info.ModTime())
+func (file summedFile) changed() bool { return !modTime(file.Path).Equal(file.modified) }
+
+// modTime is zero for what came through a pipe.
+func modTime(path string) time.Time {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		return info.ModTime()
+	}
+	return time.Time{}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -91,7 +92,7 @@ func (c *collector) open(spelling string, pair pairName) {
 }
 
 // add takes a row. A price that is missing is NaN.
-func (c *collector) add(at stamp, bid, ask float64, rest uint32) {
+func (c *collector) add(at text.Stamp, bid, ask float64, rest uint32) {
 	if c.current == nil {
 		c.open("", c.unnamed)
 	}
@@ -104,8 +105,8 @@ func (c *collector) add(at stamp, bid, ask float64, rest uint32) {
 		}
 		return
 	}
-	instant := at.nanos
-	if !at.zoned {
+	instant := at.Nanos
+	if !at.Zoned {
 		s.zoneless = true
 		instant = s.clock.Instant(instant)
 	}

@@ -59,7 +59,7 @@ func (j *job) newInstrument(name string, t *tally) (*instrument, error) {
 
 // barLength returns 0 for ticks, and for a single bar.
 func (t *tally) barLength() time.Duration {
-	if t.kind != bars || t.shortestGap > nanosPerDay {
+	if t.kind != bars || t.shortestGap > int64(24*time.Hour) {
 		return 0
 	}
 	return time.Duration(t.shortestGap)

@@ -5,27 +5,27 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"math/bits"
 	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
-// sampleRows is how many records a layout is worked out from.
+// sampleRows is how many records the columns are told from.
 const sampleRows = 1000
 
-// delimited is a table in text.
+// delimited is a table in text, or a sheet as lines of text.
 type delimited struct {
-	path      string
-	open      func() (io.ReadCloser, error)
+	tabular.Source
+	sheet     string
 	delimiter text.Delimiter
 }
 
 func (d *delimited) sample() (records []text.Record, delimiter text.Delimiter, err error) {
-	err = eachChunk(d.open, func(chunk string) error {
+	err = d.Chunks(d.sheet, func(chunk string) error {
 		chunk = strings.Clone(chunk)
 		if strings.HasPrefix(chunk, "HistData.com") { // the list of gaps that comes with each download
 			return errNoRows
@@ -50,9 +50,9 @@ func (d *delimited) sample() (records []text.Record, delimiter text.Delimiter, e
 
 // eachLine visits the lines from the first row on, with their ends. Before
 // each, skim may take lines off the rest of the chunk.
-func (d *delimited) eachLine(l *layout, skim func(string) (rest string, taken int), visit func(line string, number int) error) error {
+func (d *delimited) eachLine(l *priceTable, skim func(string) (rest string, taken int), visit func(line string, number int) error) error {
 	number := 0
-	err := eachChunk(d.open, func(chunk string) error {
+	err := d.Chunks(d.sheet, func(chunk string) error {
 		for chunk != "" {
 			if skim != nil {
 				rest, taken := skim(chunk)
@@ -69,13 +69,13 @@ func (d *delimited) eachLine(l *layout, skim func(string) (rest string, taken in
 		}
 		return nil
 	})
-	if errors.Is(err, errLongLine) {
-		return fault.At(d.path, number+1, "%w", err)
+	if errors.Is(err, tabular.ErrLongLine) {
+		return fault.At(d.Path, number+1, "%w", err)
 	}
 	return err
 }
 
-func (d *delimited) eachCell(l *layout, column int, visit func(string) error) error {
+func (d *delimited) eachCell(l *priceTable, column int, visit func(string) error) error {
 	return d.eachLine(l, nil, func(line string, _ int) error {
 		if cells := d.splitCarefully(line); column < len(cells) {
 			return visit(cells[column])
@@ -86,7 +86,7 @@ func (d *delimited) eachCell(l *layout, column int, visit func(string) error) er
 
 // read takes each line in the quickest way that works: by a template, by
 // splitting at every delimiter, or with all the care for hand-made files.
-func (d *delimited) read(l *layout, out *collector) error {
+func (d *delimited) read(l *priceTable, out *collector) error {
 	rows := newRowReader(l, out)
 	skimmer := &skimmer{rows: rows}
 	cells := make([]string, l.width)
@@ -112,9 +112,9 @@ func (d *delimited) read(l *layout, out *collector) error {
 			return out.err
 		case strings.HasPrefix(careful[0], "#") && !text.IsMissing(careful[0]), l.isHeader(careful):
 		case !l.isWords(careful):
-			return fault.At(d.path, number, "%w", err)
+			return fault.At(d.Path, number, "%w", err)
 		case stray == nil:
-			stray = fault.At(d.path, number, "%w", err)
+			stray = fault.At(d.Path, number, "%w", err)
 			clear(skimmer.templates[:])
 		}
 		out.remarks++
@@ -159,7 +159,7 @@ func splitPlainly(line string, delimiter byte, cells []string) bool {
 	return true
 }
 
-func (l *layout) checkWidth(cells []string) error {
+func (l *priceTable) checkWidth(cells []string) error {
 	if len(cells) < l.width {
 		return fmt.Errorf("the line has %d of %d cells; is the file cut short?", len(cells), l.width)
 	}
@@ -170,12 +170,12 @@ func (l *layout) checkWidth(cells []string) error {
 }
 
 // isHeader reports whether cells repeat the header, as in files that were joined.
-func (l *layout) isHeader(cells []string) bool {
+func (l *priceTable) isHeader(cells []string) bool {
 	return l.header != nil && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell == l.header[l.bid] })
 }
 
 // isWords reports whether cells are a remark or a total, and not a damaged row.
-func (l *layout) isWords(cells []string) bool {
+func (l *priceTable) isWords(cells []string) bool {
 	column := l.dateColumn()
 	if column >= len(cells) {
 		return strings.Contains(cells[0], " ") && !text.IsDigit(cells[0][0])

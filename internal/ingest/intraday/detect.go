@@ -6,37 +6,39 @@ import (
 	"strings"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
-// Detect reports whether a file, or a folder's first table, holds bars or
-// ticks rather than one row a day. It reads only the start, and answers false
-// for what it cannot read.
-func Detect(path string, s Settings) bool {
-	found := false
-	_ = walkFiles(path, func(file inputFile) error {
-		return file.eachPart(func(p part) error {
-			if found = isBi5(p.path); found {
-				return errEnough
-			}
-			records, _, err := p.source(&s).sample()
-			if err != nil {
-				return nil
-			}
-			l, rows, err := findLayout(records, &s)
-			if errors.Is(err, errNoRows) || errors.Is(err, errNotPrices) {
-				return nil
-			}
-			found = err == nil && l.isIntraday(rows)
+// Detect reports whether the first table of some files holds bars or ticks rather than one row a day.
+// It reads only the start, and answers false for what it cannot read.
+func Detect(files []tabular.File, s Settings) (found bool) {
+	judge := func(source tabular.Source) error {
+		if found = isBi5(source.Path); found {
 			return errEnough
-		})
-	})
+		}
+		records, _, err := rowsOf(source, &s).sample()
+		if err != nil {
+			return nil
+		}
+		l, rows, err := findColumns(records, &s)
+		if errors.Is(err, errNoRows) || errors.Is(err, errNotPrices) {
+			return nil
+		}
+		found = err == nil && l.isIntraday(rows)
+		return errEnough
+	}
+	for _, file := range files {
+		if file.Each(judge) != nil {
+			break
+		}
+	}
 	return found
 }
 
 // isIntraday reports whether a table has no daily variance, and either has a
 // vendor's layout or has times of one pair that lie within half a day.
-func (l *layout) isIntraday(rows []text.Record) bool {
+func (l *priceTable) isIntraday(rows []text.Record) bool {
 	if slices.ContainsFunc(l.header, func(heading string) bool { return strings.HasPrefix(simplify(heading), "rv") }) {
 		return false
 	}
@@ -44,13 +46,13 @@ func (l *layout) isIntraday(rows []text.Record) bool {
 	stamps := l.newStampReader()
 	times := map[string][]int64{}
 	for _, row := range rows {
-		for _, stamps.order = range []text.Order{text.DMY, text.MDY} {
+		for _, stamps.Order = range []text.Order{text.DMY, text.MDY} {
 			if at, ok := l.stampOf(&stamps, row.Cells); ok {
 				pair := ""
 				if l.pair != absent {
 					pair = row.Cells[l.pair]
 				}
-				times[pair] = append(times[pair], at.nanos)
+				times[pair] = append(times[pair], at.Nanos)
 				break
 			}
 		}

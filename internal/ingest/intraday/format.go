@@ -27,7 +27,7 @@ var (
 )
 
 // recognize tells the vendor from a table's header, or from the shape of its rows.
-func recognize(l *layout, rows []text.Record) format {
+func recognize(l *priceTable, rows []text.Record) format {
 	if l.header == nil {
 		return recognizeBare(l, rows)
 	}
@@ -51,7 +51,7 @@ func recognize(l *layout, rows []text.Record) format {
 	return f
 }
 
-func recognizeBare(l *layout, rows []text.Record) format {
+func recognizeBare(l *priceTable, rows []text.Record) format {
 	date := rows[0].Cells[l.dateColumn()]
 	noVolume := most(rows, func(cells []string) bool { return cells[l.width-1] == "0" })
 	switch {

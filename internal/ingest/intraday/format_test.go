@@ -49,7 +49,7 @@ func TestVendorsAreRecognizedByContent(t *testing.T) {
 				rows = someBars
 			}
 			path := tempFile(t, "download", strings.ReplaceAll(render(c.header, c.pattern, rows), "<.", ""))
-			if !Detect(path, Settings{}) {
+			if !Detect(list(t, path), Settings{}) {
 				t.Error("it was not detected")
 			}
 			requireSame(t, measure(t, inUTC, path), want[c.kind])
@@ -117,7 +117,7 @@ func TestSpellingsOfBarsGiveOneResult(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			path := tempFile(t, "prices.csv", content)
 			requireSame(t, measure(t, inUTC, path), want)
-			if !Detect(path, Settings{}) {
+			if !Detect(list(t, path), Settings{}) {
 				t.Error("it was not detected")
 			}
 		})
@@ -179,7 +179,7 @@ func TestDailyTablesAreNotDetected(t *testing.T) {
 		render("date,symbol,close\n", "{2006-01-02} 16:00,A,{bid}\n{2006-01-02} 17:30,B,{bid}\n", days),
 		"", "words alone", "\x00\x01",
 	} {
-		if Detect(tempFile(t, "table.csv", content), Settings{}) {
+		if Detect(list(t, tempFile(t, "table.csv", content)), Settings{}) {
 			t.Errorf("detected %.60q", content)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
@@ -40,8 +41,8 @@ func fuzzFile(f *testing.F, name string, seeds ...string) {
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, content []byte) {
 		path := write(t, dir, name, string(content))
-		Detect(path, Settings{})
-		files, err := listFiles([]string{path})
+		Detect(list(t, path), Settings{})
+		files, err := tabular.List([]string{path})
 		must(t, err)
 		result, err := newJob(Settings{}, 1, 1<<16).run(t.Context(), files)
 		requireSound(t, result, err)
@@ -88,7 +89,7 @@ func FuzzParquet(f *testing.F) {
 // carefulOnly reads a table without templates and without the plain split.
 type carefulOnly struct{ *delimited }
 
-func (d carefulOnly) read(l *layout, out *collector) error {
+func (d carefulOnly) read(l *priceTable, out *collector) error {
 	rows := newRowReader(l, out)
 	return d.eachLine(l, nil, func(line string, _ int) error {
 		if cells := d.splitCarefully(line); len(cells) > 0 {
@@ -110,16 +111,17 @@ func FuzzQuickWays(f *testing.F) {
 		seed := seedPatterns[int(choice)%len(seedPatterns)]
 		regular := render(seed[0], seed[1], someTicks[:14])
 		content := regular + lines + "\n" + render("", seed[1], someTicks[17:30])
-		table := &delimited{open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(regular)), nil }}
+		table := new(delimited)
+		table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(regular)), nil }
 		records, _, err := table.sample()
 		must(t, err)
-		l, rows, err := findLayout(records, &Settings{})
+		l, rows, err := findColumns(records, &Settings{})
 		must(t, errors.Join(err, l.findOrder(table, rows, "")))
 		l.findTimeDigits(rows)
 		l.mark = text.Point
-		table.open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(content)), nil }
+		table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(content)), nil }
 
-		read := func(from source) (ticks string, remarks int64, err error) {
+		read := func(from rowSource) (ticks string, remarks int64, err error) {
 			out := &collector{ctx: t.Context(), job: newJob(Settings{}, 1, 0)}
 			out.begin("", l.format, l.kind, pairName{})
 			err = from.read(l, out)
@@ -133,26 +135,6 @@ func FuzzQuickWays(f *testing.F) {
 		careful, _, carefulErr := read(carefulOnly{table})
 		if remarks == 0 && ((quickErr == nil) != (carefulErr == nil) || quickErr == nil && quick != careful) {
 			t.Fatalf("quickly: %v, %s\ncarefully: %v, %s", quickErr, quick, carefulErr, careful)
-		}
-	})
-}
-
-func FuzzStamp(f *testing.F) {
-	for _, seed := range []string{"2024-01-15T09:30:15.25+01:00", "20240115 093015250", "15.01.2024 9:30 PM", "1705311015250", "45306.39", "1.7053e+12"} {
-		f.Add(seed, "2024-01-15T09:30:00Z")
-	}
-	f.Fuzz(func(t *testing.T, cell, before string) {
-		fresh, used := stampReader{order: text.DMY}, stampReader{order: text.DMY}
-		used.whole(before)
-		got, ok := fresh.whole(cell)
-		if again, okAgain := used.whole(cell); ok && (!okAgain || again != got) {
-			t.Fatalf("%q is %v, but %v after %q", cell, got, again, before)
-		}
-		if ok && (got.nanos < earliestStamp-nanosPerDay || got.nanos > latestStamp+2*nanosPerDay) {
-			t.Fatalf("%q is out of range: %v", cell, got)
-		}
-		if want, err := time.Parse(time.RFC3339Nano, cell); err == nil && ok && got != (stamp{want.UnixNano(), true}) {
-			t.Fatalf("%q is %v, want %v", cell, got, want)
 		}
 	})
 }
@@ -176,7 +158,7 @@ func FuzzSettings(f *testing.F) {
 	for i, seed := range []string{"30s", "nyse", "Asia/Tokyo", "09:30", "24:00", "1h", "01-16", "true", "Europe/London-5"} {
 		f.Add(uint8(i), seed)
 	}
-	files, err := listFiles([]string{tempFile(f, "bars.csv", barsCSV(walk(monday, 30, 2*time.Hour, 0)))})
+	files, err := tabular.List([]string{tempFile(f, "bars.csv", barsCSV(walk(monday, 30, 2*time.Hour, 0)))})
 	must(f, err)
 	f.Fuzz(func(t *testing.T, key uint8, value string) {
 		s := settingsOf(t, "trading_day=fx")

@@ -17,6 +17,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // quote is a simulated row. A bar closes at its bid, and a trade is made there.
@@ -77,7 +78,7 @@ func (q quote) field(name string, row int) string {
 		return strconv.Itoa(row)
 	case "serial", "rounded":
 		decimals := map[string]int{"serial": -1, "rounded": 5}[name]
-		return strconv.FormatFloat(serialEpoch+float64(q.at.UnixMilli())/86_400_000, 'f', decimals, 64)
+		return strconv.FormatFloat(25569+float64(q.at.UnixMilli())/86_400_000, 'f', decimals, 64)
 	}
 	return q.at.Format(name)
 }
@@ -144,9 +145,16 @@ func settingsOf(t testing.TB, keys string) Settings {
 	return s
 }
 
+func list(t testing.TB, paths ...string) []tabular.File {
+	t.Helper()
+	files, err := tabular.List(paths)
+	must(t, err)
+	return files
+}
+
 func measure(t testing.TB, keys string, paths ...string) *Result {
 	t.Helper()
-	result, err := Measure(t.Context(), paths, settingsOf(t, keys), Options{})
+	result, err := Measure(t.Context(), list(t, paths...), settingsOf(t, keys), Options{})
 	must(t, err)
 	return result
 }
@@ -159,7 +167,7 @@ func measureText(t testing.TB, keys, content string) *Result {
 // requireRefusal requires an error that blames the input and has the given words.
 func requireRefusal(t *testing.T, words, keys string, paths ...string) {
 	t.Helper()
-	_, err := Measure(t.Context(), paths, settingsOf(t, keys), Options{})
+	_, err := Measure(t.Context(), list(t, paths...), settingsOf(t, keys), Options{})
 	if !fault.Is(err) || !strings.Contains(err.Error(), words) {
 		t.Errorf("got %v, want a refusal with %q", err, words)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 const maxPairs = 20_000
@@ -58,16 +59,16 @@ func inParallel(ctx context.Context, workers, n int, start func(context.Context)
 	return group.Wait()
 }
 
-func (j *job) read(ctx context.Context, files []inputFile) error {
+func (j *job) read(ctx context.Context, files []tabular.File) error {
 	return inParallel(ctx, j.workers, len(files), func(ctx context.Context) func(int) error {
 		out := &collector{ctx: ctx, job: j}
 		return func(i int) error {
-			return files[i].eachPart(func(p part) error {
-				read, err := readPart(p, &j.settings, out)
+			return files[i].Each(func(source tabular.Source) error {
+				read, err := readSource(source, &j.settings, out)
 				if !read {
 					j.mutex.Lock()
 					defer j.mutex.Unlock()
-					j.skipped = append(j.skipped, filepath.Base(p.path))
+					j.skipped = append(j.skipped, filepath.Base(source.Path))
 				}
 				return err
 			})

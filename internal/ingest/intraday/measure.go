@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // maxWorkers bounds memory, of which each worker needs its own for sorting and merging.
@@ -28,21 +30,14 @@ type Result struct {
 	Remarks  int64        // lines that are not rows: titles, comments, footers
 	Others   int64        // rows of pairs other than the one asked for
 	Warnings []string
-
-	Files  []string // every file that was opened, folders expanded
-	Cached bool     // the files were only hashed
+	Cached   bool // the files were only hashed
 }
 
-// Measure reads bars or ticks and measures their trading days. A path is a
-// file or a folder. The result does not depend on the order of the files or of
-// their rows, and they may overlap.
-func Measure(ctx context.Context, paths []string, s Settings, o Options) (*Result, error) {
+// Measure reads bars or ticks and measures their trading days. The result does not depend on the order of
+// the files or of their rows, and they may overlap.
+func Measure(ctx context.Context, files []tabular.File, s Settings, o Options) (*Result, error) {
 	if err := s.Check(); err != nil {
 		return nil, fault.New("%w", err)
-	}
-	files, err := listFiles(paths)
-	if err != nil {
-		return nil, err
 	}
 	if len(files) == 0 {
 		return nil, fault.New("there is no file to measure")
@@ -52,26 +47,25 @@ func Measure(ctx context.Context, paths []string, s Settings, o Options) (*Resul
 	}
 	o.Workers = min(o.Workers, maxWorkers)
 
+	files = slices.SortedFunc(slices.Values(files), func(a, b tabular.File) int { return cmp.Compare(a.Path, b.Path) })
 	cache := openCache(files, &s, o)
 	result := cache.load(ctx)
 	if result == nil {
+		var err error
 		if result, err = newJob(s, o.Workers, spoolMemory).run(ctx, files); err != nil {
 			return nil, err
 		}
 		cache.store(ctx, result)
 	}
-	for _, file := range files {
-		result.Files = append(result.Files, file.path)
-	}
 	for _, daily := range result.Panel {
-		if daily.Source = paths[0]; len(paths) > 1 {
-			daily.Source = fmt.Sprintf("%s and %d more", slices.Min(paths), len(paths)-1)
+		if daily.Source = files[0].Path; len(files) > 1 {
+			daily.Source = fmt.Sprintf("%s and %d more", files[0].Path, len(files)-1)
 		}
 	}
 	return result, nil
 }
 
-func (j *job) run(ctx context.Context, files []inputFile) (*Result, error) {
+func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 	defer j.spool.close()
 	if err := j.read(ctx, files); err != nil {
 		return nil, err
@@ -81,7 +75,7 @@ func (j *job) run(ctx context.Context, files []inputFile) (*Result, error) {
 		return nil, err
 	}
 	if len(chosen) == 0 {
-		return nil, fault.At(files[0].path, 0, "there are no bars or ticks in it%s", orInTheOthers(files))
+		return nil, fault.At(files[0].Path, 0, "there are no bars or ticks in it%s", orInTheOthers(files))
 	}
 	var instruments []*instrument
 	for _, name := range slices.Sorted(maps.Keys(chosen)) {
@@ -113,7 +107,7 @@ func (j *job) run(ctx context.Context, files []inputFile) (*Result, error) {
 	return result, nil
 }
 
-func orInTheOthers(files []inputFile) string {
+func orInTheOthers(files []tabular.File) string {
 	if len(files) == 1 {
 		return ""
 	}

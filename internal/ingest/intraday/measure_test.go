@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 func TestOrderOverlapWorkersAndSpillingChangeNothing(t *testing.T) {
@@ -29,7 +29,7 @@ func TestOrderOverlapWorkersAndSpillingChangeNothing(t *testing.T) {
 	write(t, dir, "ticks_2.csv", strings.Join(lines[:20_000], ""))
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
 	write(t, dir, "ticks_3.csv", strings.Join(lines, ""))
-	files, err := listFiles([]string{dir})
+	files, err := tabular.List([]string{dir})
 	must(t, err)
 	for workers, memory := range map[int]int{1: spoolMemory, 5: 100_000} {
 		got, err := newJob(Settings{}, workers, memory).run(t.Context(), files)
@@ -162,12 +162,12 @@ func TestBadInputNamesFileLineAndCause(t *testing.T) {
 		`bad:601: "time" is not a date`:                        more + good,
 		"bad:102: the line has 3 cells":                        good + "2024-01-15 08:20:00,1,10000\n" + more,
 		"bad:102: the line has 1 of 2 cells":                   good + "2024-01-15 08:",
-		"bad:102: the line is longer than 256 KiB":             good + strings.Repeat("1", maxLine+1),
+		"bad:102: the line is longer than 256 KiB":             good + strings.Repeat("1", 256<<10+1),
 		"bad/inner.csv:102:":                                   zipped(t, map[string]string{"inner.csv": good + "2024,x\n"}),
 		"bad: the file is damaged or cut short":                gzipped(t, good+more)[:2000],
 		"bad: the zip file is damaged":                         packed[:2000],
 		"bad/inner.csv":                                        packed[:1000] + "\xff" + packed[1001:],
-		"bad: this is not text":                                "\x00\x01\x02",
+		"bad: this is not text":                                "\x89PNG\r\n\x00\x00\x00\x00",
 		"bad: it does not hold bars or ticks":                  "Dear reader,\nthere is nothing here.\n",
 		"bad: there are no bars or ticks":                      "time,close\n",
 		"no column holds their date":                           render("time,price,id\n", "{15:04:05},{bid},1234567890\n", someBars),
@@ -176,7 +176,6 @@ func TestBadInputNamesFileLineAndCause(t *testing.T) {
 	} {
 		requireRefusal(t, words, "", tempFile(t, "bad", content))
 	}
-	requireRefusal(t, "absent.csv: ", "", filepath.Join(t.TempDir(), "absent.csv"))
 	requireRefusal(t, `did you mean "close"`, "columns.price=clos", tempFile(t, "good", good))
 	requireRefusal(t, `no column "rv"`, "columns.rv=close", tempFile(t, "good", good))
 }
@@ -219,7 +218,7 @@ func TestBadSettingsSayWhy(t *testing.T) {
 }
 
 func TestInterruptionAndAFailingSpoolAreNotTheInputsFault(t *testing.T) {
-	files, err := listFiles([]string{tempFile(t, "bars.csv", barsCSV(someBars))})
+	files, err := tabular.List([]string{tempFile(t, "bars.csv", barsCSV(someBars))})
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

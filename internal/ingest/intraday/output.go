@@ -10,13 +10,14 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/wholefile"
 	"github.com/volgrid/volgrid/store"
 )
 
 // CheckOutput refuses, before any work, a path that WriteFile cannot write or
 // that is one of the inputs under whatever name.
-func CheckOutput(out string, inputs []string) error {
+func CheckOutput(out string, inputs []tabular.File) error {
 	if !isParquetName(out) && !strings.EqualFold(filepath.Ext(out), ".csv") {
 		return fault.At(out, 0, "the name of the output must end in .csv or .parquet")
 	}
@@ -30,15 +31,14 @@ func CheckOutput(out string, inputs []string) error {
 	if !existing.Mode().IsRegular() {
 		return fault.At(out, 0, "the output must be an ordinary file")
 	}
-	files, err := listFiles(inputs)
-	if err != nil {
-		return err
-	}
-	if slices.ContainsFunc(files, func(file inputFile) bool { return os.SameFile(file.info, existing) }) {
+	if slices.ContainsFunc(inputs, func(file tabular.File) bool {
+		info, err := os.Stat(file.Path)
+		return err == nil && os.SameFile(info, existing)
+	}) {
 		return fault.At(out, 0, "the output is also an input; write it somewhere else")
 	}
 	// As when a shell expands "--out *.csv".
-	if Detect(out, Settings{}) {
+	if Detect([]tabular.File{{Path: out, Size: existing.Size()}}, Settings{}) {
 		return fault.At(out, 0, "the output would replace a file of bars or ticks; write it somewhere else")
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -28,7 +29,6 @@ var (
 		regexp.MustCompile("(?:^|[^A-Z0-9])(" + coinPair + ")(?:$|[^A-Z])"),
 		regexp.MustCompile("(?:^|[^A-Z])(" + currencies + "[-_]?" + currencies + ")(?:$|[^A-Z]|M[^A-Z])"),
 	}
-	extensions = regexp.MustCompile(`(?i)(\.(csv|tsv|txt|dat|gz|zip|parquet|pq|arrow|feather|xlsx))+$`)
 	// periods matches the dates and part numbers that end the names of one pair's files.
 	periods = regexp.MustCompile(`(?i)([-_. ]+(part|q|m|h)?[0-9]+)+$`)
 )
@@ -42,8 +42,10 @@ type pairName struct {
 // pairOfPath finds the pair in the name of a file, or else of a folder or an
 // archive close above it. Failing that, it makes do with the file's name.
 func pairOfPath(file string) pairName {
+	if pair := tabular.PartitionPair(file); pair != "" {
+		return pairName{pairOfCell(pair), true}
+	}
 	names := strings.Split(filepath.ToSlash(file), "/")
-	base := names[len(names)-1]
 	for i, name := range slices.Backward(names[max(0, len(names)-4):]) {
 		for _, pattern := range pairsInNames {
 			match := pattern.FindStringSubmatch(strings.ToUpper(name))
@@ -53,7 +55,7 @@ func pairOfPath(file string) pairName {
 			}
 		}
 	}
-	stem := extensions.ReplaceAllString(base, "")
+	stem := tabular.Stem(file)
 	if name := periods.ReplaceAllString(stem, ""); name != "" && (name == stem || !text.AllDigits(name)) {
 		return pairName{name: name}
 	}

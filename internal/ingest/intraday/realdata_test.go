@@ -13,6 +13,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // expectedSeries reads one pair from a table of date, pair and measures.
@@ -26,7 +27,7 @@ func expectedSeries(t *testing.T, path, pair string) *series.Series {
 		if record[1] != pair {
 			continue
 		}
-		date, err := parseBound(record[0])
+		date, err := tabular.ParseBound(record[0])
 		must(t, err)
 		want.Dates = append(want.Dates, *date)
 		for i, name := range records[0][2:] {
@@ -89,12 +90,12 @@ func TestOtherVendorsSamples(t *testing.T) {
 
 func TestEverySampleIsDetected(t *testing.T) {
 	for _, path := range downloads(t, "*/*") {
-		if !Detect(path, Settings{}) {
+		if !Detect(list(t, path), Settings{}) {
 			t.Errorf("%s was not detected", path)
 		}
 	}
 	for _, path := range downloads(t, "../daily/*") {
-		if Detect(path, Settings{}) {
+		if Detect(list(t, path), Settings{}) {
 			t.Errorf("%s was taken for bars or ticks", path)
 		}
 	}

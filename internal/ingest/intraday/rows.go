@@ -11,20 +11,20 @@ import (
 
 // rowReader turns the cells of rows into ticks.
 type rowReader struct {
-	*layout
-	stamps stampReader
+	*priceTable
+	stamps text.StampReader
 	out    *collector
 
 	pairCell         string
 	lastBid, lastAsk float64
 }
 
-func newRowReader(l *layout, out *collector) *rowReader {
-	return &rowReader{layout: l, stamps: l.newStampReader(), out: out, lastBid: math.NaN(), lastAsk: math.NaN()}
+func newRowReader(l *priceTable, out *collector) *rowReader {
+	return &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, lastBid: math.NaN(), lastAsk: math.NaN()}
 }
 
-func (l *layout) newStampReader() stampReader {
-	return stampReader{order: l.order, timeDigits: l.timeDigits}
+func (l *priceTable) newStampReader() text.StampReader {
+	return text.StampReader{Order: l.order, TimeDigits: l.timeDigits}
 }
 
 // read passes on one row, or nothing if it fails.
@@ -52,11 +52,11 @@ func (r *rowReader) read(cells []string) error {
 	return nil
 }
 
-func (l *layout) stampOf(stamps *stampReader, cells []string) (stamp, bool) {
+func (l *priceTable) stampOf(stamps *text.StampReader, cells []string) (text.Stamp, bool) {
 	if l.date == absent {
-		return stamps.whole(unquote(cells[l.time]))
+		return stamps.Whole(unquote(cells[l.time]))
 	}
-	return stamps.split(unquote(cells[l.date]), unquote(cells[l.time]))
+	return stamps.Split(unquote(cells[l.date]), unquote(cells[l.time]))
 }
 
 func (r *rowReader) stampError(cells []string) error {
@@ -64,7 +64,7 @@ func (r *rowReader) stampError(cells []string) error {
 	if r.date != absent {
 		spelled = cells[r.date] + " " + spelled
 	}
-	if _, ok := anyStamp(spelled); ok && r.order != "" {
+	if text.IsStamp(spelled) && r.order != "" {
 		return fmt.Errorf("%.60q is not a date in the order %s; see date_order", spelled, r.order)
 	}
 	return fmt.Errorf("%.60q is not a date and time", spelled)
@@ -95,7 +95,7 @@ func (r *rowReader) setPair(cell string) error {
 	return nil
 }
 
-func (r *rowReader) add(at stamp, bid, ask float64, rest uint32) {
+func (r *rowReader) add(at text.Stamp, bid, ask float64, rest uint32) {
 	if r.carries && r.ask != r.bid {
 		bid, ask = r.carry(bid, ask)
 	}

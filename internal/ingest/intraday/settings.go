@@ -14,6 +14,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -116,9 +117,9 @@ func (s *Settings) set(key, text string) (err error) {
 	case "pair":
 		s.Pair = text
 	case "from":
-		s.From, err = parseBound(text)
+		s.From, err = tabular.ParseBound(text)
 	case "to":
-		s.To, err = parseBound(text)
+		s.To, err = tabular.ParseBound(text)
 	case "sheet":
 		s.Sheet = text
 	case "date_order":
@@ -265,14 +266,6 @@ func (s *Settings) addHoliday(text string) error {
 		}
 	}
 	return fmt.Errorf("%q is not a date such as 2024-07-04, or 07-04 for every year", text)
-}
-
-func parseBound(text string) (*store.Date, error) {
-	t, err := time.Parse("2006-1-2", text)
-	if err != nil {
-		return nil, fmt.Errorf("%q is not a date such as 2012-01-31", text)
-	}
-	return new(store.DateOf(t)), nil
 }
 
 func parseChoice(text string, choices ...string) (string, error) {

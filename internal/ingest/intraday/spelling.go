@@ -11,7 +11,7 @@ import (
 )
 
 // findMark settles the decimal mark from the prices of the first rows.
-func (l *layout) findMark(rows []text.Record, delimiter text.Delimiter, given string) error {
+func (l *priceTable) findMark(rows []text.Record, delimiter text.Delimiter, given string) error {
 	l.mark = text.Point
 	if given != "" {
 		if given == text.Comma.String() {
@@ -50,10 +50,10 @@ var errEnough = errors.New("enough was read")
 
 // findOrder settles the order of day and month, reading as far into the table
 // as that takes.
-func (l *layout) findOrder(t source, rows []text.Record, given string) error {
+func (l *priceTable) findOrder(t rowSource, rows []text.Record, given string) error {
 	dateOf := func(cell string) (text.Date, bool) {
-		date, _ := cutStamp(cell)
-		return parseDate(date)
+		date, _ := text.CutStamp(cell)
+		return text.ParseStampDate(date)
 	}
 	example := rows[0].Cells[l.dateColumn()]
 	if l.order = text.Order(given); given == "" {

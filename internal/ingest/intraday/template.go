@@ -4,17 +4,20 @@ import (
 	"encoding/binary"
 	"strings"
 	"unsafe"
+
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // Programs write row after row that differ only in some digits. A template is
 // such a row with those digits left open. Testing a line against it, eight
 // bytes at a time, does the work of splitting and checking, and the numbers
 // then come from known places. All else, the date included, must match exactly.
+// BenchmarkLines shows what that saves.
 type template struct {
 	length int // with the line's end
 	words  []templateWord
 
-	base     stamp // the stamp when the open digits are zero
+	base     text.Stamp // the stamp when the open digits are zero
 	clock    clockDigits
 	time     []digitRun // a count since 1970, or a fraction of a second
 	bid, ask priceRuns  // ask has no runs when a row has one price
@@ -123,7 +126,7 @@ func (s *skimmer) readFitting(t *template, lines string) (read int) {
 		for _, other := range t.others {
 			rest = hashText(rest, unquote(lines[other.from:other.to]))
 		}
-		s.rows.add(stamp{t.base.nanos + seconds*1e9 + line.sum(t.time), t.base.zoned}, bid, ask, rest)
+		s.rows.add(text.Stamp{Nanos: t.base.Nanos + seconds*1e9 + line.sum(t.time), Zoned: t.base.Zoned}, bid, ask, rest)
 		read++
 	}
 	return read

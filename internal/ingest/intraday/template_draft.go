@@ -75,13 +75,13 @@ func (d *templateDraft) openTime(r *rowReader, cells []string, from int) bool {
 	cell := unquote(cells[r.time])
 	from += (len(cells[r.time]) - len(cell)) / 2
 	if r.date == absent {
-		if n := len(cell); d.base.zoned && text.AllDigits(cell) && n >= 10 && n%3 == 1 {
+		if n := len(cell); d.base.Zoned && text.AllDigits(cell) && n >= 10 && n%3 == 1 {
 			const fixed = 3 // digits, which keep the count within the years that are read
 			d.time = d.openDigits(d.time, from+fixed, n-fixed, int64(powersOfTen[19-n]))
 			return cell[0] == '1'
 		}
-		date, timeOfDay := cutStamp(cell)
-		if date != r.stamps.date { // the cell was read another way
+		date, timeOfDay := text.CutStamp(cell)
+		if date != r.stamps.LastDate() { // the cell was read another way
 			return false
 		}
 		cell, from = timeOfDay, from+len(date)
@@ -90,7 +90,7 @@ func (d *templateDraft) openTime(r *rowReader, cells []string, from int) bool {
 	if digits == 6 || digits == 9 {
 		step = 2
 	}
-	if step == 3 && !hasShape(cell, "00:00") || step == 2 && (digits < r.timeDigits || d.base.zoned) || strings.ContainsAny(cell, "AaPp") {
+	if step == 3 && !hasShape(cell, "00:00") || step == 2 && (digits < r.timeDigits || d.base.Zoned) || strings.ContainsAny(cell, "AaPp") {
 		return false
 	}
 	d.clock = clockDigits{at: uint8(from), minuteBit: uint8(8 * step), secondBit: uint8(16 * step)}
@@ -112,7 +112,7 @@ func (d *templateDraft) openTime(r *rowReader, cells []string, from int) bool {
 
 func (d *templateDraft) finish(length int) {
 	d.length = length
-	d.base.nanos -= d.clock.seconds(&d.text)*1e9 + d.text.sum(d.time)
+	d.base.Nanos -= d.clock.seconds(&d.text)*1e9 + d.text.sum(d.time)
 	for i, largest := range d.largest[:length] {
 		if largest > 0 {
 			d.text[i] = '0'

@@ -10,17 +10,16 @@ import (
 )
 
 // findTime places the stamp: in one column, or as a date and a time of day.
-func (l *layout) findTime(rows []text.Record) error {
+func (l *priceTable) findTime(rows []text.Record) error {
 	rows = spread(rows, 50)
 	holds := func(test func(string) bool) func(int) bool {
 		return func(column int) bool { return most(rows, func(cells []string) bool { return test(cells[column]) }) }
 	}
-	isStamp := func(cell string) bool { _, ok := anyStamp(cell); return ok }
 	isDate := func(cell string) bool { _, ok := text.ParseDate(cell); return ok }
-	isSpelled := func(cell string) bool { return isStamp(cell) && !text.IsNumber(cell) }
-	hasColons := func(cell string) bool { _, ok := parseTime(cell); return ok && strings.Contains(cell, ":") }
+	isSpelled := func(cell string) bool { return text.IsStamp(cell) && !text.IsNumber(cell) }
+	hasColons := func(cell string) bool { _, ok := text.ParseTime(cell); return ok && strings.Contains(cell, ":") }
 	isTimeOfDay := func(cell string) bool {
-		_, isFraction := parseDayFraction(cell)
+		_, isFraction := text.ParseDayFraction(cell)
 		return hasColons(cell) || isFraction || cell != "" && text.AllDigits(cell) && (len(cell) <= 6 || len(cell) == 9 && cell < "240000000")
 	}
 
@@ -51,7 +50,7 @@ func (l *layout) findTime(rows []text.Record) error {
 		return slices.IndexFunc(all, holds(unnamed))
 	}
 
-	date := first(candidates(l.date, dateNames), isStamp, l.date, isDate)
+	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, isDate)
 	times := slices.DeleteFunc(candidates(l.time, timeNames), func(column int) bool { return column == date && l.time == absent })
 	timeOfDay := first(times, isTimeOfDay, l.time, hasColons)
 	if date != absent && timeOfDay != absent && timeOfDay != date {
@@ -61,14 +60,14 @@ func (l *layout) findTime(rows []text.Record) error {
 	if l.time == absent && l.date != absent {
 		l.time = l.date
 	}
-	whole := first(candidates(l.time, timeNames), isStamp, l.time, isSpelled)
-	if whole == absent && l.time == absent && (l.header == nil || isIndexName(l.header[0])) && holds(isStamp)(0) {
+	whole := first(candidates(l.time, timeNames), text.IsStamp, l.time, isSpelled)
+	if whole == absent && l.time == absent && (l.header == nil || isIndexName(l.header[0])) && holds(text.IsStamp)(0) {
 		whole = 0
 	}
 	if whole == 0 && l.time == absent && l.header == nil && text.AllDigits(rows[0].Cells[0]) {
 		// The number of a trade can pass for seconds since 1970, beside its time in milliseconds.
 		for _, column := range all {
-			if cell := rows[0].Cells[column]; len(cell) >= 13 && len(cell) > len(rows[0].Cells[whole]) && text.AllDigits(cell) && holds(isStamp)(column) {
+			if cell := rows[0].Cells[column]; len(cell) >= 13 && len(cell) > len(rows[0].Cells[whole]) && text.AllDigits(cell) && holds(text.IsStamp)(column) {
 				whole = column
 			}
 		}
@@ -98,7 +97,7 @@ func spread(rows []text.Record, n int) []text.Record {
 }
 
 // findTimeDigits settles whether a time of day such as 930 is 09:30 or 00:09:30.
-func (l *layout) findTimeDigits(rows []text.Record) {
+func (l *priceTable) findTimeDigits(rows []text.Record) {
 	longest := 0
 	for _, row := range rows {
 		if cell := row.Cells[l.time]; l.date != absent && text.AllDigits(cell) {

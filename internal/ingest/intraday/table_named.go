@@ -63,25 +63,18 @@ func isIndexName(heading string) bool {
 	return slices.Contains([]string{"", "index", "unnamed0", "indexlevel0"}, simplify(heading))
 }
 
-// namesPrices reports whether a record is a header with a column of prices.
-func namesPrices(r text.Record, s *Settings) bool {
-	if filledWidth(r.Cells) < 2 || r.HasNumber() || r.HasDate() {
-		return false
-	}
-	for _, heading := range s.Columns {
-		if findName(r.Cells, simplify(heading)) != absent && simplify(heading) != "" {
+// namesPrice reports whether a heading is one of prices, or one that the user gave.
+func namesPrice(heading string, s *Settings) bool {
+	name := simplify(heading)
+	for _, given := range s.Columns {
+		if name != "" && name == simplify(given) {
 			return true
 		}
 	}
-	for _, choice := range priceChoices {
-		if findName(r.Cells, choice.bid...) != absent {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(slices.Concat(closeNames, priceNames, lastNames, bidNames, askNames), name)
 }
 
-func (l *layout) findNamedPrices(rows []text.Record) error {
+func (l *priceTable) findNamedPrices(rows []text.Record) error {
 	if l.pair == absent {
 		l.pair = findName(l.header, pairNames...)
 	}
@@ -124,7 +117,7 @@ func (l *layout) findNamedPrices(rows []text.Record) error {
 	return nil
 }
 
-func (l *layout) checkGivenPrices() error {
+func (l *priceTable) checkGivenPrices() error {
 	if l.bid == absent || l.ask == absent {
 		return fmt.Errorf("quotes need both columns.bid and columns.ask; to use one side alone, give it as columns.price")
 	}

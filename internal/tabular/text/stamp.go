@@ -1,4 +1,4 @@
-package intraday
+package text
 
 import (
 	"math"
@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/realized"
-	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 const (
@@ -20,60 +19,83 @@ var (
 	latestStamp   = time.Date(realized.LastYear, time.December, 31, 0, 0, 0, 0, time.UTC).UnixNano()
 )
 
-// stamp counts nanoseconds from 1970: in UTC if it is zoned, else on the file's clock.
-type stamp struct {
-	nanos int64
-	zoned bool
+// Stamp counts nanoseconds from 1970: in UTC if it is zoned, else on the file's clock.
+type Stamp struct {
+	Nanos int64
+	Zoned bool
 }
 
-// stampReader reads stamps. It remembers the last date, which most rows share.
-type stampReader struct {
-	order text.Order
-	// timeDigits is the full width of a time of day that has a column of its
+// InRange reports whether a stamp lies in the years that are read.
+func (s Stamp) InRange() bool { return s.Nanos >= earliestStamp && s.Nanos <= latestStamp }
+
+// AnyStamp reads a stamp in whichever order of day and month works.
+func AnyStamp(cell string) (Stamp, bool) {
+	for _, order := range []Order{DMY, MDY, YMD} {
+		reader := StampReader{Order: order}
+		if s, ok := reader.Whole(cell); ok {
+			return s, true
+		}
+	}
+	return Stamp{}, false
+}
+
+// IsStamp reports whether AnyStamp reads a cell.
+func IsStamp(cell string) bool {
+	_, ok := AnyStamp(cell)
+	return ok
+}
+
+// StampReader reads stamps. It remembers the last date, which most rows share.
+type StampReader struct {
+	Order Order
+	// TimeDigits is the full width of a time of day that has a column of its
 	// own and no colons, and so may have lost its leading zeros.
-	timeDigits int
+	TimeDigits int
 
 	date     string // as spelled, with what separates it from the time
 	midnight int64
 }
 
-// whole reads a cell that holds both date and time. A date alone is midnight.
-func (r *stampReader) whole(cell string) (stamp, bool) {
-	if n := len(r.date); n > 0 && len(cell) > n && cell[:n] == r.date && !text.IsDigit(cell[n-1]) {
-		if s, ok := parseTime(cell[n:]); ok {
-			return stamp{r.midnight + s.nanos, s.zoned}, true
+// LastDate returns the last date that was read, as CutStamp gives it.
+func (r *StampReader) LastDate() string { return r.date }
+
+// Whole reads a cell that holds both date and time. A date alone is midnight.
+func (r *StampReader) Whole(cell string) (Stamp, bool) {
+	if n := len(r.date); n > 0 && len(cell) > n && cell[:n] == r.date && !IsDigit(cell[n-1]) {
+		if s, ok := ParseTime(cell[n:]); ok {
+			return Stamp{r.midnight + s.Nanos, s.Zoned}, true
 		}
 	}
 	if s, ok := parseNumericStamp(cell); ok {
 		return s, true
 	}
-	date, timeOfDay := cutStamp(cell)
+	date, timeOfDay := CutStamp(cell)
 	if !r.setDate(date) {
-		return stamp{}, false
+		return Stamp{}, false
 	}
 	if timeOfDay == "" {
-		return stamp{nanos: r.midnight}, true
+		return Stamp{Nanos: r.midnight}, true
 	}
-	s, ok := parseTime(timeOfDay)
-	return stamp{r.midnight + s.nanos, s.zoned}, ok
+	s, ok := ParseTime(timeOfDay)
+	return Stamp{r.midnight + s.Nanos, s.Zoned}, ok
 }
 
-// split reads a date and a time of day from cells of their own.
-func (r *stampReader) split(date, timeOfDay string) (stamp, bool) {
+// Split reads a date and a time of day from cells of their own.
+func (r *StampReader) Split(date, timeOfDay string) (Stamp, bool) {
 	if !r.setDate(date) {
-		return stamp{}, false
+		return Stamp{}, false
 	}
-	if len(timeOfDay) < r.timeDigits && timeOfDay != "" && text.AllDigits(timeOfDay) {
-		timeOfDay = strings.Repeat("0", r.timeDigits-len(timeOfDay)) + timeOfDay
+	if len(timeOfDay) < r.TimeDigits && timeOfDay != "" && AllDigits(timeOfDay) {
+		timeOfDay = strings.Repeat("0", r.TimeDigits-len(timeOfDay)) + timeOfDay
 	}
-	s, ok := parseTime(timeOfDay)
+	s, ok := ParseTime(timeOfDay)
 	if !ok {
-		s, ok = parseDayFraction(timeOfDay)
+		s, ok = ParseDayFraction(timeOfDay)
 	}
-	return stamp{r.midnight + s.nanos, s.zoned}, ok
+	return Stamp{r.midnight + s.Nanos, s.Zoned}, ok
 }
 
-func (r *stampReader) setDate(spelled string) bool {
+func (r *StampReader) setDate(spelled string) bool {
 	if spelled == r.date {
 		return spelled != ""
 	}
@@ -81,11 +103,11 @@ func (r *stampReader) setDate(spelled string) bool {
 	if serial, err := strconv.ParseUint(spelled, 10, 16); err == nil && len(spelled) == 5 {
 		day = int64(serial) - serialEpoch
 	} else {
-		date, ok := parseDate(spelled)
+		date, ok := ParseStampDate(spelled)
 		if !ok {
 			return false
 		}
-		known, ok := date.In(r.order)
+		known, ok := date.In(r.Order)
 		if day = int64(known); !ok {
 			return false
 		}
@@ -99,12 +121,13 @@ func (r *stampReader) setDate(spelled string) bool {
 
 const dateTimeSeparators = " T_,-:"
 
-func parseDate(spelled string) (text.Date, bool) {
-	return text.ParseDate(strings.TrimRight(spelled, dateTimeSeparators))
+// ParseStampDate reads the date that CutStamp returns.
+func ParseStampDate(spelled string) (Date, bool) {
+	return ParseDate(strings.TrimRight(spelled, dateTimeSeparators))
 }
 
-// cutStamp cuts a cell where its time of day begins.
-func cutStamp(cell string) (date, timeOfDay string) {
+// CutStamp cuts a cell where its time of day begins.
+func CutStamp(cell string) (date, timeOfDay string) {
 	at := strings.IndexByte(cell, ':')
 	switch {
 	case at >= 0:
@@ -113,13 +136,13 @@ func cutStamp(cell string) (date, timeOfDay string) {
 			start = at + 1
 		}
 		return cell[:start], cell[start:]
-	case len(cell) >= 12 && text.AllDigits(cell):
+	case len(cell) >= 12 && AllDigits(cell):
 		return cell[:8], cell[8:]
 	}
 	// Without colons, a time follows a date of 8 or 10 characters.
 	for _, length := range []int{8, 10} {
 		if len(cell) > length+2 && strings.IndexByte(dateTimeSeparators, cell[length]) >= 0 {
-			if _, ok := text.ParseDate(cell[:length]); ok {
+			if _, ok := ParseDate(cell[:length]); ok {
 				return cell[:length+1], cell[length+1:]
 			}
 		}
@@ -127,56 +150,59 @@ func cutStamp(cell string) (date, timeOfDay string) {
 	return cell, ""
 }
 
-// parseTime reads 9:30, 09:30:15.25 or 093015250, then any AM or PM and any
+// ParseTime reads 9:30, 09:30:15.25 or 093015250, then any AM or PM and any
 // offset from UTC, which it subtracts.
-func parseTime(s string) (stamp, bool) {
+func ParseTime(s string) (Stamp, bool) {
 	var hour, minute, second, fraction int64
-	lead := text.CountDigits(s)
+	lead := CountDigits(s)
 	switch {
-	case (lead == 1 || lead == 2) && len(s) >= lead+3 && s[lead] == ':' && text.IsDigit(s[lead+1]) && text.IsDigit(s[lead+2]):
-		hour, minute, s = text.DigitsValue(s[:lead]), text.DigitsValue(s[lead+1:lead+3]), s[lead+3:]
-		if len(s) >= 3 && s[0] == ':' && text.IsDigit(s[1]) && text.IsDigit(s[2]) {
-			second = text.DigitsValue(s[1:3])
+	case (lead == 1 || lead == 2) && len(s) >= lead+3 && s[lead] == ':' && IsDigit(s[lead+1]) && IsDigit(s[lead+2]):
+		hour, minute, s = DigitsValue(s[:lead]), DigitsValue(s[lead+1:lead+3]), s[lead+3:]
+		if len(s) >= 3 && s[0] == ':' && IsDigit(s[1]) && IsDigit(s[2]) {
+			second = DigitsValue(s[1:3])
 			fraction, s = cutFraction(s[3:])
 		}
 	case lead == 4:
-		hour, minute, s = text.DigitsValue(s[:2]), text.DigitsValue(s[2:4]), s[4:]
+		hour, minute, s = DigitsValue(s[:2]), DigitsValue(s[2:4]), s[4:]
 	case lead == 6:
-		hour, minute, second = text.DigitsValue(s[:2]), text.DigitsValue(s[2:4]), text.DigitsValue(s[4:6])
+		hour, minute, second = DigitsValue(s[:2]), DigitsValue(s[2:4]), DigitsValue(s[4:6])
 		fraction, s = cutFraction(s[6:])
 	case lead == 9 || lead == 12 || lead == 15:
-		hour, minute, second = text.DigitsValue(s[:2]), text.DigitsValue(s[2:4]), text.DigitsValue(s[4:6])
+		hour, minute, second = DigitsValue(s[:2]), DigitsValue(s[2:4]), DigitsValue(s[4:6])
 		fraction, s = fractionNanos(s[6:lead]), s[lead:]
 	default:
-		return stamp{}, false
+		return Stamp{}, false
 	}
-	var result stamp
+	var result Stamp
 	if s != "" {
 		var ok bool
 		if hour, s, ok = cutMeridiem(hour, s); !ok {
-			return stamp{}, false
+			return Stamp{}, false
 		}
 		if result, ok = parseZone(s); !ok {
-			return stamp{}, false
+			return Stamp{}, false
 		}
 	}
 	nanos := ((hour*60+minute)*60+second)*int64(time.Second) + fraction
-	result.nanos += nanos
+	result.Nanos += nanos
 	return result, minute < 60 && second <= 60 && (hour < 24 || nanos == nanosPerDay)
 }
 
 func cutFraction(s string) (nanos int64, rest string) {
-	if len(s) < 2 || s[0] != '.' && s[0] != ',' && s[0] != ':' || !text.IsDigit(s[1]) {
+	if len(s) < 2 || s[0] != '.' && s[0] != ',' && s[0] != ':' || !IsDigit(s[1]) {
 		return 0, s
 	}
-	end := 1 + text.CountDigits(s[1:])
+	end := 1 + CountDigits(s[1:])
 	return fractionNanos(s[1:end]), s[end:]
 }
+
+// billionths[n] is the worth of the last of n decimals.
+var billionths = [...]int64{1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}
 
 // fractionNanos returns the billionths in the digits after a decimal mark.
 func fractionNanos(digits string) int64 {
 	digits = digits[:min(len(digits), 9)]
-	return text.DigitsValue(digits) * int64(powersOfTen[9-len(digits)])
+	return DigitsValue(digits) * billionths[len(digits)]
 }
 
 func cutMeridiem(hour int64, s string) (hourOfDay int64, rest string, ok bool) {
@@ -192,24 +218,24 @@ func cutMeridiem(hour int64, s string) (hourOfDay int64, rest string, ok bool) {
 }
 
 // parseZone returns the stamp of midnight in a zone such as Z, GMT+0100 or -05:00.
-func parseZone(s string) (stamp, bool) {
+func parseZone(s string) (Stamp, bool) {
 	switch s {
 	case "":
-		return stamp{}, true
+		return Stamp{}, true
 	case "Z", "z", "UTC", "GMT":
-		return stamp{zoned: true}, true
+		return Stamp{Zoned: true}, true
 	}
 	offset, ok := realized.ParseOffset(strings.TrimPrefix(strings.TrimPrefix(s, "UTC"), "GMT"))
-	return stamp{-int64(offset), true}, ok
+	return Stamp{-int64(offset), true}, ok
 }
 
-// parseDayFraction reads a time of day as a spreadsheet stores it.
-func parseDayFraction(cell string) (stamp, bool) {
+// ParseDayFraction reads a time of day as a spreadsheet stores it.
+func ParseDayFraction(cell string) (Stamp, bool) {
 	days, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	if err != nil || !(days >= 0 && days < 1) {
-		return stamp{}, false
+		return Stamp{}, false
 	}
-	return stamp{nanos: roundDays(days, len(cell)-len("0."))}, true
+	return Stamp{Nanos: roundDays(days, len(cell)-len("0."))}, true
 }
 
 // roundDays converts days to nanoseconds: to the whole second that was written
@@ -225,33 +251,33 @@ func roundDays(days float64, decimals int) int64 {
 
 // parseNumericStamp reads seconds, milliseconds, microseconds or nanoseconds
 // since 1970, told apart by their size, or a spreadsheet's count of days.
-func parseNumericStamp(cell string) (stamp, bool) {
-	digits := text.CountDigits(cell)
+func parseNumericStamp(cell string) (Stamp, bool) {
+	digits := CountDigits(cell)
 	if digits == 1 && strings.Contains(cell, "e+") { // as R writes round numbers; a spreadsheet's E+ has lost digits
 		value, err := strconv.ParseFloat(cell, 64)
 		if err != nil || value < 1e8 {
-			return stamp{}, false
+			return Stamp{}, false
 		}
 		return parseNumericStamp(strconv.FormatFloat(value, 'f', -1, 64))
 	}
 	fraction, rest := cutFraction(cell[digits:])
 	if rest != "" || digits > 19 {
-		return stamp{}, false
+		return Stamp{}, false
 	}
-	whole := text.DigitsValue(cell[:digits])
+	whole := DigitsValue(cell[:digits])
 	switch {
 	case digits == 5 && cell[0] != '0':
-		return stamp{nanos: (whole-serialEpoch)*nanosPerDay + roundDays(float64(fraction)/1e9, len(cell)-digits-1)}, true
+		return Stamp{Nanos: (whole-serialEpoch)*nanosPerDay + roundDays(float64(fraction)/1e9, len(cell)-digits-1)}, true
 	case digits == 12 && cell[0] <= '2': // 202401310930
-		return stamp{}, false
+		return Stamp{}, false
 	}
-	nanos, ok := epochNanos(whole, fraction)
-	return stamp{nanos, true}, ok
+	nanos, ok := EpochNanos(whole, fraction)
+	return Stamp{nanos, true}, ok
 }
 
-// epochNanos converts a count since 1970, and billionths of one more, whose
+// EpochNanos converts a count since 1970, and billionths of one more, whose
 // unit is the one that puts it after February 1973.
-func epochNanos(count, billionths int64) (int64, bool) {
+func EpochNanos(count, fraction int64) (int64, bool) {
 	var unit int64
 	switch {
 	case count >= 1e8 && count < latestStamp/1e9:
@@ -263,5 +289,5 @@ func epochNanos(count, billionths int64) (int64, bool) {
 	case count >= 1e17 && count < latestStamp:
 		unit = 1
 	}
-	return count*unit + billionths*unit/1e9, unit > 0
+	return count*unit + fraction*unit/1e9, unit > 0
 }

@@ -10,7 +10,7 @@ import (
 
 // findBarePrices places the prices of a table without a header. They follow
 // the time, and show what they are by how they relate to each other.
-func (l *layout) findBarePrices(rows []text.Record) error {
+func (l *priceTable) findBarePrices(rows []text.Record) error {
 	rows = spread(rows, 200)
 	isName := func(cells []string) bool { return cells[0] != "" && !text.IsNumber(cells[0]) }
 	if l.pair == absent && l.dateColumn() > 0 && l.time > 0 && most(rows, isName) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -23,8 +24,8 @@ const (
 // absent is the place of a column that a file does not have.
 const absent = -1
 
-// layout says where a table keeps its times and prices, and how it spells them.
-type layout struct {
+// priceTable says where a table keeps its times and prices, and how it spells them.
+type priceTable struct {
 	format
 	kind kind
 
@@ -48,17 +49,19 @@ var (
 	errNotPrices = errors.New("it does not hold bars or ticks: no row has a date, a time and a price")
 )
 
-// findLayout works out a layout from a table's first records.
-func findLayout(records []text.Record, s *Settings) (*layout, []text.Record, error) {
-	l := &layout{time: absent, date: absent, pair: absent, bid: absent, ask: absent}
-	header, rows := splitHeader(records, s)
-	switch {
-	case len(rows) == 0 && (header != nil || len(records) == 0 || len(records) == 1 && !hasDigits(records[0])):
+// findColumns describes a table from a table's first records.
+func findColumns(records []text.Record, s *Settings) (*priceTable, []text.Record, error) {
+	l := &priceTable{time: absent, date: absent, pair: absent, bid: absent, ask: absent}
+	isKnown := func(heading string) bool { return namesPrice(heading, s) }
+	if n := len(records); n == 0 || !slices.ContainsFunc(records, text.Record.HasNumber) &&
+		(n == 1 || slices.ContainsFunc(records[n-1].Cells, isKnown)) {
 		return nil, nil, errNoRows
-	case len(rows) == 0:
+	}
+	header, firstRow := tabular.FindHeader(records, tabular.Options{Known: isKnown})
+	rows := records[max(firstRow, 0):]
+	if firstRow < 0 || !slices.ContainsFunc(rows, isRow) {
 		return nil, nil, errNotPrices
 	}
-	firstRow := len(records) - len(rows)
 	l.firstLine, l.width = rows[0].Line, filledWidth(rows[0].Cells)
 	if header != nil {
 		if l.width == len(header)+1 { // R leaves its row names without a heading
@@ -100,64 +103,14 @@ func findLayout(records []text.Record, s *Settings) (*layout, []text.Record, err
 	return l, rows, nil
 }
 
-// splitHeader returns the header, if there is one, and the records from the
-// first row on. Anything above both is a title.
-func splitHeader(records []text.Record, s *Settings) (header []string, rows []text.Record) {
-	const mostInTitle = 3 // lines that look like rows, such as "Exported,2024-02-01,3"
-	rowsAbove := 0
-	for i, record := range records {
-		switch row := isRow(record); {
-		case row && header != nil:
-			return header, records[i:]
-		case row:
-			rowsAbove++
-		case namesPrices(record, s): // of a title's words and the header, the header comes later
-			header = record.Cells
-		}
-		if rowsAbove > mostInTitle {
-			break
-		}
-	}
-	if header != nil && rowsAbove == 0 {
-		return header, nil
-	}
-	header = nil
-	first := slices.IndexFunc(records, isRow)
-	if first < 0 {
-		return nil, nil
-	}
-	if first > 0 {
-		above, width := records[first-1], filledWidth(records[first].Cells)
-		if n := filledWidth(above.Cells); n > 1 && (n == width || n == width-1) && !above.HasNumber() {
-			header = above.Cells
-		}
-	}
-	return header, records[first:]
-}
-
 // isRow reports whether a record has a date or a stamp, and a number besides.
 func isRow(r text.Record) bool {
 	for i, cell := range r.Cells {
-		if _, ok := anyStamp(cell); ok {
+		if text.IsStamp(cell) {
 			return slices.ContainsFunc(r.Cells[:i], text.IsNumber) || slices.ContainsFunc(r.Cells[i+1:], text.IsNumber)
 		}
 	}
 	return false
-}
-
-func hasDigits(r text.Record) bool {
-	return strings.ContainsAny(strings.Join(r.Cells, ""), "0123456789")
-}
-
-// anyStamp reads a stamp in whichever order of day and month works.
-func anyStamp(cell string) (stamp, bool) {
-	for _, order := range []text.Order{text.DMY, text.MDY, text.YMD} {
-		reader := stampReader{order: order}
-		if s, ok := reader.whole(cell); ok {
-			return s, true
-		}
-	}
-	return stamp{}, false
 }
 
 func filledWidth(cells []string) int {
@@ -169,7 +122,7 @@ func filledWidth(cells []string) int {
 }
 
 // takeGiven places the columns that the user named, by heading or by number.
-func (l *layout) takeGiven(given map[string]string) error {
+func (l *priceTable) takeGiven(given map[string]string) error {
 	for _, name := range ColumnNames() {
 		heading, ok := given[name]
 		if !ok {
@@ -206,7 +159,7 @@ func (l *layout) takeGiven(given map[string]string) error {
 }
 
 // heading names a column in a message.
-func (l *layout) heading(column int) string {
+func (l *priceTable) heading(column int) string {
 	if l.header == nil || l.header[column] == "" {
 		return fmt.Sprintf("column %d", column+1)
 	}
@@ -214,7 +167,7 @@ func (l *layout) heading(column int) string {
 }
 
 // dateColumn returns the column that holds the date, with or without the time.
-func (l *layout) dateColumn() int {
+func (l *priceTable) dateColumn() int {
 	if l.date != absent {
 		return l.date
 	}
