@@ -12,7 +12,9 @@ import (
 const (
 	forecastSeconds    = 0.2e-6
 	coefficientSeconds = 0.07e-6
-	cellSeconds        = 100e-6
+	// carryingShare is the cost of reading rows to carry them over, relative to storing them.
+	carryingShare = 0.5
+	cellSeconds   = 100e-6
 
 	forecastBytes    = 20
 	penaltyBytes     = 16 // more, for a penalized model
@@ -29,6 +31,7 @@ type Estimate struct {
 
 	// Of the cells still to compute.
 	PendingOrigins int
+	CarriedOrigins int // their other forecasts, which are carried over from earlier data
 	CPUSeconds     float64
 	Bytes          int64
 }
@@ -44,10 +47,13 @@ func (g *Grid) Estimate(ctx context.Context, dir string) (Estimate, error) {
 		return Estimate{}, err
 	}
 	e := Estimate{Cells: len(g.cells)}
+	earlier := history{archive: g.openArchive(dir)}
 	var unfinished []*task
 	fitting := 0.0
 	for i := range g.tasks {
-		t, pending := &g.tasks[i], 0
+		t := &g.tasks[i]
+		var pending []int
+		origins := 0
 		for j, cell := range t.cells {
 			e.Origins += t.origins[j]
 			switch {
@@ -56,22 +62,48 @@ func (g *Grid) Estimate(ctx context.Context, dir string) (Estimate, error) {
 			case t.failure(j) != nil:
 				e.Failed++
 			default:
-				pending++
-				e.PendingOrigins += t.origins[j]
+				pending = append(pending, j)
+				origins += t.origins[j]
 				e.Bytes += t.bytes(j)
 			}
 		}
-		e.CPUSeconds += t.cost(pending)
-		if pending > 0 {
-			unfinished, fitting = append(unfinished, t), fitting+t.seconds
+		if len(pending) == 0 {
+			continue
 		}
+		if err := ctx.Err(); err != nil {
+			return Estimate{}, err
+		}
+		carried := g.carriedOrigins(&earlier, t, pending)
+		e.PendingOrigins += origins - carried
+		e.CarriedOrigins += carried
+		e.CPUSeconds += t.storing(len(pending), origins/len(pending)) + t.storing(1, carried)*carryingShare
+		fitting += t.seconds * float64(origins-carried) / float64(origins)
+		unfinished = append(unfinished, t)
 	}
 	pace, err := g.pace(ctx, unfinished)
 	if err != nil {
 		return Estimate{}, err
 	}
-	e.CPUSeconds += (pace - 1) * fitting
+	e.CPUSeconds += pace * fitting
 	return e, nil
+}
+
+// carriedOrigins returns how many forecasts of a task's pending cells can be carried over.
+func (g *Grid) carriedOrigins(earlier *history, t *task, pending []int) (origins int) {
+	if earlier.order(t) < 0 {
+		return 0
+	}
+	built, err := t.build(g.panel)
+	if err != nil {
+		return 0
+	}
+	_, shared := earlier.trace(t, built, pending)
+	for _, i := range pending {
+		for _, n := range blockOrigins(built, i, shared) {
+			origins += n
+		}
+	}
+	return origins
 }
 
 // finished returns the ids of the cells that a run in dir would find done.
@@ -95,17 +127,22 @@ func (g *Grid) finished(dir string) (map[string]bool, error) {
 }
 
 // cost returns the CPU seconds to compute a task and store so many of its cells.
-// The conversions forbid fused multiply-adds: shards must agree on every machine.
 func (t *task) cost(cells int) float64 {
 	if cells == 0 {
 		return 0
 	}
-	perOrigin := forecastSeconds + float64(t.coefficients*coefficientSeconds)
 	origins := 0
 	for _, n := range t.origins {
 		origins += n
 	}
-	return t.seconds + float64(float64(cells)*(cellSeconds+float64(float64(origins/len(t.origins))*perOrigin)))
+	return t.seconds + t.storing(cells, origins/len(t.origins))
+}
+
+// storing returns the CPU seconds to store and score cells of so many origins each.
+// The conversions forbid fused multiply-adds: shards must agree on every machine.
+func (t *task) storing(cells, origins int) float64 {
+	perOrigin := forecastSeconds + float64(t.coefficients*coefficientSeconds)
+	return float64(float64(cells) * (cellSeconds + float64(float64(origins)*perOrigin)))
 }
 
 // bytes returns the size of the task's ith cell on disk.

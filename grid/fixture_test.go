@@ -73,6 +73,11 @@ func tablesOf(t testing.TB, dir string) tables {
 		}
 	}
 	all := tables{"cells": fmt.Sprint(cells), "metrics": fmt.Sprint(metrics), "daily": fmt.Sprint(daily), "manifest": fmt.Sprint(run.Manifest())}
+	for _, name := range run.Manifest().Tables {
+		columns, err := store.ReadTable(filepath.Join(dir, name))
+		must(err)
+		all[name] = fmt.Sprint(columns)
+	}
 	must(run.ScanForecasts(done, store.AllColumns, keep[store.Forecasts](all, "forecasts")))
 	must(run.ScanCoefficients(done, keep[store.Coefficients](all, "coefficients")))
 	must(run.ScanDiagnostics(done, keep[store.Diagnostics](all, "diagnostics")))

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"bufio"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -12,15 +13,27 @@ import (
 	"testing"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/store"
 )
 
-const victimDirVariable = "VOLGRID_TEST_VICTIM_DIR"
+// victimVariable holds a victim, as JSON.
+const victimVariable = "VOLGRID_TEST_VICTIM"
 
-// runAsVictim is the process that the test kills. It prints a line at each stage,
-// and checkpoints so often that most kills find a file half written.
-func runAsVictim(t *testing.T, dir string) {
-	g := mustLoad(t, smallSpec)
+// A victim is a run in another process, which a test kills.
+type victim struct {
+	Spec, Dir      string
+	Shard, Shards  int
+	OriginsInBlock int64
+}
+
+// run prints a line at each stage, and checkpoints so often that most kills find a file half written.
+func (v victim) run(t *testing.T) {
+	backtest.OriginsInTests = v.OriginsInBlock
+	g, dir := mustLoad(t, v.Spec), v.Dir
+	if v.Shards > 0 {
+		g = mustShard(t, g, v.Shards)[v.Shard]
+	}
 	fmt.Println("loaded")
 	if _, err := g.Run(t.Context(), dir, Options{Workers: 2, CheckpointEvery: time.Millisecond, Progress: func(p Progress) { fmt.Println(p) }}); err != nil {
 		t.Fatal(err)
@@ -29,11 +42,13 @@ func runAsVictim(t *testing.T, dir string) {
 	_, _ = io.Copy(io.Discard, os.Stdin) // waits for its death, or its parent's
 }
 
-// killAfter runs the victim until it has printed so many lines, and for a pause more.
-func killAfter(t *testing.T, dir string, lines int, pause time.Duration) {
+// killAfter runs the victim until it has printed so many lines, and for a pause more. It
+// returns false if the victim finished with fewer.
+func (v victim) killAfter(t *testing.T, lines int, pause time.Duration) bool {
 	t.Helper()
+	order, _ := json.Marshal(v)
 	victim := exec.Command(os.Args[0], "-test.run=^TestKilledRunsResumeToTheSameBits$")
-	victim.Env = append(os.Environ(), victimDirVariable+"="+dir)
+	victim.Env = append(os.Environ(), victimVariable+"="+string(order))
 	_, inErr := victim.StdinPipe()
 	out, outErr := victim.StdoutPipe()
 	if err := errors.Join(inErr, outErr, victim.Start()); err != nil {
@@ -44,14 +59,13 @@ func killAfter(t *testing.T, dir string, lines int, pause time.Duration) {
 	}
 	time.Sleep(pause)
 	_ = victim.Process.Kill()
-	if err := victim.Wait(); lines > 0 {
-		t.Fatalf("the victim ended by itself: %v", err)
-	}
+	_ = victim.Wait() // it was killed
+	return lines == 0
 }
 
 func TestKilledRunsResumeToTheSameBits(t *testing.T) {
-	if dir := os.Getenv(victimDirVariable); dir != "" {
-		runAsVictim(t, dir)
+	if v := new(victim); json.Unmarshal([]byte(os.Getenv(victimVariable)), v) == nil {
+		v.run(t)
 		return
 	}
 	const points = 56
@@ -76,10 +90,13 @@ func TestKilledRunsResumeToTheSameBits(t *testing.T) {
 				}
 				last -= 2 // the blocks of har
 			}
-			killAfter(t, dir, 1+random.IntN(last), pause())
+			v := victim{Spec: smallSpec, Dir: dir}
+			if !v.killAfter(t, 1+random.IntN(last), pause()) {
+				t.Fatal("the victim ended by itself")
+			}
 			requireReadable(t, dir)
 			if point%4 < 2 { // again, as it recovers
-				killAfter(t, dir, 1, pause())
+				v.killAfter(t, 1, pause())
 				requireReadable(t, dir)
 			}
 			if _, err := g.Run(t.Context(), dir, Options{Workers: 1, Warn: func(warning string) { t.Error(warning) }}); err != nil {

@@ -41,6 +41,9 @@ func Merge(ctx context.Context, dirs []string, out string, options Options) (_ *
 	if lost := slices.IndexFunc(cells, isPending); lost >= 0 {
 		return nil, lostRows(shards, lost)
 	}
+	if err := w.DropSuperseded(ctx); err != nil {
+		return nil, err
+	}
 	return conclude(ctx, &Result{Dir: out, Cells: cells}, options)
 }
 

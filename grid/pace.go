@@ -72,8 +72,7 @@ func (g *Grid) timeBlock(ctx context.Context, t *task, share float64, workspace 
 		return 0, false
 	}
 	started := time.Now()
-	if _, err := (job{running: &running{built: built}, block: block}).compute(ctx, workspace); err != nil {
-		*workspace = backtest.Workspace{}
+	if _, err := computeBlock(ctx, built, block, workspace); err != nil {
 		return 0, false
 	}
 	return time.Since(started).Seconds() / cost, true

@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -28,16 +29,18 @@ type sink interface {
 	Fail(cell int, message string)
 }
 
-// pool hands out blocks in spec order, so few cells are open at a time and a single
+// pool hands out blocks task by task, so few cells are open at a time and a single
 // long cell still keeps every worker busy.
 type pool struct {
-	grid   *Grid
-	writer sink
-	before []store.Cell // as the folder had them
+	grid    *Grid
+	sink    sink
+	history history
+	before  []store.Cell // as the sink had them
 
 	mu       sync.Mutex
 	total    float64 // the cost of this run's work
 	spent    float64
+	carried  int // forecasts
 	progress Progress
 	report   func(Progress)
 }
@@ -45,27 +48,29 @@ type pool struct {
 // running is a task whose blocks are being computed.
 type running struct {
 	*task
-	built   *backtest.Task
-	pending []int // the task's cells that are missing
+	built    *backtest.Task
+	pending  []int           // the task's cells that are missing
+	ancestry []store.Lineage // by cell
+	needs    [][]int         // by block: the cells that lack it
 
 	// Guarded by the pool's mutex.
-	left     int // blocks
+	left     int // jobs
 	failedAt int // the earliest block that failed, if failure is set
 	failure  error
 }
 
-// job is a block, and the task's cells that need its rows.
+// A job is one block to compute, or all those of a task that can be carried over.
 type job struct {
 	*running
-	block int
-	needs []int
+	blocks []int
+	carry  bool
 }
 
 // runBlock is replaced by tests that need a block to fail.
 var runBlock = (*backtest.Task).Run
 
-func newPool(g *Grid, w sink, report func(Progress)) *pool {
-	p := &pool{grid: g, writer: w, before: w.Cells(), report: report, progress: Progress{Cells: len(g.cells)}}
+func newPool(g *Grid, s sink, report func(Progress)) *pool {
+	p := &pool{grid: g, sink: s, before: s.Cells(), report: report, progress: Progress{Cells: len(g.cells)}}
 	for i := range p.before {
 		switch p.before[i].Status {
 		case store.Done:
@@ -119,8 +124,15 @@ func (p *pool) run(ctx context.Context, workers int) error {
 	return group.Wait()
 }
 
+// jobs come in spec order, or in that of the stored rows where they carry any over.
 func (p *pool) jobs(yield func(job) bool) {
-	for i := range p.grid.tasks {
+	tasks, order := make([]int, len(p.grid.tasks)), make([]int, len(p.grid.tasks))
+	for i := range tasks {
+		tasks[i] = i
+		order[i] = p.history.order(&p.grid.tasks[i])
+	}
+	slices.SortStableFunc(tasks, func(a, b int) int { return cmp.Compare(order[a], order[b]) })
+	for _, i := range tasks {
 		for _, j := range p.start(&p.grid.tasks[i]) {
 			if !yield(j) {
 				return
@@ -129,102 +141,161 @@ func (p *pool) jobs(yield func(job) bool) {
 	}
 }
 
-// start returns the blocks of a task that neither the folder nor a checkpoint has.
-func (p *pool) start(t *task) []job {
+// start returns jobs for the blocks of a task that neither the folder nor a checkpoint has.
+func (p *pool) start(t *task) (jobs []job) {
 	r := &running{task: t, pending: p.pendingCells(t)}
 	if len(r.pending) == 0 {
 		return nil
 	}
-	if r.built, r.failure = t.build(p.grid.panel); r.failure != nil {
+	var err error
+	if r.built, err = t.build(p.grid.panel); err != nil {
 		r.left = 1
-		p.advance(job{running: r}, r.failure)
+		p.fail(r, 0, err)
+		p.advance(r, t.cost(len(r.pending)))
 		return nil
 	}
-	jobs := make([]job, r.built.Blocks())
-	for block := range jobs {
-		jobs[block] = job{running: r, block: block}
-	}
+	var shared int
+	r.ancestry, shared = p.history.trace(t, r.built, r.pending)
+	r.needs = make([][]int, r.built.Blocks())
 	for _, i := range r.pending {
-		origins := make([]int, len(jobs))
-		for block := range origins {
-			origins[block] = r.built.BlockOrigins(i, block)
-		}
-		for _, block := range p.writer.Begin(t.cells[i], origins) {
-			jobs[block].needs = append(jobs[block].needs, i)
+		for _, block := range p.sink.Begin(t.cells[i], blockOrigins(r.built, i, len(r.needs))) {
+			r.needs[block] = append(r.needs[block], i)
 		}
 	}
-	jobs = slices.DeleteFunc(jobs, func(j job) bool { return len(j.needs) == 0 })
+	saved := 0
+	for block, cells := range r.needs {
+		switch {
+		case len(cells) == 0:
+			saved++
+		case block < shared && len(jobs) > 0:
+			jobs[0].blocks = append(jobs[0].blocks, block)
+		default:
+			jobs = append(jobs, job{running: r, blocks: []int{block}, carry: block < shared})
+		}
+	}
 	r.left = len(jobs)
 
-	// Saved blocks are not this run's work, and would make it look faster than it is.
+	// Saved blocks are not this run's work, and would make it look faster than it is. Those
+	// carried over count in full: most tasks have the same share of them.
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.total -= float64(r.built.Blocks()-len(jobs)) * r.blockCost()
+	p.total -= float64(saved) * r.blockCost()
 	return jobs
 }
 
-func (r *running) blockCost() float64 {
-	if r.built == nil {
-		return r.cost(len(r.pending))
-	}
-	return r.cost(len(r.pending)) / float64(r.built.Blocks())
-}
+func (r *running) blockCost() float64 { return r.cost(len(r.pending)) / float64(r.built.Blocks()) }
 
-func (p *pool) work(ctx context.Context, j job, workspace *backtest.Workspace) error {
-	if p.doomed(j) {
-		p.advance(j, nil)
-		return nil
+func (p *pool) work(ctx context.Context, j job, workspace *backtest.Workspace) (err error) {
+	var carried map[int][]store.Block
+	if j.carry {
+		carried = p.readEarlier(ctx, j)
 	}
-	started := time.Now()
-	rows, failure := j.compute(ctx, workspace)
-	if failure != nil {
-		if ctx.Err() != nil {
-			return ctx.Err()
+	for _, block := range j.blocks {
+		if carried != nil {
+			err = p.carry(j.running, block, carried)
+		} else {
+			err = p.compute(ctx, j.running, block, workspace)
 		}
-		*workspace = backtest.Workspace{} // a panic may have left it in any state
-		p.advance(j, failure)
-		return nil
-	}
-	seconds := time.Since(started).Seconds() / float64(len(j.cells))
-	for _, i := range j.needs {
-		block := store.Block{Number: j.block, Rows: &rows[i], Seconds: seconds, Penalties: j.penalties}
-		if err := p.writer.Add(j.cells[i], block); err != nil {
+		if err != nil {
 			return err
 		}
 	}
-	p.advance(j, nil)
+	p.advance(j.running, float64(len(j.blocks))*j.blockCost())
 	return nil
 }
 
-func (j job) compute(ctx context.Context, workspace *backtest.Workspace) (_ []store.Rows, err error) {
-	defer failOnPanic(&err)
-	return runBlock(j.built, ctx, j.block, workspace)
-}
-
-// doomed reports whether an earlier block of the job's task has failed.
-func (p *pool) doomed(j job) bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return j.failure != nil && j.failedAt < j.block
-}
-
-// advance counts a block. A task's cells fail once all its blocks are in, with the
-// earliest failure, so that the message does not depend on the number of workers.
-func (p *pool) advance(j job, failure error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if failure != nil && (j.failure == nil || j.block < j.failedAt) {
-		j.failure, j.failedAt = failure, j.block
+// readEarlier returns a job's blocks, and those before, by cell. It returns nil if a file is
+// damaged or gone, and then they are computed.
+func (p *pool) readEarlier(ctx context.Context, j job) map[int][]store.Block {
+	carried := map[int][]store.Block{}
+	for _, i := range j.pending {
+		blocks, err := p.history.archive.Blocks(&j.ancestry[i], blockOrigins(j.built, i, slices.Max(j.blocks)+1))
+		if err != nil || ctx.Err() != nil {
+			return nil
+		}
+		carried[i] = blocks
 	}
-	if j.left--; j.left == 0 && j.failure == nil {
-		p.progress.Done += len(j.pending)
-	} else if j.left == 0 {
-		p.progress.Failed += len(j.pending)
-		for _, i := range j.pending {
-			p.writer.Fail(j.cells[i], j.failure.Error())
+	return carried
+}
+
+func (p *pool) carry(r *running, block int, carried map[int][]store.Block) error {
+	forecasts := 0
+	for _, i := range r.needs[block] {
+		b := carried[i][block]
+		b.Penalties = r.penalties
+		r.built.Realize(i, block, &b.Rows.Forecasts)
+		if err := p.sink.Add(r.cells[i], b); err != nil {
+			return err
+		}
+		forecasts += len(b.Rows.Forecasts.Origin)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.carried += forecasts
+	return nil
+}
+
+func (p *pool) compute(ctx context.Context, r *running, block int, workspace *backtest.Workspace) error {
+	if ctx.Err() != nil || p.failedBefore(r, block) {
+		return ctx.Err()
+	}
+	started := time.Now()
+	rows, failure := computeBlock(ctx, r.built, block, workspace)
+	if failure != nil {
+		if ctx.Err() == nil {
+			p.fail(r, block, failure)
+		}
+		return ctx.Err()
+	}
+	seconds := time.Since(started).Seconds() / float64(len(r.cells))
+	for _, i := range r.needs[block] {
+		b := store.Block{Number: block, Rows: &rows[i], Seconds: seconds, Penalties: r.penalties, Lineage: &r.ancestry[i]}
+		if err := p.sink.Add(r.cells[i], b); err != nil {
+			return err
 		}
 	}
-	p.spent += j.blockCost()
+	return nil
+}
+
+func computeBlock(ctx context.Context, t *backtest.Task, block int, w *backtest.Workspace) (_ []store.Rows, err error) {
+	defer func() {
+		if err != nil {
+			*w = backtest.Workspace{} // a panic may have left it in any state
+		}
+	}()
+	defer failOnPanic(&err)
+	return runBlock(t, ctx, block, w)
+}
+
+func (p *pool) failedBefore(r *running, block int) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return r.failure != nil && r.failedAt < block
+}
+
+// fail keeps a task's earliest failure, so that the message does not depend on the number of workers.
+func (p *pool) fail(r *running, block int, failure error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if r.failure == nil || block < r.failedAt {
+		r.failure = failure
+		r.failedAt = block
+	}
+}
+
+// advance counts a job. A task's cells are done, or fail, once all its jobs are in.
+func (p *pool) advance(r *running, cost float64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if r.left--; r.left == 0 && r.failure == nil {
+		p.progress.Done += len(r.pending)
+	} else if r.left == 0 {
+		p.progress.Failed += len(r.pending)
+		for _, i := range r.pending {
+			p.sink.Fail(r.cells[i], r.failure.Error())
+		}
+	}
+	p.spent += cost
 	p.progress.Fraction = min(1, p.spent/p.total)
 	p.report(p.progress)
 }

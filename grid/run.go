@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
@@ -18,53 +16,50 @@ type Result struct {
 	Cells   []store.Cell
 	Metrics []store.Metric // none for a shard, whose benchmarks may be in another
 	Reused  int            // cells that were done before
+	Carried int            // forecasts of the other cells that were carried over from earlier data
 }
 
-// Run computes the cells that the folder dir lacks, and writes the metrics. A cell
-// that fails is recorded and is no error. When ctx is cancelled, Run saves the
+// Run computes the cells that the folder dir lacks, and writes the metrics. If the
+// data has grown or been revised, it computes only the origins from about the first change on.
+// A cell that fails is recorded and is no error. When ctx is cancelled, Run saves the
 // finished work and returns the context's error.
 //
 // A shard writes to dir unless another shard or a whole run has that: see store.ClaimShardDir.
 func (g *Grid) Run(ctx context.Context, dir string, options Options) (_ *Result, err error) {
 	options = options.withDefaults()
-	plan := store.Plan{Manifest: g.manifest, Cells: g.cells, Daily: g.panel.Table(), CheckpointEvery: options.CheckpointEvery, Warn: options.Warn}
+	plan := store.Plan{
+		Manifest: g.manifest, Cells: g.cells, Daily: g.panel.Table(),
+		CheckpointEvery: options.CheckpointEvery, Warn: options.Warn,
+	}
 	if shard := g.manifest.Shard; shard != nil {
 		if dir, err = store.ClaimShardDir(dir, shard.Index, shard.Count); err != nil {
 			return nil, err
 		}
 	}
 	plan.Sources = g.relatives(dir)
+	revisions := g.revisions(dir, plan.Sources)
 	w, err := store.Resume(ctx, dir, plan)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = cmp.Or(err, w.Close()) }()
+	for _, revision := range revisions {
+		options.Warn(revision)
+	}
 
 	p := newPool(g, w, options.Progress)
+	if p.total > 0 {
+		p.history.archive = g.openArchive(dir)
+	}
 	reused := p.progress.Done
 	stopped := p.run(ctx, options.Workers)
 	if err := cmp.Or(w.Finish(), stopped); err != nil {
 		return nil, err
 	}
-	return conclude(ctx, &Result{Dir: dir, Cells: w.Cells(), Reused: reused}, options)
-}
-
-// relatives returns the folders from which a run in dir copies cells rather than
-// compute them. For a whole grid those are the shards inside dir. For a shard it is the
-// whole run around it, since a wider spec deals the tasks anew.
-func (g *Grid) relatives(dir string) []*store.Run {
-	dir = filepath.Clean(dir)
-	shard, outer := g.manifest.Shard, filepath.Dir(filepath.Dir(dir))
-	if shard == nil {
-		runs, _ := store.OpenAll(dir) // what cannot be opened is computed
-		return slices.DeleteFunc(runs, func(run *store.Run) bool { return run.Dir() == dir })
+	if err := w.DropSuperseded(ctx); err != nil {
+		return nil, err
 	}
-	if store.ShardDir(outer, shard.Index, shard.Count) == dir {
-		if run, err := store.Open(outer); err == nil && run.Manifest().Shard == nil {
-			return []*store.Run{run}
-		}
-	}
-	return nil
+	return conclude(ctx, &Result{Dir: dir, Cells: w.Cells(), Reused: reused, Carried: p.carried}, options)
 }
 
 // conclude warns of what is doubtful in a finished folder, and writes its metrics.

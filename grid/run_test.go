@@ -140,7 +140,10 @@ func TestChangedDataRedoesTheCellsThatReadIt(t *testing.T) {
 				*rq++
 			}
 		}, "A harq"},
-		{func(pair string, day int, rv, _ *float64) {
+		{func(pair string, day int, rv, rq *float64) {
+			if pair == "A" && day == 100 {
+				*rq++
+			}
 			if pair == "B" && day == 0 {
 				*rv = math.Nextafter(*rv, 9)
 			}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -57,7 +58,7 @@ func (g *Grid) deal(count int) (shardOfTask []int) {
 	tasks, loads := make([]load, len(g.tasks)), make(loadHeap, count)
 	for i := range g.tasks {
 		t := &g.tasks[i]
-		tasks[i] = load{of: i, microseconds: int64(math.Round(1e6 * t.cost(len(t.cells))))}
+		tasks[i] = load{of: i, microseconds: int64(math.Round(1e6 * t.steadyCost))}
 	}
 	slices.SortStableFunc(tasks, func(a, b load) int { return cmp.Compare(b.microseconds, a.microseconds) })
 	for i := range loads {
@@ -70,6 +71,18 @@ func (g *Grid) deal(count int) (shardOfTask []int) {
 		heap.Fix(&loads, 0)
 	}
 	return shardOfTask
+}
+
+// lastNewYear returns the first of January of the panel's last year. Costs for dealing take no
+// notice of the days from then on, so each evening a shard gets the tasks whose rows it holds.
+func lastNewYear(panel series.Panel) store.Date {
+	last := store.NoDate
+	for _, s := range panel {
+		if n := len(s.Dates); n > 0 {
+			last = max(last, s.Dates[n-1])
+		}
+	}
+	return last - store.Date(last.Time().YearDay()-1)
 }
 
 // load is the work of a task or of a shard.

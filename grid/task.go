@@ -19,10 +19,11 @@ import (
 // task is the cells that share a setup. It keeps only what planning needs: the
 // backtest.Task is built again when its turn comes, so memory does not grow with the grid.
 type task struct {
-	setup backtest.Setup // Shared
-	rules []backtest.Rule
-	cells []int // by pair, then rule: positions in the grid
-	line  int   // of the spec
+	setup    backtest.Setup // Shared
+	rules    []backtest.Rule
+	cells    []int    // by pair, then rule: positions in the grid
+	lineages []string // by cell
+	line     int      // of the spec
 
 	err          error // why it cannot run
 	warnings     []string
@@ -30,6 +31,7 @@ type task struct {
 	origins      []int   // by cell
 	penalties    int     // on the grid; 0 without one
 	seconds      float64 // to compute all its cells
+	steadyCost   float64 // of computing and storing them, by which shards are dealt
 	coefficients float64 // rows per cell and origin
 }
 
@@ -38,11 +40,12 @@ func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, 
 	if err := g.group(ctx, specFile, cells); err != nil {
 		return err
 	}
+	newYear := lastNewYear(g.panel)
 	var pool errgroup.Group
 	for first := range options.Workers {
 		pool.Go(func() error {
 			for i := first; i < len(g.tasks) && ctx.Err() == nil; i += options.Workers {
-				g.tasks[i].measure(g.panel)
+				g.tasks[i].measure(g.panel, newYear)
 			}
 			return ctx.Err()
 		})
@@ -80,6 +83,7 @@ func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, 
 
 func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) error {
 	ids := newIdentifier(g.panel)
+	var opening digest // of the current pair
 	taskOf := map[backtest.Setup]int{}
 	g.cells, g.tasks = make([]store.Cell, 0, len(cells)), make([]task, 0, len(cells))
 	for i := range cells {
@@ -93,7 +97,8 @@ func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) er
 		read := ids.reading(c.Cell)
 		cell := store.Cell{Axes: c.Axes, Settings: c.Settings, LookAhead: c.LooksAhead(), Simulated: read.simulated, Status: store.Pending}
 		cell.Cell = ids.cellID(cell.Axes, cell.Settings, read.digest)
-		if i > 0 && c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several
+		if i == 0 || c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several
+			opening = openingOf(g.panel.Find(c.Pair))
 			maps.DeleteFunc(taskOf, func(setup backtest.Setup, _ int) bool { return setup.Pair != "" })
 		}
 		setup := c.Shared()
@@ -108,12 +113,13 @@ func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) er
 			t.rules = append(t.rules, c.Rule)
 		}
 		t.cells = append(t.cells, len(g.cells))
+		t.lineages = append(t.lineages, ids.cellID(cell.Axes, cell.Settings, opening))
 		g.cells = append(g.cells, cell)
 	}
 	return nil
 }
 
-func (t *task) measure(panel series.Panel) {
+func (t *task) measure(panel series.Panel, newYear store.Date) {
 	t.origins = make([]int, len(t.cells))
 	built, err := t.build(panel)
 	if t.err = err; err != nil {
@@ -128,6 +134,8 @@ func (t *task) measure(panel series.Panel) {
 	}
 	t.seconds = built.Cost()
 	t.coefficients = built.CoefficientsPerOrigin()
+	seconds, origins := built.SteadyCost(newYear)
+	t.steadyCost = seconds + t.storing(len(t.cells), origins)
 	t.penalties = built.Penalties()
 	t.warnings = built.Warnings()
 }

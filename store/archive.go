@@ -88,6 +88,9 @@ func (b *bundle) versions(kernel string) (versions []*version) {
 	return versions
 }
 
+// Len returns the number of lineages.
+func (a *Archive) Len() int { return len(a.versions) }
+
 // Order returns the place of a lineage among those stored, or -1. Reading cells in that order
 // decodes each part of a file once.
 func (a *Archive) Order(id string) int {

@@ -56,7 +56,11 @@ func printPlan(w io.Writer, g *grid.Grid, dir string, e grid.Estimate, workers i
 	field("pairs", "%s", distinctOf(cells, func(c *store.Cell) string { return c.Pair }))
 	field("models", "%s", distinctOf(cells, func(c *store.Cell) string { return c.Model }))
 	field("cells", "%d in %s", e.Cells, words.Count(g.Tasks(), "task"))
-	field("origins", "%d in all, %d to compute", e.Origins, e.PendingOrigins)
+	if e.CarriedOrigins == 0 {
+		field("origins", "%d in all, %d to compute", e.Origins, e.PendingOrigins)
+	} else {
+		field("origins", "%d in all, %d to compute, %d to carry over", e.Origins, e.PendingOrigins, e.CarriedOrigins)
+	}
 	field("folder", "%s: %d already done, %d to run", dir, e.Done, e.Pending())
 	cpu := time.Duration(e.CPUSeconds * float64(time.Second))
 	field("time", "about %s on %s (%s of CPU)", spellDuration(cpu/time.Duration(min(workers, runtime.GOMAXPROCS(0)))), words.Count(workers, "worker"), spellDuration(cpu))

@@ -79,6 +79,9 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	}
 	count := countCells(result.Cells)
 	fmt.Fprintf(log, "%s: %s computed and %d already done, in %s.\n", result.Dir, words.Count(count.done-result.Reused, "cell"), result.Reused, spellDuration(time.Since(started)))
+	if result.Carried > 0 {
+		fmt.Fprintf(log, "Carried over from the earlier data: %s.\n", words.Count(result.Carried, "forecast"))
+	}
 	if f.shard.count > 0 {
 		fmt.Fprintf(command.OutOrStdout(), "Shard %s is in %s: %s. `volgrid merge` joins and ranks the shards.\n", &f.shard, result.Dir, count)
 		return failedCells(result)

@@ -15,6 +15,8 @@ const (
 	fewestOrigins int64 = 64
 	// startRatio is how many times the cost of starting it a block should work.
 	startRatio = 40
+	// mostOrigins bounds what one more day of data computes again, to a small share of some years.
+	mostOrigins int64 = 128
 	// typicalRows stands in for the size of an expanding window.
 	typicalRows = 2000
 )
@@ -38,7 +40,7 @@ func (t *Task) cutBlocks(first, last store.Date) blocks {
 	start, perOrigin := t.times(&t.pairs[0], rows)
 	if t.pool == nil {
 		duration := min(max(startRatio*start, shortestBlock, fewestOrigins*perOrigin), longestBlock)
-		size := max(1, int(duration/perOrigin)/refit) * refit
+		size := max(1, int(capped(duration/perOrigin, start, perOrigin))/refit) * refit
 		return blocks{size: size, count: (t.pairs[0].schedule.Count + size - 1) / size}
 	}
 
@@ -48,9 +50,21 @@ func (t *Task) cutBlocks(first, last store.Date) blocks {
 	start = pairs*start + int64(rows)*pool.PerRow
 	perDate := pairs*perOrigin/int64(t.setup.Step) + pool.PerFit
 	duration := min(max(startRatio*start, shortestBlock), max(longestBlock, startShare*start))
-	size := int(min(max(1, duration/perDate), mostDates)) * 7 / 5
+	size := int(min(max(1, capped(duration/perDate, start, perDate)), mostDates)) * 7 / 5
 	from := int(first) - (int(first)%size+size)%size
 	return blocks{size: size, count: (int(last)-from)/size + 1, from: store.Date(from)}
+}
+
+// OriginsInTests, if set, is the size of every block, so that a test gets many from little data.
+var OriginsInTests int64
+
+// capped holds a block to mostOrigins, unless it would then take under a millisecond, or spend over
+// a quarter of its time on starting.
+func capped(origins, start, perOrigin int64) int64 {
+	if OriginsInTests > 0 {
+		return OriginsInTests
+	}
+	return min(origins, max(mostOrigins, max(1e6, 3*start)/perOrigin))
 }
 
 // times returns what it takes a pair's engine to start a block, and then for each origin.
@@ -97,24 +111,45 @@ func (t *Task) fitDates(block int) []store.Date {
 
 // Cost returns an estimate of the task's CPU time in seconds, without storing its rows.
 func (t *Task) Cost() float64 {
+	seconds, _ := t.cost(func(p *pairTask) int { return p.schedule.Count })
+	return seconds
+}
+
+// SteadyCost is Cost, and the mean number of a cell's origins, as if the data ended half a year
+// after a date. So it stays the same while days are added after that date.
+func (t *Task) SteadyCost(date store.Date) (seconds float64, origins int) {
+	const halfYear = 125
+	return t.cost(func(p *pairTask) int {
+		return p.schedule.before(p.series.DaysBefore(date)) + (halfYear+t.setup.Step-1)/t.setup.Step
+	})
+}
+
+func (t *Task) cost(originsOf func(*pairTask) int) (seconds float64, origins int) {
 	var total int64
-	var mostRows, mostOrigins int
+	var mostRows, mostOrigins, mostBlocks int
 	for pair := range t.pairs {
 		p := &t.pairs[pair]
 		if p.err != nil {
 			continue
 		}
-		from, to := p.schedule.Rows(p.schedule.Origin(p.schedule.Count / 2))
+		n := originsOf(p)
+		blocks := (n + t.blocks.size - 1) / t.blocks.size
+		if t.pool != nil {
+			blocks = n*t.setup.Step*7/5/t.blocks.size + 1
+		}
+		from, to := p.schedule.Rows(p.schedule.Origin(n / 2))
 		start, perOrigin := t.times(p, to-from)
-		total += int64(p.schedule.Count)*perOrigin + int64(t.Blocks())*start
+		total += int64(n)*perOrigin + int64(blocks)*start
+		origins += n
 		mostRows = max(mostRows, to-from)
-		mostOrigins = max(mostOrigins, p.schedule.Count)
+		mostOrigins = max(mostOrigins, n)
+		mostBlocks = max(mostBlocks, blocks)
 	}
 	if t.pool != nil {
 		cost := t.pool.Cost(mostRows)
-		total += int64(mostOrigins/t.setup.RefitEvery)*cost.PerFit + int64(t.Blocks()*mostRows)*cost.PerRow
+		total += int64(mostOrigins/t.setup.RefitEvery)*cost.PerFit + int64(mostBlocks*mostRows)*cost.PerRow
 	}
-	return float64(total) / 1e9
+	return float64(total) / 1e9, origins / len(t.pairs)
 }
 
 // CoefficientsPerOrigin returns an estimate of the rows that each cell adds to

@@ -48,12 +48,8 @@ func (r *recorder) setPair(pair *series.Series) {
 }
 
 func (r *recorder) record(cell, origin int, forecast forecast, estimate *Estimate) {
-	date, horizon := r.dates[origin], r.setup.Horizon
-	targetEnd, realized := store.NoDate, math.NaN()
-	if origin+horizon < len(r.dates) {
-		targetEnd = r.dates[origin+horizon]
-		realized = sum(r.rv[origin+1:][:horizon]) / r.setup.Divisor()
-	}
+	date := r.dates[origin]
+	targetEnd, realized := r.setup.realized(r.dates, r.rv, origin)
 
 	f := &r.rows[cell].Forecasts
 	f.Origin = append(f.Origin, date)

@@ -71,11 +71,7 @@ func Inputs(cell Cell, panel series.Panel) []*series.Series {
 	if err != nil {
 		return nil
 	}
-	var inputs []*series.Series
-	for _, p := range t.pairs {
-		inputs = append(inputs, p.engine.Inputs()...)
-	}
-	return inputs
+	return t.Inputs()
 }
 
 // NewTask prepares the cells of a setup, which must have passed Check. It fails if
