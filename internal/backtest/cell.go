@@ -6,7 +6,7 @@ import "github.com/volgrid/volgrid/store"
 
 // NumericsVersion is part of every cell's id. Raise it when a change alters
 // results, so that stored cells are computed again.
-const NumericsVersion = 1
+const NumericsVersion = 2
 
 // Cell is one backtest. Cells with equal Shared setups share their fits, and form a Task.
 type Cell struct {

@@ -14,7 +14,7 @@ type ascent struct {
 	// observe, if set, sees the start of each climb as step 0, and then every step.
 	observe func(step int, m *mixture)
 
-	model   quadratic
+	model   Quadratic
 	trial   mixture
 	balance family // the heaviest component, whose weight makes the sum 1
 }
@@ -100,10 +100,10 @@ func (a *ascent) step(m *mixture, damping *float64) (promised float64, ok bool) 
 func (a *ascent) constrain(m *mixture) {
 	const longestLogStep = 2
 	q := &a.model
-	q.reset(len(a.gradient))
-	fill(q.lower, math.Inf(-1))
-	fill(q.upper, math.Inf(1))
-	floats.SubTo(q.lower[:a.p], a.lower[:a.p], m.slopes)
+	q.Reset(len(a.gradient))
+	fill(q.Lower, math.Inf(-1))
+	fill(q.Upper, math.Inf(1))
+	floats.SubTo(q.Lower[:a.p], a.lower[:a.p], m.slopes)
 	a.balance = normal
 	for f := range families {
 		if m.components[f][weight] > m.components[a.balance][weight] {
@@ -111,21 +111,21 @@ func (a *ascent) constrain(m *mixture) {
 		}
 	}
 	heaviest := a.offset[a.balance] + weight
-	q.lower[heaviest], q.upper[heaviest] = 0, 0
+	q.Lower[heaviest], q.Upper[heaviest] = 0, 0
 	for f := range families {
 		if !m.has(f) {
 			continue
 		}
 		c, at := m.components[f], a.offset[f]
-		q.lower[at+logScale], q.upper[at+logScale] = max(a.leastLogScale-c[logScale], -longestLogStep), longestLogStep
+		q.Lower[at+logScale], q.Upper[at+logScale] = max(a.leastLogScale-c[logScale], -longestLogStep), longestLogStep
 		if f.parameters() > shape {
 			least, most := f.shapeRange()
-			q.lower[at+shape], q.upper[at+shape] = least-c[shape], most-c[shape]
+			q.Lower[at+shape], q.Upper[at+shape] = least-c[shape], most-c[shape]
 		}
 		if f == a.balance {
 			continue
 		}
-		q.lower[at+weight] = -c[weight]
+		q.Lower[at+weight] = -c[weight]
 		a.gradient[at+weight] -= a.gradient[heaviest]
 		floats.Sub(a.hessian[at+weight], a.hessian[heaviest])
 		for _, row := range a.hessian {
@@ -138,32 +138,32 @@ func (a *ascent) constrain(m *mixture) {
 // that the quadratic model promises. It fails if the damping is too weak.
 func (a *ascent) propose(m *mixture, damping float64) (promised float64, ok bool) {
 	q := &a.model
-	floats.ScaleTo(q.gradient, -1, a.gradient)
+	floats.ScaleTo(q.Gradient, -1, a.gradient)
 	floats.ScaleTo(q.values, -1, a.hessianValues)
-	for j, row := range q.hessian {
+	for j, row := range q.Hessian {
 		row[j] += damping * max(a.information[j], math.Abs(row[j]))
 	}
-	if !q.solve() {
+	if !q.Solve() {
 		return 0, false
 	}
-	for j, s := range q.step {
-		if s != q.lower[j] && s != q.upper[j] {
-			q.step[j] = min(max(shorten(s), q.lower[j]), q.upper[j])
+	for j, s := range q.Step {
+		if s != q.Lower[j] && s != q.Upper[j] {
+			q.Step[j] = min(max(shorten(s), q.Lower[j]), q.Upper[j])
 		}
 	}
-	for j, s := range q.step {
-		promised += s * (a.gradient[j] + floats.Dot(a.hessian[j], q.step)/2)
+	for j, s := range q.Step {
+		promised += s * (a.gradient[j] + floats.Dot(a.hessian[j], q.Step)/2)
 	}
 
 	a.trial.set(m)
-	floats.Add(a.trial.slopes, q.step[:a.p])
+	floats.Add(a.trial.slopes, q.Step[:a.p])
 	rest := 1.0
 	for f := range families {
 		if !m.has(f) {
 			continue
 		}
 		c := &a.trial.components[f]
-		floats.Add(c[:f.parameters()], q.step[a.offset[f]:][:f.parameters()])
+		floats.Add(c[:f.parameters()], q.Step[a.offset[f]:][:f.parameters()])
 		c[logScale] = snap(c[logScale], a.leastLogScale, math.Inf(1))
 		if f.parameters() > shape {
 			least, most := f.shapeRange()

@@ -25,11 +25,13 @@ func (b *bins) gather(sorted []float64, scale float64) {
 			end++
 		}
 		count := float64(end - first)
-		b.y, b.counts = append(b.y, floats.Sum(sorted[first:end])/count), append(b.counts, count)
+		// Rounding can put the mean of tied values outside them, and so the bins out of order.
+		mean := min(max(floats.Sum(sorted[first:end])/count, sorted[first]), sorted[end-1])
+		b.y = append(b.y, mean)
+		b.counts = append(b.counts, count)
 		first = end
 	}
-	b.n = len(b.y)
-	b.scratch = resize(b.scratch, b.n)
+	b.setRows(len(b.y))
 }
 
 func (b *bins) quantile(share float64) float64 {

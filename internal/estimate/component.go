@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// Components names the members of the mixture, in the order of Fit.Weights.
+// Components names the members of the mixture, in the order of Distribution.Components.
 var Components = [5]string{"normal", "normal2", "student_t", "lognormal", "weibull"}
 
 // family indexes Components.

@@ -2,18 +2,19 @@ package estimate
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
+// rows are targets and fitted values, with the derivatives of a loss by the latter.
+type rows struct{ y, fitted, first, second []float64 }
+
 // A loss is a sum over rows of a function of the fitted value.
 type loss interface {
-	// total is +Inf where the loss is not defined.
-	total(y, fitted []float64) float64
-	// derive sets each row's first derivative, and its second: the true one if
-	// exact is set, else a stand-in that is never negative.
-	derive(y, fitted, first, second []float64, exact bool)
+	// measure returns the sum, +Inf where it is not defined, and the size to which its rounding is
+	// relative. It sets each row's first derivative, and its second: the true one if exact is set,
+	// else a stand-in that is never negative.
+	measure(r *rows, exact bool) (value, size float64)
 }
 
 // descent minimizes a loss over the coefficients of a design, by Newton's
@@ -22,23 +23,29 @@ type descent struct {
 	*design
 	b, fitted []float64
 
-	model                        quadratic
-	first, second, change, trial []float64
-	modelled                     []float64 // the second derivatives behind model.hessian
-	huber                        huberLoss
+	model    Quadratic
+	measured rows      // what the loss saw last
+	trial    []float64 // fitted values along a step
+	huber    huberLoss
+	scales   [3]guess // of the median size of residuals: after least squares, after one round, and later
 }
 
 // start begins at zero coefficients.
 func (s *descent) start(d *design) {
 	s.design = d
-	s.model.reset(len(d.columns))
+	s.model.Reset(len(d.columns))
 	s.b = resize(s.b, len(d.columns))
-	for _, rows := range []*[]float64{&s.fitted, &s.first, &s.second, &s.change, &s.trial} {
-		*rows = resize(*rows, d.n)
+	for _, values := range []*[]float64{&s.fitted, &s.trial, &s.measured.first, &s.measured.second} {
+		*values = resize(*values, d.n)
 	}
-	s.modelled = s.modelled[:0]
+	s.measured.y = d.y
 	clear(s.b)
 	clear(s.fitted)
+}
+
+func (s *descent) measure(l loss, fitted []float64, exact bool) (value, size float64) {
+	s.measured.fitted = fitted
+	return l.measure(&s.measured, exact)
 }
 
 // minimize stops after a step whose root mean square, weighted by the rows'
@@ -46,42 +53,45 @@ func (s *descent) start(d *design) {
 // steps are shorter than near. It reports whether it converged.
 func (s *descent) minimize(l loss, near, tolerance float64) bool {
 	const mostSteps = 200
-	value, size := l.total(s.y, s.fitted), math.MaxFloat64
+	exact := false
+	value, _ := s.measure(l, s.fitted, exact)
 	for range mostSteps {
-		if solved := size < near && s.newtonStep(l, true) || s.newtonStep(l, false); !solved {
+		solved := s.newtonStep()
+		if !solved && exact {
+			s.measure(l, s.fitted, false)
+			solved = s.newtonStep()
+		}
+		if !solved {
 			return false
 		}
-		size = math.Sqrt(max(s.model.curvature(), 0) / float64(s.n))
+		size := math.Sqrt(max(s.model.curvature(), 0) / float64(s.n))
+		exact = size < near
 		var moved bool
-		if value, moved = s.lineSearch(l, value); size <= tolerance || !moved {
+		if value, moved = s.lineSearch(l, value, exact); size <= tolerance || !moved {
 			return size <= tolerance
 		}
 	}
 	return false
 }
 
-func (s *descent) newtonStep(l loss, exact bool) bool {
-	l.derive(s.y, s.fitted, s.first, s.second, exact)
-	if !slices.Equal(s.second, s.modelled) {
-		s.gram(s.model.hessian, s.second, len(s.b))
-		s.modelled = append(s.modelled[:0], s.second...)
+// newtonStep solves the quadratic model of the derivatives last measured.
+func (s *descent) newtonStep() bool {
+	s.gram(s.model.Hessian, s.model.Gradient, s.measured.second, s.measured.first)
+	for j, b := range s.b {
+		s.model.Lower[j] = s.lower[j] - b
+		s.model.Upper[j] = math.Inf(1)
 	}
-	for j, column := range s.columns {
-		s.model.gradient[j] = floats.Dot(column, s.first)
-		s.model.lower[j], s.model.upper[j] = s.lower[j]-s.b[j], math.Inf(1)
-	}
-	return s.model.solve()
+	return s.model.Solve()
 }
 
 // lineSearch halves the step until the loss falls enough, and takes it.
-func (s *descent) lineSearch(l loss, value float64) (reached float64, moved bool) {
-	step := s.model.step
-	s.predict(s.change, step)
-	slope := floats.Dot(s.model.gradient, step)
-	rounding := 1e-13 * math.Abs(value)
+func (s *descent) lineSearch(l loss, value float64, exact bool) (reached float64, moved bool) {
+	step := s.model.Step
+	slope := floats.Dot(s.model.Gradient, step)
 	for length := 1.0; length > 1e-18; length /= 2 {
-		floats.AddScaledTo(s.trial, s.fitted, length, s.change)
-		if reached = l.total(s.y, s.trial); reached <= value+0.1*length*slope+rounding {
+		s.combine(s.trial, s.fitted, length, step)
+		reached, size := s.measure(l, s.trial, exact)
+		if finite(reached) && reached <= value+0.1*length*slope+1e-13*size {
 			floats.AddScaled(s.b, length, step)
 			s.fitted, s.trial = s.trial, s.fitted
 			return reached, true
@@ -93,22 +103,17 @@ func (s *descent) lineSearch(l loss, value float64) (reached float64, moved bool
 // leastSquares moves to the least-squares fit. Its second step mends the
 // rounding of the first.
 func (s *descent) leastSquares() {
+	s.huber.threshold = math.Inf(1)
 	for range 2 {
-		if s.newtonStep(squaredLoss{}, false) {
-			floats.Add(s.b, s.model.step)
+		if s.measure(&s.huber, s.fitted, false); s.newtonStep() {
+			floats.Add(s.b, s.model.Step)
 			s.predict(s.fitted, s.b)
 		}
 	}
 }
 
-type squaredLoss struct{}
-
-func (squaredLoss) total(y, fitted []float64) float64 {
-	distance := floats.Distance(y, fitted, 2)
-	return distance * distance / 2
-}
-
-func (squaredLoss) derive(y, fitted, first, second []float64, _ bool) {
-	floats.SubTo(first, fitted, y)
-	fill(second, 1)
+// residuals returns y less the fitted values, in scratch.
+func (s *descent) residuals() []float64 {
+	addColumns(s.scratch, s.y, &[4][]float64{s.fitted, s.fitted, s.fitted, s.fitted}, &[4]float64{-1})
+	return s.scratch
 }

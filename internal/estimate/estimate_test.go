@@ -34,10 +34,10 @@ func simulateVariance(seed uint64, days int) []float64 {
 // meansProblem regresses each value on the means of the given spans before it.
 func meansProblem(rv []float64, spans ...int) Problem {
 	first := slices.Max(append([]int{0}, spans...))
-	p := Problem{Y: slices.Clone(rv[first:]), N: len(rv) - first, P: len(spans), Intercept: true}
+	p := Problem{Y: slices.Clone(rv[first:]), X: make([][]float64, len(spans)), Intercept: true}
 	for t := first; t < len(rv); t++ {
-		for _, span := range spans {
-			p.X = append(p.X, stat.Mean(rv[t-span:t], nil))
+		for j, span := range spans {
+			p.X[j] = append(p.X[j], stat.Mean(rv[t-span:t], nil))
 		}
 	}
 	return p
@@ -62,9 +62,9 @@ func spikeProblem(seed uint64, rows int) Problem {
 }
 
 func fittedValues(p Problem, fit Fit) []float64 {
-	fitted := make([]float64, p.N)
-	for i := range fitted {
-		fitted[i] = fit.Intercept + floats.Dot(p.X[i*p.P:(i+1)*p.P], fit.Slopes)
+	fitted := slices.Repeat([]float64{fit.Intercept}, len(p.Y))
+	for j, slope := range fit.Slopes {
+		floats.AddScaled(fitted, slope, p.X[j])
 	}
 	return fitted
 }
@@ -86,7 +86,7 @@ func mustFit(tb testing.TB, name string, p Problem) Fit {
 func magnitude(p Problem, fit Fit, row int) float64 {
 	sum := math.Abs(fit.Intercept)
 	for j, slope := range fit.Slopes {
-		sum += math.Abs(slope * p.X[row*p.P+j])
+		sum += math.Abs(slope * p.X[j][row])
 	}
 	return sum
 }
@@ -95,7 +95,7 @@ func magnitude(p Problem, fit Fit, row int) float64 {
 // relative to the size of the terms that it sums.
 func violation(name string, p Problem, fit Fit) float64 {
 	fitted := fittedValues(p, fit)
-	pull, sizes := make([]float64, p.N), make([]float64, p.N)
+	pull, sizes := make([]float64, len(p.Y)), make([]float64, len(p.Y))
 	for i, f := range fitted {
 		sizes[i] = math.Abs(p.Y[i] - f)
 	}
@@ -114,8 +114,8 @@ func violation(name string, p Problem, fit Fit) float64 {
 	for j, slope := range fit.Slopes {
 		var sum, size float64
 		for i := range pull {
-			sum += pull[i] * p.X[i*p.P+j]
-			size += sizes[i] * math.Abs(p.X[i*p.P+j])
+			sum += pull[i] * p.X[j][i]
+			size += sizes[i] * math.Abs(p.X[j][i])
 		}
 		switch {
 		case p.Positive && slope < 0:
@@ -135,15 +135,21 @@ func TestAgainstStatsmodels(t *testing.T) {
 		t.Fatal(err)
 	}
 	var cases []struct {
-		Problem
-		Want map[string][]float64
+		X, Y      []float64 // X is row by row
+		Intercept bool
+		Positive  bool
+		Want      map[string][]float64
 	}
 	if err := json.Unmarshal(text, &cases); err != nil || len(cases) == 0 {
 		t.Fatalf("%d cases: %v", len(cases), err)
 	}
 	for _, c := range cases {
+		p := Problem{X: make([][]float64, len(c.X)/len(c.Y)), Y: c.Y, Intercept: c.Intercept, Positive: c.Positive}
+		for i, x := range c.X {
+			p.X[i%len(p.X)] = append(p.X[i%len(p.X)], x)
+		}
 		for name, want := range c.Want {
-			fit := mustFit(t, name, c.Problem)
+			fit := mustFit(t, name, p)
 			if got := append([]float64{fit.Intercept}, fit.Slopes...); !floats.EqualApprox(got, want, 1e-10) {
 				t.Errorf("%s: got %v, want %v", name, got, want)
 			}
@@ -187,7 +193,9 @@ func unitsGap(t *testing.T, name string, p Problem, factor float64) float64 {
 	t.Helper()
 	scaled := p
 	scaled.X, scaled.Y = slices.Clone(p.X), slices.Clone(p.Y)
-	floats.Scale(factor, scaled.X)
+	for j, column := range p.X {
+		scaled.X[j] = floats.ScaleTo(make([]float64, len(column)), factor, column)
+	}
 	floats.Scale(factor, scaled.Y)
 	fit := mustFit(t, name, p)
 	want, got := fittedValues(p, fit), fittedValues(scaled, mustFit(t, name, scaled))
@@ -215,9 +223,7 @@ func TestDegenerateData(t *testing.T) {
 					t.Error("a duplicated column changed the fit")
 				}
 				for _, constant := range []float64{0, 0.1} {
-					for i := range twin.N {
-						twin.X[i*4+1] = constant
-					}
+					fill(twin.X[1], constant)
 					if got := fit(twin); got.Slopes[1] != 0 || !floats.EqualApprox(fittedValues(twin, got), want, 1e-8) {
 						t.Errorf("a column of %v changed the fit: %+v", constant, got)
 					}
@@ -255,7 +261,7 @@ func TestDegenerateData(t *testing.T) {
 
 func TestQLIKEFromANegativeStart(t *testing.T) {
 	// Least squares predicts below 0 on the last row.
-	p := Problem{X: []float64{1, 0, 1, 1, 1, 2, 1, 3}, Y: []float64{9, 1, 0.2, 0.1}, N: 4, P: 2}
+	p := Problem{X: [][]float64{{1, 1, 1, 1}, {0, 1, 2, 3}}, Y: []float64{9, 1, 0.2, 0.1}}
 	var w Workspace
 	if err := w.design.load(p, false); err != nil {
 		t.Fatal(err)
@@ -286,11 +292,11 @@ func TestRefusals(t *testing.T) {
 		p               Problem
 	}{
 		{"huber", "no rows", Problem{}},
-		{"huber", "do not make 2 rows of 1", Problem{X: []float64{1}, Y: []float64{1, 2}, N: 2, P: 1}},
-		{"mixture", "target of row 1 is NaN", Problem{Y: []float64{1, math.NaN()}, N: 2}},
-		{"qlike", "predictor 0 of row 1 is +Inf", Problem{X: []float64{1, math.Inf(1)}, Y: []float64{1, 2}, N: 2, P: 1}},
-		{"qlike", "one is -2", Problem{Y: []float64{1, -2}, N: 2, Intercept: true}},
-		{"qlike", "there is none", Problem{X: []float64{1, -1}, Y: []float64{1, 2}, N: 2, P: 1}},
+		{"huber", "has 1 values for 2 targets", Problem{X: [][]float64{{1}}, Y: []float64{1, 2}}},
+		{"mixture", "target of row 1 is NaN", Problem{Y: []float64{1, math.NaN()}}},
+		{"qlike", "predictor 0 of row 1 is +Inf", Problem{X: [][]float64{{1, math.Inf(1)}}, Y: []float64{1, 2}}},
+		{"qlike", "one is -2", Problem{Y: []float64{1, -2}, Intercept: true}},
+		{"qlike", "there is none", Problem{X: [][]float64{{1, -1}}, Y: []float64{1, 2}}},
 	} {
 		if _, err := estimators[c.estimator](new(Workspace), c.p); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
@@ -308,7 +314,7 @@ func TestWorkspaceLeavesNoTrace(t *testing.T) {
 		}
 		var got Fit
 		allocations := testing.AllocsPerRun(1, func() { got, _ = estimate(&w, p) })
-		if got.Intercept != want.Intercept || !slices.Equal(got.Slopes, want.Slopes) || got.Weights != want.Weights {
+		if fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
 		}
 		if allocations > 0 {

@@ -35,13 +35,13 @@ func HuberThreshold(residuals []float64) float64 {
 func (s *descent) fitHuber() (scale float64, converged bool) {
 	const mostScales = 100
 	s.leastSquares()
-	scale = s.residualScale()
+	scale = s.residualScale(0)
 	low, high := 0.0, math.Inf(1)
 	var lastScale, lastGap float64
 	for round := range mostScales {
 		s.huber.threshold = huberTuning * scale
-		solved := s.minimize(&s.huber, math.Inf(1), 1e-10*scale+1e-13)
-		gap := s.residualScale() - scale
+		solved := s.minimize(&s.huber, 0, 1e-10*scale+1e-13)
+		gap := s.residualScale(1+round) - scale
 		if math.Abs(gap) <= 1e-12*scale+1e-14 || high-low <= 1e-12*scale {
 			return scale, solved
 		}
@@ -66,33 +66,18 @@ func (s *descent) fitHuber() (scale float64, converged bool) {
 	return scale, false
 }
 
-func (s *descent) residualScale() float64 {
-	for i, y := range s.y {
-		s.scratch[i] = math.Abs(y - s.fitted[i])
-	}
-	return max(median(s.scratch)/normalMAD, leastScale)
+func (s *descent) residualScale(round int) float64 {
+	sizes := view{values: s.residuals(), absolute: true}
+	guess := &s.scales[min(round, len(s.scales)-1)]
+	return max(s.medians.find(sizes, 0, guess)/normalMAD, leastScale)
 }
 
 type huberLoss struct{ threshold float64 }
 
-func (h *huberLoss) total(y, fitted []float64) float64 {
-	var sum float64
-	for i, f := range fitted {
-		size := math.Abs(y[i] - f)
-		inner := min(size, h.threshold)
-		sum += inner * (size - inner/2)
-	}
-	return sum
-}
-
-// derive gives rows beyond the threshold a trace of curvature, so that a
+// measure gives rows beyond the threshold a trace of curvature, so that a
 // direction which only they determine is still followed.
-func (h *huberLoss) derive(y, fitted, first, second []float64, _ bool) {
+func (h *huberLoss) measure(r *rows, _ bool) (value, size float64) {
 	const trace = 1e-9
-	for i, f := range fitted {
-		first[i], second[i] = f-y[i], 1
-		if math.Abs(first[i]) > h.threshold {
-			first[i], second[i] = math.Copysign(h.threshold, first[i]), trace
-		}
-	}
+	value = measureHuber(r, h.threshold, trace)
+	return value, value
 }

@@ -203,10 +203,10 @@ func (l *likelihood) derive(m *mixture) {
 		}
 	}
 	floats.Sub(l.shiftSecond, floats.MulTo(l.scratch, l.shiftScore, l.shiftScore))
-	l.gram(l.hessian, l.shiftSecond, p)
+	l.gram(l.hessian, l.gradient[:p], l.shiftSecond, l.shiftScore)
 	for j, column := range l.columns[:p] {
 		floats.MulTo(l.scratch, column, l.shiftScore)
-		l.gradient[j], l.information[j] = floats.Sum(l.scratch), floats.Dot(l.scratch, l.scratch)
+		l.information[j] = floats.Dot(l.scratch, l.scratch)
 	}
 
 	perRow := 1 / l.total

@@ -27,17 +27,16 @@ func (w *Workspace) Mixture(p Problem) (Fit, error) {
 		// Half of the residuals are zero: they have no density to estimate.
 		w.linear.leastSquares()
 		fit := w.design.restore(w.linear.b, true)
-		fit.Weights[normal] = 1
+		fit.Errors = Distribution{LogLikelihood: math.NaN()}
+		fit.Errors.Components[normal] = Component{Weight: 1, Scale: math.Sqrt(w.MeanSquaredResidual()), Shape: math.NaN()}
 		return fit, nil
 	}
 
-	best, converged := w.mixture.run(&w.design, w.linear.b[:p.P], scale)
+	best, converged := w.mixture.run(&w.design, w.linear.b[:len(p.X)], scale)
 	copy(w.linear.b, best.slopes)
-	w.linear.b[p.P] = best.mean()
+	w.linear.b[len(p.X)] = best.mean()
 	fit := w.design.restore(w.linear.b, converged)
-	for f, c := range best.components {
-		fit.Weights[f] = c[weight]
-	}
+	fit.Errors = best.distribution(&w.design)
 	return fit, nil
 }
 

@@ -154,7 +154,7 @@ func TestMixtureObjectiveNeverFalls(t *testing.T) {
 		for _, p := range []Problem{harProblem(seed, 300), spikeProblem(seed, 300)} {
 			p.Positive = seed%2 == 0
 			fit, err := w.Mixture(p)
-			if err != nil || math.Abs(floats.Sum(fit.Weights[:])-1) > 1e-12 || slices.Min(fit.Weights[:]) < 0 {
+			if err != nil || math.Abs(floats.Sum(weightsOf(fit))-1) > 1e-12 || slices.Min(weightsOf(fit)) < 0 {
 				t.Errorf("seed %d: %+v, %v", seed, fit, err)
 			}
 			if p.Positive && slices.Min(fit.Slopes) < 0 {
@@ -178,12 +178,92 @@ func TestMixtureStaysBoundedOnTies(t *testing.T) {
 	}
 	narrowest := math.Inf(1)
 	for f, c := range w.mixture.best.components {
-		if fit.Weights[f] > 0 {
+		if fit.Errors.Components[f].Weight > 0 {
 			narrowest = min(narrowest, c[logScale])
 		}
 	}
 	if narrowest != w.mixture.leastLogScale {
 		t.Errorf("the narrowest log scale is %v, and the bound %v", narrowest, w.mixture.leastLogScale)
+	}
+}
+
+func weightsOf(fit Fit) (weights []float64) {
+	for _, c := range fit.Errors.Components {
+		weights = append(weights, c.Weight)
+	}
+	return weights
+}
+
+// Prices in ticks and rounded tables tie many residuals.
+func TestEveryEstimatorFitsRoundedData(t *testing.T) {
+	var w Workspace
+	for seed := range uint64(30) {
+		rv, tick := simulateVariance(seed, 255), []float64{0.1, 0.3, 1}[seed%3]
+		for i, x := range rv {
+			rv[i] = tick * math.Ceil(x/tick)
+		}
+		p := meansProblem(rv, []int{1, 5}[:1+seed%2]...)
+		for name, estimate := range estimators {
+			fit, err := estimate(&w, p)
+			if err != nil || !finite(fit.Intercept+floats.Sum(fit.Slopes)) {
+				t.Errorf("%s, seed %d: %+v, %v", name, seed, fit, err)
+			}
+		}
+	}
+}
+
+func TestBinsOfTiesStayInOrder(t *testing.T) {
+	var b bins
+	for _, value := range []float64{0.1, 0.7, -1.0 / 3} {
+		if b.gather(slices.Repeat([]float64{value}, 500), 1); slices.Min(b.y) != value || slices.Max(b.y) != value {
+			t.Errorf("bins of %v run from %v to %v", value, slices.Min(b.y), slices.Max(b.y))
+		}
+	}
+}
+
+// The reported parameters, read as SciPy and gonum name them, give the reported likelihood and a mean of 0.
+func TestTheDistributionDescribesTheResiduals(t *testing.T) {
+	seen := map[family]bool{}
+	for seed := range uint64(12) {
+		p := harProblem(seed, 400)
+		if seed == 0 {
+			errors := distuv.Weibull{K: 1.5, Lambda: 1, Src: rand.NewPCG(1, 1)}
+			for i, x := range p.X[0] {
+				p.Y[i] = x + errors.Rand()
+			}
+		}
+		floats.Scale(1e-4, p.Y)
+		fit := mustFit(t, "mixture", p)
+		densities, mean := make([]float64, len(p.Y)), 0.0
+		for f, c := range fit.Errors.Components {
+			if c.Weight == 0 {
+				continue
+			}
+			seen[family(f)] = true
+			standard := [...]interface {
+				Prob(float64) float64
+				Mean() float64
+			}{
+				distuv.UnitNormal, distuv.UnitNormal, distuv.StudentsT{Sigma: 1, Nu: c.Shape},
+				distuv.LogNormal{Sigma: c.Shape}, distuv.Weibull{K: c.Shape, Lambda: 1},
+			}[f]
+			mean += c.Weight * (c.Location + c.Scale*standard.Mean())
+			for i, fitted := range fittedValues(p, fit) {
+				if z := (p.Y[i] - fitted - c.Location) / c.Scale; z > 0 || family(f) < lognormal {
+					densities[i] += c.Weight * standard.Prob(z) / c.Scale
+				}
+			}
+		}
+		var want float64
+		for _, density := range densities {
+			want += math.Log(density)
+		}
+		if got := fit.Errors.LogLikelihood; !(math.Abs(got-want) < 1e-7) || !(math.Abs(mean) < 1e-15) {
+			t.Errorf("seed %d: log likelihood %v, want %v; mean %v", seed, got, want, mean)
+		}
+	}
+	if !seen[normal] || !seen[studentT] || !seen[lognormal] || !seen[weibull] {
+		t.Errorf("only these families were fitted: %v", seen)
 	}
 }
 
@@ -242,11 +322,14 @@ func TestMixtureRecovery(t *testing.T) {
 		var squares, plainSquares, levelSquares float64
 		for sample := range *samples {
 			rng := rand.New(rand.NewPCG(uint64(sample), uint64(100+g)))
-			p := Problem{N: rows, P: len(slopes), Intercept: true}
+			p := Problem{X: make([][]float64, len(slopes)), Intercept: true}
 			for range rows {
 				common := rng.NormFloat64()
 				x := []float64{common + rng.NormFloat64(), common + rng.NormFloat64(), common + rng.NormFloat64()}
-				p.X, p.Y = append(p.X, x...), append(p.Y, intercept+floats.Dot(x, slopes)+generator.draw(rng))
+				for j, value := range x {
+					p.X[j] = append(p.X[j], value)
+				}
+				p.Y = append(p.Y, intercept+floats.Dot(x, slopes)+generator.draw(rng))
 			}
 			fit, err := w.Mixture(p)
 			if err != nil || !fit.Converged {
@@ -254,7 +337,7 @@ func TestMixtureRecovery(t *testing.T) {
 			}
 			var chosen []family
 			for f := range families {
-				if fit.Weights[f] > 0 {
+				if fit.Errors.Components[f].Weight > 0 {
 					chosen = append(chosen, f)
 				}
 			}

@@ -16,19 +16,21 @@ func (w *Workspace) QLIKE(p Problem) (Fit, error) {
 	if err := w.design.load(p, false); err != nil {
 		return Fit{}, err
 	}
-	if least := slices.Min(p.Y[:p.N]); least < 0 {
-		return Fit{}, fmt.Errorf("QLIKE estimation needs targets that are not negative, and one is %g", least)
+	targets := view{values: p.Y}
+	if targets.below(0) > 0 {
+		return Fit{}, fmt.Errorf("QLIKE estimation needs targets that are not negative, and one is %g", slices.Min(p.Y))
 	}
 	s := &w.linear
 	s.start(&w.design)
-	if len(s.b) == 0 || slices.Max(s.y) == 0 {
+	if len(s.b) == 0 || !slices.ContainsFunc(s.y, func(y float64) bool { return y > 0 }) {
 		return w.design.restore(s.b, true), nil
 	}
 	if p.Intercept {
-		s.b[p.P] = 1
-		fill(s.fitted, 1)
+		s.b[s.p] = 1
+		copy(s.fitted, s.ones)
 	} else if !s.findPositiveFit() {
-		return Fit{}, errors.New("QLIKE estimation needs a fit that is positive on every row, and without an intercept there is none")
+		return Fit{}, errors.New("QLIKE estimation needs a fit that is positive on every row, " +
+			"and without an intercept there is none")
 	}
 
 	// The best multiple of any fit makes the mean of y/f one.
@@ -52,51 +54,25 @@ func (s *descent) findPositiveFit() bool {
 
 type qlikeLoss struct{}
 
-// total is the usual loss plus a constant. A zero target has no logarithm to subtract.
-func (qlikeLoss) total(y, fitted []float64) float64 {
-	var sum float64
-	for i, f := range fitted {
-		if !(f > 0) {
-			return math.Inf(1)
-		}
-		if y[i] > 0 {
-			sum += y[i]/f - math.Log(y[i]/f)
-		} else {
-			sum += math.Log(f)
-		}
+func (qlikeLoss) measure(r *rows, exact bool) (value, size float64) {
+	share := 0.0
+	if exact {
+		share = 1
 	}
-	return sum
-}
-
-func (qlikeLoss) derive(y, fitted, first, second []float64, exact bool) {
-	for i, f := range fitted {
-		inverse := 1 / f
-		ratio := y[i] * inverse
-		first[i], second[i] = (1-ratio)*inverse, inverse*inverse
-		if exact {
-			second[i] *= 2*ratio - 1
-		}
-	}
+	value = measureQLIKE(r, share)
+	return value, math.Abs(value) + float64(len(r.y))
 }
 
 // shortfallLoss is max(0, 1 - f)^2/2.
 type shortfallLoss struct{}
 
-func (shortfallLoss) total(_, fitted []float64) float64 {
-	var sum float64
-	for _, f := range fitted {
+func (shortfallLoss) measure(r *rows, _ bool) (value, size float64) {
+	for i, f := range r.fitted {
+		r.first[i], r.second[i] = 0, 1e-9
 		if f < 1 {
-			sum += (1 - f) * (1 - f) / 2
+			r.first[i], r.second[i] = f-1, 1
+			value += (1 - f) * (1 - f) / 2
 		}
 	}
-	return sum
-}
-
-func (shortfallLoss) derive(_, fitted, first, second []float64, _ bool) {
-	for i, f := range fitted {
-		first[i], second[i] = 0, 1e-9
-		if f < 1 {
-			first[i], second[i] = f-1, 1
-		}
-	}
+	return value, value
 }

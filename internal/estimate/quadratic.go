@@ -10,11 +10,11 @@ import (
 // share of its curvature.
 const dependent = 1e-13
 
-// quadratic finds the step s that minimizes s'Hs/2 + g's within
-// lower <= s <= upper, a box that holds 0. Every Newton step here is one.
-type quadratic struct {
-	hessian                      [][]float64
-	gradient, lower, upper, step []float64
+// Quadratic finds the step s that minimizes s'Hs/2 + g's within
+// Lower <= s <= Upper, a box that holds 0. Every Newton step here is one.
+type Quadratic struct {
+	Hessian                      [][]float64
+	Gradient, Lower, Upper, Step []float64
 
 	factor               [][]float64
 	free                 []int
@@ -23,22 +23,23 @@ type quadratic struct {
 	values, factorValues []float64 // behind hessian and factor
 }
 
-func (q *quadratic) reset(size int) {
-	q.hessian = carve(q.hessian, &q.values, size, size)
+// Reset sizes the exported fields, for the caller to fill all but Step.
+func (q *Quadratic) Reset(size int) {
+	q.Hessian = carve(q.Hessian, &q.values, size, size)
 	q.factor = carve(q.factor, &q.factorValues, size, size)
-	q.gradient, q.step, q.move = resize(q.gradient, size), resize(q.step, size), resize(q.move, size)
-	q.lower, q.upper, q.held = resize(q.lower, size), resize(q.upper, size), resize(q.held, size)
+	q.Gradient, q.Step, q.move = resize(q.Gradient, size), resize(q.Step, size), resize(q.move, size)
+	q.Lower, q.Upper, q.held = resize(q.Lower, size), resize(q.Upper, size), resize(q.held, size)
 }
 
-// solve sets step by an active-set method, and reports false if it meets a
+// Solve sets Step by an active-set method, and reports false if it meets a
 // direction of negative curvature. A variable that depends on earlier ones stays put.
-func (q *quadratic) solve() bool {
-	clear(q.step)
+func (q *Quadratic) Solve() bool {
+	clear(q.Step)
 	for j := range q.held {
-		q.held[j] = q.lower[j] == 0 || q.upper[j] == 0
+		q.held[j] = q.Lower[j] == 0 || q.Upper[j] == 0
 	}
 	released := -1
-	for range 10 * (len(q.step) + 1) {
+	for range 10 * (len(q.Step) + 1) {
 		if !q.newtonOnFree() {
 			return false
 		}
@@ -58,14 +59,14 @@ func (q *quadratic) solve() bool {
 	return true
 }
 
-func (q *quadratic) slope(j int) float64 {
-	return q.gradient[j] + floats.Dot(q.hessian[j], q.step)
+func (q *Quadratic) slope(j int) float64 {
+	return q.Gradient[j] + floats.Dot(q.Hessian[j], q.Step)
 }
 
 // newtonOnFree lists the free variables, and sets move to their way to the minimum.
-func (q *quadratic) newtonOnFree() bool {
+func (q *Quadratic) newtonOnFree() bool {
 	q.free = q.free[:0]
-	for j, h := range q.hessian {
+	for j, h := range q.Hessian {
 		if q.held[j] {
 			continue
 		}
@@ -93,43 +94,43 @@ func (q *quadratic) newtonOnFree() bool {
 }
 
 // advance follows move up to the first bound, and returns the variable that met it, or -1.
-func (q *quadratic) advance() (blocked int, length float64) {
+func (q *Quadratic) advance() (blocked int, length float64) {
 	blocked, length = -1, 1
 	var met float64
 	for a, j := range q.free {
 		if q.move[a] == 0 {
 			continue
 		}
-		bound := q.upper[j]
+		bound := q.Upper[j]
 		if q.move[a] < 0 {
-			bound = q.lower[j]
+			bound = q.Lower[j]
 		}
-		if room := (bound - q.step[j]) / q.move[a]; room < length {
+		if room := (bound - q.Step[j]) / q.move[a]; room < length {
 			blocked, length, met = j, room, bound
 		}
 	}
 	for a, j := range q.free {
-		q.step[j] = min(max(q.step[j]+length*q.move[a], q.lower[j]), q.upper[j])
+		q.Step[j] = min(max(q.Step[j]+length*q.move[a], q.Lower[j]), q.Upper[j])
 	}
 	if blocked >= 0 {
-		q.step[blocked] = met
+		q.Step[blocked] = met
 	}
 	return blocked, length
 }
 
 // mostPulled returns the held variable that gains most by leaving its bound, or -1.
-func (q *quadratic) mostPulled() int {
+func (q *Quadratic) mostPulled() int {
 	best, most := -1, 0.0
 	for j, held := range q.held {
-		if !held || q.lower[j] == q.upper[j] {
+		if !held || q.Lower[j] == q.Upper[j] {
 			continue
 		}
 		pull := q.slope(j)
-		if q.step[j] == q.lower[j] {
+		if q.Step[j] == q.Lower[j] {
 			pull = -pull
 		}
 		// Near-ties go to the earlier variable, so that rounding does not choose between twins.
-		if pull /= math.Sqrt(math.Abs(q.hessian[j][j])); pull > most*(1+1e-9) {
+		if pull /= math.Sqrt(math.Abs(q.Hessian[j][j])); pull > most*(1+1e-9) {
 			best, most = j, pull
 		}
 	}
@@ -137,10 +138,10 @@ func (q *quadratic) mostPulled() int {
 }
 
 // curvature returns s'Hs.
-func (q *quadratic) curvature() float64 {
+func (q *Quadratic) curvature() float64 {
 	var sum float64
-	for j, s := range q.step {
-		sum += s * floats.Dot(q.hessian[j], q.step)
+	for j, s := range q.Step {
+		sum += s * floats.Dot(q.Hessian[j], q.Step)
 	}
 	return sum
 }

@@ -71,7 +71,9 @@ func (d *diagnoser) diagnose(dst []float64, f *fit) []float64 {
 		dst = append(dst, float64(min(1, beyond(f.tStats, d.later, d.holm))))
 	}
 	if d.mixture {
-		dst = append(dst, f.mixture[:]...)
+		for _, component := range f.mixture.Components {
+			dst = append(dst, component.Weight)
+		}
 	}
 	return dst
 }

@@ -21,7 +21,7 @@ type fit struct {
 	converged bool
 
 	tStats  []float64 // by term, for the adaptive lasso; else empty
-	mixture [len(estimate.Components)]float64
+	mixture estimate.Distribution
 }
 
 // A fitter fits an engine's window under each of its rules.
@@ -36,8 +36,8 @@ type fitter struct {
 	use         []bool
 	scratch     []float64
 
-	robust estimate.Workspace
-	x, y   []float64
+	robust  estimate.Workspace
+	columns blockColumns
 }
 
 func (f *fitter) load(e *engine, block *backtest.Block) {
@@ -53,6 +53,7 @@ func (f *fitter) load(e *engine, block *backtest.Block) {
 	}
 	f.use = resized(f.use, terms)
 	f.scratch = resized(f.scratch, terms)
+	f.columns.reset(terms)
 	f.constrained = constrainedTerms(e.design)
 	if m.Penalty.Kind != NoPenalty {
 		f.selector.reset(&f.window, f.constrained)

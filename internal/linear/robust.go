@@ -7,19 +7,8 @@ import (
 // fitRobustly fits the terms in use by an estimator that has to walk the rows.
 func (f *fitter) fitRobustly(fit *fit) (converged bool, err error) {
 	m, moments := f.engine.model, f.moments()
-	f.x, f.y = f.x[:0], f.y[:0]
-	for row := f.from; row < f.to; row++ {
-		for j, used := range f.use {
-			if used {
-				f.x = append(f.x, moments.Term(row, j))
-			}
-		}
-		f.y = append(f.y, f.target(row))
-	}
-	problem := estimate.Problem{
-		X: f.x, Y: f.y, N: len(f.y), P: len(f.x) / len(f.y),
-		Intercept: m.Intercept, Positive: f.constrained != nil,
-	}
+	problem := estimate.Problem{Intercept: m.Intercept, Positive: f.constrained != nil}
+	problem.X, problem.Y = f.columns.of(&f.window, f.use)
 
 	var result estimate.Fit
 	switch m.Estimator {
@@ -34,7 +23,8 @@ func (f *fitter) fitRobustly(fit *fit) (converged bool, err error) {
 		return false, err
 	}
 
-	fit.intercept, fit.mixture = result.Intercept, result.Weights
+	fit.intercept = result.Intercept
+	fit.mixture = result.Errors
 	slopes := result.Slopes
 	for j, used := range f.use {
 		fit.slopes[j], fit.standardized[j] = 0, 0
@@ -46,10 +36,53 @@ func (f *fitter) fitRobustly(fit *fit) (converged bool, err error) {
 		}
 	}
 	if fit.residualVariance = 0; m.NeedsResidualVariance() {
-		for i, y := range f.y {
-			residual := y - f.fitted(fit, f.from+i)
-			fit.residualVariance += residual * residual / float64(len(f.y))
-		}
+		fit.residualVariance = f.robust.MeanSquaredResidual()
 	}
 	return result.Converged, nil
+}
+
+// blockColumns are a block's terms and target, column by column. As the window slides, only
+// its new rows are copied.
+type blockColumns struct {
+	terms  []blockColumn
+	target blockColumn
+	used   [][]float64
+}
+
+type blockColumn struct {
+	values []float64 // by row of the block
+	end    int       // the window's rows before this one have been copied
+}
+
+func (c *blockColumns) reset(terms int) {
+	c.terms = resized(c.terms, terms)
+	for j := range c.terms {
+		c.terms[j].end = 0
+	}
+	c.target.end = 0
+}
+
+// of returns the window's values of the terms in use, and of the target.
+func (c *blockColumns) of(w *window, use []bool) (x [][]float64, y []float64) {
+	c.used = c.used[:0]
+	moments := w.moments()
+	for j, term := range w.engine.model.Terms {
+		if !use[j] {
+			continue
+		}
+		if term.Kind == Factor || term.Quarticity != "" {
+			c.terms[j].end = 0 // it is estimated anew on each window
+		}
+		c.used = append(c.used, c.terms[j].slide(w, func(row int) float64 { return moments.Term(row, j) }))
+	}
+	return c.used, c.target.slide(w, w.target)
+}
+
+func (c *blockColumn) slide(w *window, value func(row int) float64) []float64 {
+	c.values = resized(c.values, len(w.targets))
+	for row := max(c.end, w.from); row < w.to; row++ {
+		c.values[row] = value(row)
+	}
+	c.end = w.to
+	return c.values[w.from:w.to]
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/estimate"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -29,6 +30,7 @@ type Sample struct {
 	Penalty      float64   // NaN without one
 	Converged    bool
 	Diagnostics  map[string]float64 // lag tests and mixture weights
+	Mixture      estimate.Distribution
 	Warnings     []string
 }
 
@@ -67,7 +69,7 @@ func (f *forecaster) sample(warnings []string) *Sample {
 	s := &Sample{
 		Dates: design.Series.Dates[f.base:][:f.to], Terms: m.storedTerms(), Reach: f.engine.reach,
 		Coefficients: make([]float64, len(m.Terms)), Penalty: fit.penalty, Converged: fit.converged,
-		Diagnostics: map[string]float64{}, Warnings: warnings,
+		Diagnostics: map[string]float64{}, Mixture: fit.mixture, Warnings: warnings,
 	}
 	if f.weights != nil {
 		s.Weights = f.weights[:f.to]

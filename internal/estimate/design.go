@@ -1,0 +1,147 @@
+package estimate
+
+import "math"
+
+// design is a Problem in standardized units, column by column. Medians set the
+// levels and units, since a spike would leave a mean and a standard deviation
+// with few digits for the other rows.
+type design struct {
+	n, p        int
+	columns     [][]float64 // the p predictors, then ones if there is an intercept
+	y           []float64
+	lower       []float64 // bound of each column's coefficient
+	level, unit []float64 // of the predictors
+	yLevel      float64
+	yUnit       float64
+
+	medians                 medians
+	guesses                 [][2]guess // of level and unit: the target's, then each predictor's
+	ones, zeros             []float64
+	values, scratch, slopes []float64
+}
+
+// load standardizes a problem. The target keeps its zero unless shiftTarget is
+// set and there is an intercept to absorb the shift.
+func (d *design) load(p Problem, shiftTarget bool) error {
+	if err := p.check(); err != nil {
+		return err
+	}
+	d.setRows(len(p.Y))
+	d.p = len(p.X)
+	// Whole cache lines for each column keep the kernels' loads aligned.
+	d.columns = carve(d.columns, &d.values, d.p, (d.n+7)/8*8)
+	for j, column := range d.columns {
+		d.columns[j] = column[:d.n]
+	}
+	if p.Intercept {
+		d.columns = append(d.columns, d.ones)
+	}
+	d.y = resize(d.y, d.n)
+	d.level = resize(d.level, d.p)
+	d.unit = resize(d.unit, d.p)
+	d.guesses = resize(d.guesses, 1+d.p)
+	d.lower = resize(d.lower, len(d.columns))
+	fill(d.lower, math.Inf(-1))
+	for j, values := range p.X {
+		d.level[j], d.unit[j] = d.standardize(d.columns[j], values, p.Intercept, &d.guesses[1+j])
+		if p.Positive {
+			d.lower[j] = 0
+		}
+	}
+	d.yLevel, d.yUnit = d.standardize(d.y, p.Y, p.Intercept && shiftTarget, &d.guesses[0])
+	return nil
+}
+
+// setRows sizes the vectors that do not depend on the data.
+func (d *design) setRows(n int) {
+	d.n = n
+	if len(d.ones) != n {
+		d.scratch = resize(d.scratch, n)
+		d.zeros = resize(d.zeros, n) // never written
+		d.ones = resize(d.ones, n)
+		fill(d.ones, 1)
+	}
+}
+
+// standardize sets dst to (v - level)/unit. What varies by rounding alone becomes zero.
+func (d *design) standardize(dst, v []float64, shift bool, guesses *[2]guess) (level, unit float64) {
+	if shift {
+		level = d.medians.find(view{values: v}, 0, &guesses[0])
+	}
+	sizes := view{values: v, centre: level, absolute: true}
+	noise := sizes.below(math.Nextafter(1e-13*math.Abs(level), math.Inf(1)))
+	if noise == len(v) {
+		clear(dst)
+		return level, 1
+	}
+	unit = d.medians.find(sizes, noise, &guesses[1])
+	rescale(dst, v, level, unit)
+	return level, unit
+}
+
+// fourFrom returns the columns from j on, filled up with zeros beyond the first width.
+func (d *design) fourFrom(j, width int) [4][]float64 {
+	four := [4][]float64{d.zeros, d.zeros, d.zeros, d.zeros}
+	copy(four[:], d.columns[j:width])
+	return four
+}
+
+// predict sets fitted to the combination b of the first len(b) columns.
+func (d *design) predict(fitted, b []float64) { d.combine(fitted, d.zeros, 1, b) }
+
+// combine sets dst to start plus a multiple of the combination b.
+func (d *design) combine(dst, start []float64, multiple float64, b []float64) {
+	for j := 0; j == 0 || j < len(b); j += 4 {
+		columns := d.fourFrom(j, len(b))
+		var factors [4]float64
+		for k, coefficient := range b[j:min(j+4, len(b))] {
+			factors[k] = multiple * coefficient
+		}
+		addColumns(dst, start, &columns, &factors)
+		start = dst
+	}
+}
+
+// gram writes the weighted cross-products of the first len(products) columns into the top
+// left corner of h, and their products with scores into products.
+func (d *design) gram(h [][]float64, products, weights, scores []float64) {
+	// The scores count as one more weighted column, after the last.
+	width := len(products)
+	row := func(j int) (x, y, sums []float64) {
+		if j < width {
+			return d.columns[j], weights, h[j]
+		}
+		return d.ones, scores, products
+	}
+	for j := 0; j <= width; j += 2 {
+		var factors [4][]float64
+		var upper, lower []float64
+		factors[0], factors[1], upper = row(j)
+		factors[2], factors[3], lower = row(j + 1)
+		for k := 0; k < min(j+2, width); k += 4 {
+			columns := d.fourFrom(k, width)
+			sums := crossProducts(&factors, &columns)
+			copy(upper[k:width], sums[0][:])
+			copy(lower[k:width], sums[1][:])
+		}
+	}
+	for j := range width {
+		for k := range j {
+			h[k][j] = h[j][k]
+		}
+	}
+}
+
+// restore returns coefficients of the columns in the problem's units.
+func (d *design) restore(b []float64, converged bool) Fit {
+	d.slopes = resize(d.slopes, d.p)
+	fit := Fit{Intercept: d.yLevel, Slopes: d.slopes, Converged: converged}
+	if len(b) > d.p {
+		fit.Intercept += b[d.p] * d.yUnit
+	}
+	for j := range d.slopes {
+		d.slopes[j] = b[j] * d.yUnit / d.unit[j]
+		fit.Intercept -= d.slopes[j] * d.level[j]
+	}
+	return fit
+}
