@@ -8,8 +8,11 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/garch"
 	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/naive"
+	"github.com/volgrid/volgrid/internal/realgarch"
+	"github.com/volgrid/volgrid/internal/rough"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -141,6 +144,23 @@ var Presets = sync.OnceValue(func() []Preset {
 		{Type: "ewma", Formula: "s(t) = kappa s(t-1) + (1 - kappa) RV(t)",
 			defaults: values{"kappa": "0.94"}, build: ewma,
 			Doc: "Each coming day has the recursive average of variance. Nothing is fitted."},
+		{Type: "garch", Formula: "m' = omega + alpha ret^2 + beta m", Source: "Bollerslev (1986)",
+			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(false),
+			Doc: "GARCH(1,1) on daily returns."},
+		{Type: "gjr", Formula: "m' = omega + (alpha + gamma [ret < 0]) ret^2 + beta m",
+			Source:   "Glosten, Jagannathan and Runkle (1993)",
+			defaults: values{"asymmetric": "true", "scale": "true"}, build: recursion(false),
+			Doc: "GARCH in which falls and rises have different effects."},
+		{Type: "heavy", Formula: "m' = omega + alpha RV + beta m", Source: "Shephard and Sheppard (2010)",
+			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(true),
+			Doc: "GARCH's recursion on realized variance."},
+		{Type: "realized-garch", Formula: "log g' = omega + beta log g + gamma log RV",
+			Source: "Hansen, Huang and Shek (2012)",
+			build:  func(d *draft) backtest.Model { return &realgarch.Model{Name: d.name()} },
+			Doc:    "A joint model of returns and log variance."},
+		{Type: "rough", Formula: "a power-law mean of log RV", Source: "Gatheral, Jaisson and Rosenbaum (2018)",
+			build: func(d *draft) backtest.Model { return &rough.Model{Name: d.name()} },
+			Doc:   "Log variance as a fractional Brownian motion."},
 	}
 })
 
@@ -151,6 +171,12 @@ func ewma(d *draft) backtest.Model {
 		d.refuse([]string{"kappa"}, "kappa must be below 1, or the average never leaves the first day")
 	}
 	return &naive.Model{Kappa: d.kappa()}
+}
+
+func recursion(onRV bool) func(*draft) backtest.Model {
+	return func(d *draft) backtest.Model {
+		return &garch.Model{Name: d.name(), OnRV: onRV, Asymmetric: d.on("asymmetric"), Scale: d.on("scale")}
+	}
 }
 
 // Types returns the names of the presets, then those of some more.

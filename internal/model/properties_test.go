@@ -43,7 +43,8 @@ func catalogue(t *testing.T) []variant {
 			tried := 0
 			for _, v := range []variant{{"harq", modeltest.Values{}}, {"harq", modeltest.Values{"transform": "log"}},
 				{"lasso-far", modeltest.Values{"lags": "8", "transform": "sqrt"}},
-				{"lasso-far", modeltest.Values{"lags": "8"}}} {
+				{"lasso-far", modeltest.Values{"lags": "8"}},
+				{"garch", modeltest.Values{}}, {"heavy", modeltest.Values{}}} {
 				v.settings[s.Name] = choice
 				if _, err := modeltest.Resolve(v.kind, v.settings, 1); err == nil {
 					if tried++; choice != s.Default {
@@ -203,7 +204,7 @@ func TestTheOriginLoopAllocatesNothing(t *testing.T) {
 
 func TestBlocksDoNotChangeResults(t *testing.T) {
 	panel := modeltest.Simulated(500)
-	for _, kind := range []string{"harq", "lasso-har"} {
+	for _, kind := range []string{"harq", "lasso-har", "rough"} {
 		setup := modeltest.Setup(t, kind, nil, 5, 200)
 		setup.RefitEvery, setup.Filter = 3, backtest.Range
 		rule := modeltest.Rules(setup)[0]
@@ -221,7 +222,12 @@ func TestBlocksDoNotChangeResults(t *testing.T) {
 }
 
 func TestAConstantTargetGivesTheInterceptAlone(t *testing.T) {
-	constant := modeltest.Altered(modeltest.Simulated(propertyDays), func(string, int, float64) float64 { return 3e-5 })
+	constant := modeltest.Altered(modeltest.Simulated(propertyDays), func(column string, _ int, _ float64) float64 {
+		if column == series.Ret {
+			return math.Sqrt(3e-5)
+		}
+		return 3e-5
+	})
 	eachSetup(t, constant, func(t *testing.T, setup backtest.Setup) {
 		if m, ok := setup.Model.(*linear.Model); ok && !m.Intercept {
 			return

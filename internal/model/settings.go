@@ -137,6 +137,12 @@ func newTable() []row {
 			Doc: "Terms of the model that the penalty leaves alone."}, penalized},
 		{entry{Name: "relax", Type: setting.Switch, Default: "false",
 			Doc: "Refit the selected terms without the penalty."}, penalized},
+		{entry{Name: "asymmetric", Column: "is_asymmetric", Type: setting.Switch,
+			Doc: "Estimate gamma, the further effect of a day with a negative return."},
+			presetScope("asymmetric", "garch, gjr and heavy")},
+		{entry{Name: "scale", Type: setting.Switch,
+			Doc: "Multiply forecasts by the window's mean RV over the mean of what was fitted."},
+			presetScope("scale", "garch, gjr and heavy")},
 	}
 }
 

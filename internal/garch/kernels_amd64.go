@@ -1,0 +1,24 @@
+//go:build !noasm
+
+package garch
+
+// AVX2 takes the segments four at a time.
+const half = lanes / 2
+
+func (s *segments) advance(body []float64, steps int) {
+	if kernel == avx512 {
+		advanceAVX512(&s.x[0][0], &body[0], steps)
+		return
+	}
+	advanceAVX2(&s.x[0][0], &body[0], steps)
+	advanceAVX2(&s.x[0][half], &body[half], steps)
+}
+
+func (s *segments) measure(body []float64, steps int) {
+	if kernel == avx512 {
+		measureAVX512(&s.x[0][0], &body[0], steps)
+		return
+	}
+	measureAVX2(&s.x[0][0], &body[0], steps)
+	measureAVX2(&s.x[0][half], &body[half], steps)
+}
