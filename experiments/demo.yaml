@@ -8,6 +8,7 @@ models:
   - {type: hexp, kappa: [0.80, 0.90, 0.94, 0.98]}
   - lasso-har
   - {type: lasso-hexp, kappa: [0.90, 0.94, 0.98], baseline: hexp}
+  - garch
 horizons: [1, 5]
 windows: [500, 1000]
 rules: [tscv]

@@ -62,14 +62,28 @@ func TestRunsMatchTheReferenceTables(t *testing.T) {
 	}
 }
 
+// That table is from SciPy's optimizer, and so has fewer digits.
+func TestGARCHMatchesItsReferenceTable(t *testing.T) {
+	const tolerance = 1e-4
+	got := storedOutcomes(t, run(t, realdata.Path(t, "reference", "garch.yaml"), grid.Options{}))
+	want, worst := readReference(t, realdata.Path(t, "reference", "garch.csv")), 0.0
+	for key, expected := range want {
+		gap := max(math.Abs(got[key].forecast/expected.forecast-1), math.Abs(got[key].realized/expected.realized-1))
+		if worst = max(worst, gap); !(gap <= tolerance) {
+			t.Errorf("%s is %+v, want %+v", key, got[key], expected)
+		}
+	}
+	t.Logf("%d rows compared, the worst off by %.1e", len(want), worst)
+}
+
 // readReference keys each row by its first six fields.
 func readReference(t *testing.T, path string) map[string]outcome {
-	const header = "pair,model,horizon,window_days,rule,origin,forecast,realized,penalty,filtered"
+	const header = "pair,model,horizon,window_days,rule,origin,forecast,realized"
 	content, err := os.ReadFile(path)
 	must(t, err)
 	records, err := csv.NewReader(strings.NewReader(string(content))).ReadAll()
 	must(t, err)
-	if len(records) < 2 || strings.Join(records[0], ",") != header {
+	if len(records) < 2 || !strings.HasPrefix(strings.Join(records[0], ","), header) {
 		t.Fatalf("%s needs rows under the header %s", path, header)
 	}
 	number := func(field string) float64 {
@@ -82,6 +96,7 @@ func readReference(t *testing.T, path string) map[string]outcome {
 	}
 	rows := map[string]outcome{}
 	for _, r := range records[1:] {
+		r = append(r, "", "false") // the penalty and filtered of a table that ends before them
 		filtered, err := strconv.ParseBool(r[9])
 		must(t, err)
 		rows[strings.Join(r[:6], ",")] = outcome{number(r[6]), number(r[7]), number(r[8]), filtered}

@@ -15,7 +15,7 @@ import (
 func TestEverySpecExpands(t *testing.T) {
 	cellsPerPair := map[string]int{
 		"audrino-camponovo-roth": 2,
-		"demo":                   10 * 2 * 2,
+		"demo":                   11 * 2 * 2,
 		"grygorenko":             4,
 		"harrieder":              4 * 3,
 		"overnight":              (21 + 21*6) * 3 * 5,
@@ -54,13 +54,13 @@ func TestDemoRuns(t *testing.T) {
 	const step = 25 // a trimmed demo
 	metrics, err := run(t, "demo.yaml", grid.Options{Set: []string{"step=" + strconv.Itoa(step)}}).Metrics()
 	must(t, err)
-	const cells, losses, daysAfterFirstWindow = 80, 4, 2500 - 1000 - 100
+	const cells, losses, daysAfterFirstWindow = 88, 4, 2500 - 1000 - 100
 	if len(metrics) != cells*losses {
 		t.Errorf("%d metrics, want %d", len(metrics), cells*losses)
 	}
 	for _, m := range metrics {
-		// Every model of the demo is a variant of HAR, so none is far from its benchmark.
-		if m.N < daysAfterFirstWindow/step-1 || !(m.Ratio > 0.5 && m.Ratio < 2) {
+		// A variant of HAR is never far from it. GARCH sees returns alone, and so knows less.
+		if m.N < daysAfterFirstWindow/step-1 || !(m.Ratio > 0.5 && (m.Ratio < 2 || m.Model == "garch" && m.Ratio < 10)) {
 			t.Errorf("%+v", m)
 		}
 	}

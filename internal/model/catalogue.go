@@ -26,13 +26,14 @@ type Recipe struct {
 
 // Resolved is a model with the account of its settings.
 type Resolved struct {
-	Model     backtest.Model
-	Name      string
-	Kappa     float64 // NaN where unused
-	Penalized bool
-	Terms     []linear.Term            // of a linear model
-	Values    map[string]setting.Value // of every setting that applies
-	Columns   []store.Setting          // its type and the Values, but kappa, which is an axis
+	Model      backtest.Model
+	Name       string
+	Kappa      float64 // NaN where unused
+	Penalized  bool
+	Parametric bool                     // it is no regression, and stores its parameters as coefficients
+	Terms      []linear.Term            // of a linear model
+	Values     map[string]setting.Value // of every setting that applies
+	Columns    []store.Setting          // its type and the Values, but kappa, which is an axis
 }
 
 // Refusal says why a recipe makes no sense.
@@ -54,6 +55,7 @@ func Resolve(recipe Recipe) (Resolved, error) {
 	if d.refusal != nil {
 		return Resolved{}, d.refusal
 	}
+	r.Parametric = d.preset.parametric
 	if d.linear != nil {
 		r.Terms = d.linear.Terms
 		r.Penalized = d.linear.Penalty.Kind != linear.NoPenalty

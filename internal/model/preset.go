@@ -27,9 +27,10 @@ type Preset struct {
 
 	// defaults are spelled as in a spec: those that differ from the table's, and every
 	// setting that only some types take.
-	defaults map[string]string
-	build    func(*draft) backtest.Model
-	version  string // of a Custom model
+	defaults   map[string]string
+	build      func(*draft) backtest.Model
+	version    string // of a Custom model
+	parametric bool   // it is no regression, and stores its parameters as coefficients
 }
 
 // Custom returns a row for a model from outside the catalogue, which takes no
@@ -145,22 +146,22 @@ var Presets = sync.OnceValue(func() []Preset {
 			defaults: values{"kappa": "0.94"}, build: ewma,
 			Doc: "Each coming day has the recursive average of variance. Nothing is fitted."},
 		{Type: "garch", Formula: "m' = omega + alpha ret^2 + beta m", Source: "Bollerslev (1986)",
-			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(false),
+			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(false), parametric: true,
 			Doc: "GARCH(1,1) on daily returns."},
 		{Type: "gjr", Formula: "m' = omega + (alpha + gamma [ret < 0]) ret^2 + beta m",
 			Source:   "Glosten, Jagannathan and Runkle (1993)",
-			defaults: values{"asymmetric": "true", "scale": "true"}, build: recursion(false),
+			defaults: values{"asymmetric": "true", "scale": "true"}, build: recursion(false), parametric: true,
 			Doc: "GARCH in which falls and rises have different effects."},
 		{Type: "heavy", Formula: "m' = omega + alpha RV + beta m", Source: "Shephard and Sheppard (2010)",
-			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(true),
+			defaults: values{"asymmetric": "false", "scale": "true"}, build: recursion(true), parametric: true,
 			Doc: "GARCH's recursion on realized variance."},
 		{Type: "realized-garch", Formula: "log g' = omega + beta log g + gamma log RV",
-			Source: "Hansen, Huang and Shek (2012)",
-			build:  func(d *draft) backtest.Model { return &realgarch.Model{Name: d.name()} },
-			Doc:    "A joint model of returns and log variance."},
+			Source: "Hansen, Huang and Shek (2012)", parametric: true,
+			build: func(d *draft) backtest.Model { return &realgarch.Model{Name: d.name()} },
+			Doc:   "A joint model of returns and log variance."},
 		{Type: "rough", Formula: "a power-law mean of log RV", Source: "Gatheral, Jaisson and Rosenbaum (2018)",
 			build: func(d *draft) backtest.Model { return &rough.Model{Name: d.name()} },
-			Doc:   "Log variance as a fractional Brownian motion."},
+			Doc:   "Log variance as a fractional Brownian motion.", parametric: true},
 	}
 })
 

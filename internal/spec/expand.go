@@ -137,7 +137,7 @@ func (x *expansion) addCells(v *variant, horizon int, setups []backtest.Setup, r
 			continue
 		}
 		setup.Model = v.Model
-		setup.Coefficients = x.coefficients == ofAll || x.coefficients == ofPenalized && v.Penalized
+		setup.Coefficients = x.coefficients == ofAll || x.coefficients == ofPenalized && (v.Penalized || v.Parametric)
 		for _, rule := range rules {
 			cell := backtest.Cell{Setup: setup, Rule: rule}
 			if v.seen[cell] {
