@@ -141,9 +141,10 @@ func gridOf(ctx context.Context, opened *study.Study, options Options) (*Grid, e
 	if err := g.prepare(ctx, s.File, opened.Cells, options); err != nil {
 		return nil, err
 	}
+	label(g.cells)
 	g.manifest = store.Manifest{
 		Version: Version(), Kernel: kernel, Name: s.Name, Benchmark: s.Benchmark, Grid: gridID(g.cells),
-		Inputs: data.Inputs, Spec: resolved,
+		Inputs: data.Inputs, Spec: resolved, Tables: []string{choicesFile, verdictsFile, acrossFile},
 		Simulated: slices.ContainsFunc(g.cells, func(c store.Cell) bool { return c.Simulated }),
 	}
 	return g, nil

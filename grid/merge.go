@@ -29,6 +29,7 @@ func Merge(ctx context.Context, dirs []string, out string, options Options) (_ *
 	}
 	plan := store.Plan{Manifest: shards[0].Manifest(), Cells: cells, Sources: append(wholes, shards...), Warn: options.Warn}
 	plan.Manifest.Shard = nil
+	label(cells) // shards from an older volgrid have none
 	if plan.Daily, err = shards[0].Daily(); err != nil {
 		return nil, err
 	}

@@ -17,6 +17,8 @@ type Result struct {
 	Metrics []store.Metric // none for a shard, whose benchmarks may be in another
 	Reused  int            // cells that were done before
 	Carried int            // forecasts of the other cells that were carried over from earlier data
+
+	summary *compare.Summary
 }
 
 // Run computes the cells that the folder dir lacks, and writes the metrics. If the
@@ -62,7 +64,7 @@ func (g *Grid) Run(ctx context.Context, dir string, options Options) (_ *Result,
 	return conclude(ctx, &Result{Dir: dir, Cells: w.Cells(), Reused: reused, Carried: p.carried}, options)
 }
 
-// conclude warns of what is doubtful in a finished folder, and writes its metrics.
+// conclude warns of what is doubtful in a finished folder, and writes its metrics and verdicts.
 func conclude(ctx context.Context, r *Result, options Options) (*Result, error) {
 	run, err := store.Open(r.Dir)
 	if err != nil {
@@ -75,10 +77,7 @@ func conclude(ctx context.Context, r *Result, options Options) (*Result, error) 
 	if run.Manifest().Shard != nil {
 		return r, nil
 	}
-	if r.Metrics, err = compare.Metrics(ctx, run, options.Workers); err != nil {
-		return nil, err
-	}
-	if err := run.WriteMetrics(r.Metrics); err != nil {
+	if err := r.summarize(ctx, run, options); err != nil {
 		return nil, err
 	}
 	return r, nil

@@ -8,7 +8,8 @@ import (
 // cellBindings are the fixed columns of cells.parquet. The settings go between
 // the two lists.
 func cellBindings() (axes, outcome []binding[Cell]) {
-	return axisBindings(func(c *Cell) *Axes { return &c.Axes }), []binding[Cell]{
+	axesOf := func(c *Cell) *Axes { return &c.Axes }
+	return axisBindings(axesOf), append([]binding[Cell]{
 		{name: "look_ahead", flag: func(c *Cell) *bool { return &c.LookAhead }},
 		{name: "simulated", flag: func(c *Cell) *bool { return &c.Simulated }},
 		{name: "status", text: func(c *Cell) *string { return (*string)(&c.Status) }},
@@ -18,7 +19,7 @@ func cellBindings() (axes, outcome []binding[Cell]) {
 		{name: "n_filtered", integer: func(c *Cell) *int { return &c.Filtered }},
 		{name: "n_unconverged", integer: func(c *Cell) *int { return &c.Unconverged }},
 		{name: "n_smallest_penalty", integer: func(c *Cell) *int { return &c.SmallestPenalty }},
-	}
+	}, labelBindings(axesOf, func(c *Cell) *string { return &c.Label })...)
 }
 
 func cellColumns(cells []Cell) []Column {

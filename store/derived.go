@@ -94,6 +94,16 @@ func (r *Run) WriteDerived(name string, columns []Column) error {
 	return r.commitDerived(name, d)
 }
 
+// WriteDerivedBatches is WriteDerived for a table too long for memory. fill calls write at least once, each
+// time with more rows of the same columns.
+func (r *Run) WriteDerivedBatches(name string, fill func(write func([]Column) error) error) error {
+	d, err := draftBatches(r.folder.join(name), r.manifest.Grid, fill)
+	if err != nil {
+		return err
+	}
+	return r.commitDerived(name, d)
+}
+
 // WriteDerivedFile is WriteDerived for report.html, whose content fill writes.
 func (r *Run) WriteDerivedFile(name string, fill func(io.Writer) error) error {
 	d, err := wholefile.Fill(disk, r.folder.join(name), fill)

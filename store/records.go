@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // binding ties a column of a small table to a field of its row type R.
 type binding[R any] struct {
 	name     string
 	optional bool // the zero value is stored as null
+	added    bool // since the first release, so that a table may lack it
 	// One of these gives the field.
 	text    func(*R) *string
 	float   func(*R) *float64
@@ -29,8 +31,24 @@ func axisBindings[R any](axes func(*R) *Axes) []binding[R] {
 	}
 }
 
+// labelBindings are never null, so that a pivot on them drops no row.
+func labelBindings[R any](axes func(*R) *Axes, label func(*R) *string) []binding[R] {
+	windows := map[int]*string{0: new("expanding")} // follows from window_days, so what is read is not used
+	return []binding[R]{
+		{name: "label", added: true, text: label},
+		{name: "window_label", added: true, text: func(r *R) *string {
+			days := axes(r).Window
+			if windows[days] == nil {
+				windows[days] = new(strconv.Itoa(days))
+			}
+			return windows[days]
+		}},
+	}
+}
+
 func metricBindings() []binding[Metric] {
-	return append(axisBindings(func(m *Metric) *Axes { return &m.Axes }), []binding[Metric]{
+	axes := func(m *Metric) *Axes { return &m.Axes }
+	return slices.Concat(axisBindings(axes), []binding[Metric]{
 		{name: "loss", text: func(m *Metric) *string { return &m.Loss }},
 		{name: "n", integer: func(m *Metric) *int { return &m.N }},
 		{name: "mean", float: func(m *Metric) *float64 { return &m.Mean }},
@@ -39,7 +57,10 @@ func metricBindings() []binding[Metric] {
 		{name: "p_value", float: func(m *Metric) *float64 { return &m.PValue }},
 		{name: "benchmark", optional: true, text: func(m *Metric) *string { return &m.Benchmark }},
 		{name: "note", optional: true, text: func(m *Metric) *string { return &m.Note }},
-	}...)
+		{name: "relative", added: true, float: func(m *Metric) *float64 { return &m.Relative }},
+		{name: "ewc", added: true, float: func(m *Metric) *float64 { return &m.EWC }},
+		{name: "ewc_p", added: true, float: func(m *Metric) *float64 { return &m.EWCPValue }},
+	}, labelBindings(axes, func(m *Metric) *string { return &m.Label }))
 }
 
 func testBindings() []binding[Test] {
@@ -118,7 +139,10 @@ func loadRecords[R any](path string, bindings []binding[R]) (records []R, rest [
 	records = make([]R, rest[0].Len())
 	for _, b := range bindings {
 		at := slices.IndexFunc(rest, func(c Column) bool { return c.Name == b.name && c.Kind == b.kind() })
-		if at < 0 {
+		if at < 0 && b.added {
+			at = len(rest)
+			rest = append(rest, blankColumn(b.name, b.kind(), len(records), true))
+		} else if at < 0 {
 			return nil, nil, &damageError{path, fmt.Sprintf("it has no column %q", b.name)}
 		}
 		c := &rest[at]

@@ -62,6 +62,10 @@ type Cell struct {
 	Filtered        int // whose forecast the filter replaced
 	Unconverged     int // whose fit did not converge
 	SmallestPenalty int // whose rule chose the last penalty of the grid
+
+	// Label is the model and the settings that were swept, as in "hexp kappa=0.94 window=500". It is
+	// empty in a table from an older volgrid.
+	Label string
 }
 
 // Forecasts are one cell's rows of the forecasts table, by column, in order of
@@ -123,6 +127,12 @@ type Metric struct {
 	PValue    float64
 	Benchmark string // the id of the cell compared with
 	Note      string
+
+	// A table from an older volgrid lacks these, which are then empty or NaN.
+	Label     string  // as in Cell
+	Relative  float64 // Mean over that of the benchmark's best cell of the pair and horizon
+	EWC       float64 // the cosine test against that cell; positive favours this one
+	EWCPValue float64
 }
 
 // Test is a row of tests.parquet. NaN is stored as null.

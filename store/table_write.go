@@ -1,9 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/volgrid/volgrid/internal/wholefile"
 )
@@ -21,26 +23,45 @@ func WriteTable(path string, columns []Column) error {
 
 // draftTable returns a sealed draft. grid is empty unless the table is derived from a run.
 func draftTable(path string, columns []Column, grid string) (*wholefile.Draft, error) {
-	fields, err := fieldsOfColumns(columns)
-	if err != nil {
-		return nil, wholefile.Error(path, err)
-	}
-	w, err := newFileWriter(filepath.Dir(path), path, fields)
-	if err != nil {
-		return nil, err
-	}
-	w.index.Grid = grid
+	return draftBatches(path, grid, func(write func([]Column) error) error { return write(columns) })
+}
+
+// draftBatches is draftTable for a table that fill hands over in parts, all with the same columns.
+func draftBatches(path, grid string, fill func(write func([]Column) error) error) (*wholefile.Draft, error) {
+	var w *fileWriter
 	encoder := groupEncoders.Get().(*groupEncoder)
 	defer groupEncoders.Put(encoder)
-	for from, rows := 0, columns[0].Len(); from < rows; from += groupRows {
-		to := min(from+groupRows, rows)
-		chunks := encoder.encode(fields, func(i int, c *chunk) { c.addColumn(&columns[i], from, to) })
-		if err := w.writeGroup(chunks, nil); err != nil {
-			w.draft.Discard()
-			return nil, err
+	err := fill(func(columns []Column) error {
+		fields, err := fieldsOfColumns(columns)
+		switch {
+		case err != nil:
+			return wholefile.Error(path, err)
+		case w == nil:
+			if w, err = newFileWriter(filepath.Dir(path), path, fields); err != nil {
+				return err
+			}
+			w.index.Grid = grid
+		case !slices.Equal(fields, w.index.Fields):
+			return wholefile.Error(path, errors.New("a batch has other columns than the first"))
 		}
+		for from, rows := 0, columns[0].Len(); from < rows; from += groupRows {
+			to := min(from+groupRows, rows)
+			chunks := encoder.encode(fields, func(i int, c *chunk) { c.addColumn(&columns[i], from, to) })
+			if err := w.writeGroup(chunks, nil); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	switch {
+	case w == nil:
+		return nil, cmp.Or(err, wholefile.Error(path, errors.New("a table needs a column")))
+	case err != nil:
+		w.draft.Discard()
+		return nil, err
+	default:
+		return w.draft, w.seal()
 	}
-	return w.draft, w.seal()
 }
 
 func fieldsOfColumns(columns []Column) ([]field, error) {
@@ -93,4 +114,9 @@ func (c *chunk) addColumn(column *Column, from, to int) {
 			c.addInt64(column.Ints[row])
 		}
 	}
+}
+
+// WriteTests writes rows of tests.parquet to a file outside a run folder, as WriteTable does.
+func WriteTests(path string, tests []Test) error {
+	return WriteTable(path, recordColumns(testBindings(), tests))
 }

@@ -73,26 +73,35 @@ func (m *matcher) match(cell int) int {
 // NoBenchmark is the benchmark of a cell whose baseline has no finished cell in its group.
 const NoBenchmark = -1
 
-// matchBenchmarks returns the index of each cell's benchmark within one group.
-// baseline names a cell's candidates, and members lists those of a name.
-func matchBenchmarks(cells []*store.Cell, baseline func(*store.Cell) string, members func(name string) []int) []int {
-	benchmarks, matchers := make([]int, len(cells)), map[string]*matcher{}
+// matchBenchmarks sets the Benchmark of each entry of one group.
+func (s *Study) matchBenchmarks(entries []Entry) {
+	cells, matchers := cellsOf(entries), map[string]*matcher{}
 	for i, c := range cells {
-		name := baseline(c)
+		name := s.baselineOf(c)
 		if matchers[name] == nil {
-			matchers[name] = newMatcher(cells, members(name))
+			matchers[name] = newMatcher(cells, named(entries, name))
 		}
-		benchmarks[i] = matchers[name].match(i)
+		entries[i].Benchmark = matchers[name].match(i)
 	}
-	return benchmarks
 }
 
-func byModel(cells []*store.Cell) map[string][]int {
-	models := map[string][]int{}
-	for i, c := range cells {
-		models[c.Model] = append(models[c.Model], i)
+// benchmarkCandidates returns those of n entries that are the study's benchmark. Any that look ahead count
+// only if all do.
+func (s *Study) benchmarkCandidates(n int, entry func(i int) *Entry) []int {
+	all := rowsWhere(n, func(i int) bool { return entry(i).answersTo(s.Benchmark()) })
+	if honest := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return entry(i).Cell.LookAhead }); len(honest) > 0 {
+		return honest
 	}
-	return models
+	return all
+}
+
+// reference returns the benchmark's best entry, which is the hardest to beat, or NoBenchmark.
+func (s *Study) reference(entries []Entry, meanLoss func(i int) float64) int {
+	candidates := s.benchmarkCandidates(len(entries), func(i int) *Entry { return &entries[i] })
+	if len(candidates) == 0 {
+		return NoBenchmark
+	}
+	return slices.MinFunc(candidates, func(i, j int) int { return ByLoss(meanLoss(i), meanLoss(j)) })
 }
 
 // baselineOf returns the model that a cell is held against.

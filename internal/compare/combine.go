@@ -51,7 +51,7 @@ func (s *Sample) combine(combinations []Combination) {
 	sources := s.Entries
 	for _, c := range combinations {
 		if at := slices.IndexFunc(c.Members, func(name string) bool { return len(named(sources, name)) == 0 }); at >= 0 {
-			s.Notes = append(s.Notes, "There is no "+c.name()+" here, for want of "+c.Members[at]+".")
+			s.doubt("There is no " + c.name() + " here, for want of " + c.Members[at] + ".")
 			continue
 		}
 		combined := addedEntry(s.Group, c.name())
@@ -69,7 +69,7 @@ func (s *Sample) combine(combinations []Combination) {
 			combined.Forecast = eval.MedianForecast(forecasts)
 		default:
 			loss := eval.Loss(strings.TrimPrefix(c.Method, methodInverse))
-			combined.Forecast = eval.InverseLossForecast(s.Realized, forecasts, s.known(), loss)
+			combined.Forecast = eval.InverseLossForecast(s.Realized, forecasts, s.completeAt(s.Origins), loss)
 		}
 		s.Entries = append(s.Entries, combined)
 	}

@@ -15,15 +15,17 @@ import (
 type Condition struct {
 	Key    string
 	Values []string
+	Not    bool // choose the cells that have none of the values
 }
 
-// ParseCondition reads KEY=VALUE[,VALUE]...
+// ParseCondition reads KEY=VALUE[,VALUE]... or KEY!=VALUE[,VALUE]...
 func ParseCondition(text string) (Condition, error) {
 	key, values, ok := strings.Cut(text, "=")
+	key, not := strings.CutSuffix(key, "!")
 	if !ok || key == "" || values == "" {
 		return Condition{}, fault.New("write KEY=VALUE, as in window=1000 or kappa=0.9,0.94")
 	}
-	return Condition{Key: strings.TrimSpace(key), Values: splitList(values)}, nil
+	return Condition{Key: strings.TrimSpace(key), Values: splitList(values), Not: not}, nil
 }
 
 func splitList(text string) []string {
@@ -43,7 +45,7 @@ func (c Condition) valueIn(cell *store.Cell) string {
 		return cell.Model
 	case "horizon":
 		return strconv.Itoa(cell.Horizon)
-	case "window_days":
+	case "window_days", "window_label":
 		return Value(cell, keyWindow)
 	default:
 		return Value(cell, c.Key)
@@ -62,7 +64,7 @@ func (c Condition) same(have, want string) bool {
 
 func (c Condition) admits(cell *store.Cell) bool {
 	have := c.valueIn(cell)
-	return have == "" || slices.ContainsFunc(c.Values, func(want string) bool { return c.same(have, want) })
+	return have == "" || c.Not != slices.ContainsFunc(c.Values, func(want string) bool { return c.same(have, want) })
 }
 
 // check refuses a key or a value that no cell has.

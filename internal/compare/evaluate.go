@@ -6,13 +6,12 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
-	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/store"
 )
 
 // Request says what an evaluation computes.
 type Request struct {
-	Losses []eval.Loss // nil shows every loss, and tests QLIKE and MSE
+	Losses []eval.Loss // nil shows every loss, and tests QLIKE, MSE and the choice's
 	Tests  []Test      // nil is all that suit the losses
 	Period *Period     // nil is all origins
 	Slices []Slice
@@ -21,20 +20,30 @@ type Request struct {
 // DefaultAlpha marks the 90% confidence set.
 const DefaultAlpha = 0.1
 
+// Check refuses a request that the study cannot serve.
+func (s *Study) Check(r Request) error {
+	if len(s.groups) == 0 {
+		return errors.New("no cell has finished, so there is nothing to evaluate")
+	}
+	for _, slice := range r.Slices {
+		if slice.column != "" {
+			if _, _, err := s.dailyColumn(slice.column); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // Evaluate hands visit each group and then each of its slices, with Findings for every loss.
 // It returns the rows of tests.parquet: those of the whole sample or the Period, and of no slice.
 func (s *Study) Evaluate(ctx context.Context, r Request, visit func([]*Findings) error) ([]store.Test, error) {
-	if len(s.groups) == 0 {
-		return nil, errors.New("no cell has finished, so there is nothing to evaluate")
-	}
 	var rows []store.Test
-	origins := 0
 	for _, g := range s.groups {
 		samples, err := s.samples(ctx, g, r)
 		if err != nil {
 			return nil, err
 		}
-		origins += len(samples[0].Origins)
 		for _, sample := range samples {
 			findings, err := r.findings(ctx, sample)
 			if err != nil {
@@ -50,9 +59,6 @@ func (s *Study) Evaluate(ctx context.Context, r Request, visit func([]*Findings)
 			}
 		}
 	}
-	if origins == 0 && r.Period != nil {
-		return nil, fault.New("no origin that all cells share lies in the period %s", r.Period)
-	}
 	return rows, nil
 }
 
@@ -62,13 +68,13 @@ func (s *Study) samples(ctx context.Context, g Group, r Request) ([]*Sample, err
 	if err != nil {
 		return nil, err
 	}
-	if notes := whole.Notes; r.Period != nil {
-		whole = whole.within("", *r.Period)
-		whole.Notes = notes
+	if all := whole; r.Period != nil {
+		whole = whole.Within("", *r.Period)
+		whole.Notes, whole.Doubts = all.Notes, all.Doubts
 	}
 	samples := []*Sample{whole}
 	for _, slice := range r.Slices {
-		parts, err := whole.cut(slice)
+		parts, err := whole.Cut(slice)
 		if err != nil {
 			return nil, err
 		}
@@ -80,7 +86,7 @@ func (s *Study) samples(ctx context.Context, g Group, r Request) ([]*Sample, err
 func (r Request) findings(ctx context.Context, s *Sample) ([]*Findings, error) {
 	shown, tested := r.Losses, r.Losses
 	if r.Losses == nil {
-		shown, tested = eval.Losses(), []eval.Loss{eval.QLIKE, eval.MSE}
+		shown, tested = eval.Losses(), []eval.Loss{eval.QLIKE, eval.MSE, s.study.Choose.Loss}
 	} else if slices.ContainsFunc(r.Tests, Test.needsMSE) && !slices.Contains(tested, eval.MSE) {
 		tested = append(slices.Clip(tested), eval.MSE)
 		shown = tested

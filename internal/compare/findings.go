@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 // Test names a test, as tests.parquet does.
 type Test string
 
-// The tests. The last two belong to the loss MSE.
+// The tests. CW, MZ and MZGLS belong to the loss MSE.
 const (
 	DM  Test = "dm"  // Diebold-Mariano
 	GW  Test = "gw"  // Giacomini-White
@@ -21,20 +22,27 @@ const (
 	SPA Test = "spa" // superior predictive ability
 	CW  Test = "cw"  // Clark-West
 	MZ  Test = "mz"  // Mincer-Zarnowitz
+
+	EWC         Test = "ewc"         // the cosine test, against the reference
+	MZGLS       Test = "mz-gls"      // Mincer-Zarnowitz, divided by the forecast
+	Fluctuation Test = "fluctuation" // Giacomini-Rossi
 )
 
 // Tests returns every test.
-func Tests() []Test { return []Test{DM, GW, MCS, SPA, CW, MZ} }
+func Tests() []Test { return []Test{DM, GW, MCS, SPA, CW, MZ, EWC, MZGLS, Fluctuation} }
 
 // ParseTest returns the test of that name, in any letter case.
 func ParseTest(name string) (Test, error) {
-	if test := Test(strings.ToLower(name)); slices.Contains(Tests(), test) {
+	if test := Test(strings.ReplaceAll(strings.ToLower(name), "_", "-")); slices.Contains(Tests(), test) {
 		return test, nil
 	}
-	return "", fault.New("unknown test %q: choose from dm, gw, mcs, spa, cw, mz", name)
+	return "", fault.New("unknown test %q: choose from dm, gw, mcs, spa, cw, mz, ewc, mz-gls, fluctuation", name)
 }
 
-func (t Test) needsMSE() bool { return t == CW || t == MZ }
+func (t Test) needsMSE() bool { return t == CW || t.IsRegression() }
+
+// IsRegression reports whether the test is of one forecast alone, and has Regressions.
+func (t Test) IsRegression() bool { return t == MZ || t == MZGLS }
 
 // Findings are one loss on one sample, with the tests that were asked of it.
 type Findings struct {
@@ -43,13 +51,14 @@ type Findings struct {
 	Tests       []Test
 	Set         *ConfidenceSet
 	Superiority eval.Superiority
-	Regressions []eval.Regression
-	results     map[Test][]eval.Result // by entry
+	Regressions map[Test][]eval.Regression // by entry
+	Unstable    []bool                     // by entry: the fluctuation test rejects
+	results     map[Test][]eval.Result     // by entry
 }
 
 // test runs those of the tests that suit the loss.
 func (sc *Scores) test(ctx context.Context, tests []Test) (f *Findings, err error) {
-	f = &Findings{Scores: sc, Tested: true, results: map[Test][]eval.Result{}}
+	f = &Findings{Scores: sc, Tested: true, Regressions: map[Test][]eval.Regression{}, results: map[Test][]eval.Result{}}
 	for _, test := range Tests() {
 		if slices.Contains(tests, test) && (sc.Loss == eval.MSE || !test.needsMSE()) {
 			f.Tests = append(f.Tests, test)
@@ -69,6 +78,15 @@ func (f *Findings) run(ctx context.Context, test Test) (results []eval.Result, e
 		return f.giacominiWhite(ctx)
 	case CW:
 		return f.clarkWest(ctx)
+	case EWC:
+		return f.cosineTests(ctx)
+	case Fluctuation:
+		f.Unstable = make([]bool, len(f.Means))
+		return f.againstBenchmarks(ctx, func(i, against int, scratch []float64) eval.Result {
+			test := f.fluctuation(f.gains(i, against, scratch))
+			f.Unstable[i] = test.Rejects()
+			return test.Result
+		})
 	case SPA:
 		f.Superiority, err = f.SPA(ctx)
 		return f.Superiority.Rivals, err
@@ -78,8 +96,8 @@ func (f *Findings) run(ctx context.Context, test Test) (results []eval.Result, e
 		}
 		return f.Set.Results, nil
 	default:
-		f.Regressions, err = f.mincerZarnowitz(ctx)
-		for _, r := range f.Regressions {
+		f.Regressions[test], err = f.mincerZarnowitz(ctx, test == MZGLS)
+		for _, r := range f.Regressions[test] {
 			results = append(results, r.Result)
 		}
 		return results, err
@@ -102,7 +120,11 @@ func (f *Findings) Remark(i int) string {
 	s := f.Sample
 	reasons := []string{f.WhyUndefined(i)}
 	for _, test := range f.Tests {
-		if note := f.results[test][i].Note; reasons[0] == "" && !slices.Contains(reasons, note) {
+		note := f.results[test][i].Note
+		if test == Fluctuation && !math.IsNaN(f.results[test][i].Statistic) {
+			note = "fluctuation " + note
+		}
+		if reasons[0] == "" && !slices.Contains(reasons, note) {
 			reasons = append(reasons, note)
 		}
 	}
@@ -133,9 +155,9 @@ func (f *Findings) context(test Test, i int) string {
 	entries := f.Sample.Entries
 	against := entries[i].Benchmark
 	switch test {
-	case MCS, MZ:
+	case MCS, MZ, MZGLS:
 		against = NoBenchmark
-	case SPA:
+	case SPA, EWC:
 		against = f.Reference
 	}
 	role := ""

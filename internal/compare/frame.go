@@ -17,14 +17,18 @@ type Frame struct {
 	Realized   []float64
 }
 
-// newFrame takes a cell's origins but the live ones, and scales its realized values.
-func newFrame(f *store.Forecasts, factor float64) Frame {
-	rows := rowsWhere(len(f.Origin), func(t int) bool { return !math.IsNaN(f.Realized[t]) })
-	frame := Frame{f.Origin, f.TargetEnd, f.Realized}.subset(rows)
+// wholeFrame takes all of a cell's origins, and scales its realized values. It shares the dates' memory.
+func wholeFrame(f *store.Forecasts, factor float64) Frame {
+	frame := Frame{f.Origin, f.TargetEnd, slices.Clone(f.Realized)}
 	for t := range frame.Realized {
 		frame.Realized[t] *= factor
 	}
 	return frame
+}
+
+// newFrame takes a cell's origins but the live ones, and scales its realized values.
+func newFrame(f *store.Forecasts, factor float64) Frame {
+	return wholeFrame(f, factor).subset(rowsWhere(len(f.Origin), func(t int) bool { return !math.IsNaN(f.Realized[t]) }))
 }
 
 func (f Frame) subset(rows []int) Frame {
@@ -49,11 +53,11 @@ func (f Frame) align(dst []float64, origins []store.Date, forecasts []float64, f
 	return complete
 }
 
-// known returns for each origin how many of the targets are complete by then.
-func (f Frame) known() []int {
-	known, complete := make([]int, len(f.Origins)), 0
-	for t, origin := range f.Origins {
-		for complete < t && f.TargetEnds[complete] <= origin {
+// completeAt returns for each of some increasing days how many of the frame's targets are complete by then.
+func (f Frame) completeAt(days []store.Date) []int {
+	known, complete := make([]int, len(days)), 0
+	for t, day := range days {
+		for complete < len(f.TargetEnds) && f.TargetEnds[complete] <= day {
 			complete++
 		}
 		known[t] = complete
@@ -65,10 +69,17 @@ func (f Frame) known() []int {
 // on a regular grid. Counting them also serves a mixture of steps.
 func (f Frame) Overlap() int {
 	overlap := 1
-	for t, complete := range f.known() {
+	for t, complete := range f.completeAt(f.Origins) {
 		overlap = max(overlap, t+1-complete)
 	}
 	return overlap
+}
+
+func allRows(n int) []int { return rowsWhere(n, func(int) bool { return true }) }
+
+// shortest returns the first of the cells with the fewest origins.
+func shortest(cells []*store.Cell) int {
+	return slices.MinFunc(allRows(len(cells)), func(i, j int) int { return cells[i].Origins - cells[j].Origins })
 }
 
 func rowsWhere(n int, keep func(t int) bool) []int {
@@ -111,6 +122,15 @@ func newScorer(f Frame, loss eval.Loss, overlap int) *scorer {
 	s.dm.Overlap = overlap
 	s.dm.Lags = eval.DefaultLags(len(s.Origins), s.dm.Overlap)
 	return s
+}
+
+// newScorer applies the study's options for Diebold-Mariano.
+func (s *Study) newScorer(f Frame, loss eval.Loss, overlap, horizon int) *scorer {
+	scorer := newScorer(f, loss, overlap)
+	scorer.dm.Lags = s.options.Lags.count(scorer.dm.Lags, horizon)
+	scorer.dm.Uncorrected = s.options.Uncorrected
+	scorer.dm.OneSided = s.options.OneSided
+	return scorer
 }
 
 // score is one forecast's loss at each origin, and their mean.

@@ -42,6 +42,7 @@ const (
 	keyRule     = "rule"
 	keyBaseline = "baseline"
 	keyScheme   = "scheme"
+	keyStep     = "step"
 	keyTarget   = "target"
 	keyType     = "type"
 )

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -123,6 +124,9 @@ func (s sweep) label(c *store.Cell) string {
 	}
 	return strings.Join(parts, " ")
 }
+
+// WindowLabel is a cell's window in days, "expanding", or "none" for forecasts that the run did not make.
+func WindowLabel(c *store.Cell) string { return cmp.Or(Value(c, keyWindow), "none") }
 
 // Title adds to a label the warning that must go wherever the cell is ranked.
 func Title(label string, c *store.Cell) string {

@@ -1,193 +1,233 @@
 package compare
 
 import (
-	"context"
+	"cmp"
+	"fmt"
 	"math"
-	"sync"
+	"slices"
+	"strings"
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
-// Metrics returns the QLIKE, MSE, RMSE and MAE of every finished cell, each with
-// its ratio to the cell's benchmark and the Diebold-Mariano test against it.
-//
-// It holds only benchmarks in memory, a bounded number at a time, and streams
-// the other cells past them once. That needs the common origins in advance, so it
-// takes those of the group's shortest cell; in the rare group where another cell
-// lacks some of them, it goes through the group again without these.
-func Metrics(ctx context.Context, run Source, workers int) ([]store.Metric, error) {
-	s, err := Open(run, Options{Workers: workers})
-	if err != nil {
-		return nil, err
-	}
-	return s.metrics(ctx, maxHeldRows)
+// GroupSummary is what was found for one pair and horizon. Losses are numbered as in Summary.Losses.
+type GroupSummary struct {
+	Group
+	Entries []Entry // without their forecasts and twins
+	// References are, by loss, the benchmark's best entry, which is the denominator of Relative, or NoBenchmark.
+	References []int
+	// Denominators are, by loss, the entry of Across.Denominator, or NoBenchmark.
+	Denominators []int
+	Shortener    string // names the cells that shortened the common sample; empty if none did
+	Longest      int    // the most origins that a cell has, but for the live ones
+	Verdict      Verdict
+	Absurd       Absurd
+
+	losses     []eval.Loss
+	metrics    []store.Metric   // by entry and loss
+	influences []eval.Influence // the same, with a date for First
+	origins    [][]store.Date   // by loss, until the second pass is over
+	overlap    int              // of those origins
+	pooled     []*pooledPart    // by entry and loss
 }
 
-// maxHeldRows bounds the benchmark rows in memory, which take 32 bytes each.
-const maxHeldRows = 1 << 20
-
-// The rows of each cell, in order. RMSE follows from MSE.
-var (
-	metricLosses = [...]eval.Loss{eval.QLIKE, eval.MSE, eval.RMSE, eval.MAE}
-	scoredLosses = [...]eval.Loss{eval.QLIKE, eval.MSE, eval.MAE}
-	scoredAs     = [len(metricLosses)]int{0, 1, 1, 2}
-)
-
-// ShortenedBy starts the last part of the note of a cell that lost origins.
-const ShortenedBy = "sample shortened by "
-
-// tally is the metrics of one group as they are computed.
-type tally struct {
-	cells      []*store.Cell
-	baselines  []string
-	benchmarks []int
-	shortest   int
-	rows       []store.Metric // len(metricLosses) for each cell
-
-	mutex   sync.Mutex
-	lacking map[store.Date]bool // the shortest cell's origins that another lacks
-	lacker  int                 // the first such cell
+// Metric returns an entry's row for a loss.
+func (g *GroupSummary) Metric(entry, loss int) *store.Metric {
+	return &g.metrics[entry*len(g.losses)+loss]
 }
 
-func (s *Study) metrics(ctx context.Context, heldRows int) ([]store.Metric, error) {
-	run, workers := s.run, s.options.Workers
-	rows := make([]store.Metric, len(s.Cells)*len(metricLosses))
-	var tallies []*tally
-	used := 0
-	for _, g := range s.groups {
-		tallies = append(tallies, newTally(cellsOf(s.stored[g]), s.benchmark, rows[used:]))
-		used += len(s.stored[g]) * len(metricLosses)
+// Ranking returns the entries by a loss: the best first, undefined losses last.
+func (g *GroupSummary) Ranking(loss int) []int {
+	ranking := allRows(len(g.Entries))
+	slices.SortStableFunc(ranking, func(i, j int) int { return ByLoss(g.Metric(i, loss).Mean, g.Metric(j, loss).Mean) })
+	return ranking
+}
+
+// Influence is an origin, or a run of origins, that makes over a quarter of a mean loss.
+type Influence struct {
+	Group
+	Label   string // of the cell; empty for the real-time choice
+	Loss    eval.Loss
+	First   store.Date
+	Origins int
+	Share   float64
+}
+
+// String says what the influence is, without its group.
+func (in Influence) String() string {
+	subject := fmt.Sprintf("the origin %s makes", in.First)
+	if in.Origins > 1 {
+		subject = fmt.Sprintf("the %d origins from %s make", in.Origins, in.First)
 	}
-	if err := passOver(ctx, run, tallies, workers, heldRows); err != nil {
-		return nil, err
-	}
-	var again []*tally
-	for _, t := range tallies {
-		if len(t.lacking) > 0 {
-			again = append(again, t)
+	return fmt.Sprintf("%s %.0f%% of the %s of %s",
+		subject, 100*in.Share, strings.ToUpper(string(in.Loss)), cmp.Or(in.Label, "the real-time choice"))
+}
+
+// Influences returns those on the losses of some entries, of which NoBenchmark has none.
+func (g *GroupSummary) Influences(loss int, entries ...int) (found []Influence) {
+	for _, i := range entries {
+		if row := i*len(g.losses) + loss; i != NoBenchmark && g.influences[row].Origins > 0 {
+			in := g.influences[row]
+			found = append(found, Influence{g.Group, g.Entries[i].Label, g.losses[loss], store.Date(in.First), in.Origins, in.Share})
 		}
 	}
-	if err := passOver(ctx, run, again, workers, heldRows); err != nil {
-		return nil, err
-	}
-	swept := sync.OnceValue(func() sweep { return sweptKeys(s.Cells) })
-	for _, t := range tallies {
-		t.noteShortening(swept)
-	}
-	return rows[:used], nil
+	return found
 }
 
-func newTally(cells []*store.Cell, benchmark string, rows []store.Metric) *tally {
-	t := &tally{cells: cells, rows: rows, shortest: shortest(cells), lacking: map[store.Date]bool{}, lacker: len(cells)}
-	models := byModel(cells)
-	t.benchmarks = matchBenchmarks(cells, func(c *store.Cell) string {
-		t.baselines = append(t.baselines, baselineOf(c, benchmark))
-		return t.baselines[len(t.baselines)-1]
-	}, func(name string) []int { return models[name] })
-	return t
+// AbsurdFactor is how many times the largest realized value a forecast must be to be called absurd.
+const AbsurdFactor = 10
+
+// Absurd counts a group's entries with an absurd forecast, and describes the largest of those forecasts.
+type Absurd struct {
+	Entries int
+	Entry   int
+	Origin  store.Date
+	Factor  float64 // over the largest realized value
 }
 
-// shortest returns the first of the cells with the fewest origins.
-func shortest(cells []*store.Cell) int {
-	least := 0
-	for i, c := range cells {
-		if c.Origins < cells[least].Origins {
-			least = i
+func (v *visit) findAbsurd() {
+	at, forecast := largestOf(v.rows.Forecast)
+	factor := forecast * v.factor(v.entry) / v.largest
+	if !(v.largest > 0 && factor > AbsurdFactor) {
+		return
+	}
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	a := &v.Absurd
+	if a.Entries++; factor > a.Factor || factor == a.Factor && v.entry < a.Entry {
+		*a = Absurd{Entries: a.Entries, Entry: v.entry, Origin: v.rows.Origin[at], Factor: factor}
+	}
+}
+
+// largestOf passes over NaN, and is 0 if no value is above that.
+func largestOf(x []float64) (at int, largest float64) {
+	for t, value := range x {
+		if value > largest {
+			at, largest = t, value
 		}
 	}
-	return least
+	return at, largest
 }
 
-// lacks records the origins at which a cell's aligned forecast is missing.
-func (t *tally) lacks(cell int, frame Frame, forecast []float64) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	t.lacker = min(t.lacker, cell)
-	for row, f := range forecast {
-		if math.IsNaN(f) {
-			t.lacking[frame.Origins[row]] = true
+// record writes an entry's rows, but for the figures against the reference.
+func (v *visit) record(s *Study) {
+	e := &v.Entries[v.entry]
+	var against *store.Cell
+	benchmark := &v.own
+	if e.Benchmark != NoBenchmark {
+		against = v.Entries[e.Benchmark].Cell
+		if e.Benchmark != v.entry {
+			benchmark = v.held[place{v.tally, e.Benchmark}]
+		}
+	}
+	identical := benchmark != &v.own && eval.Identical(v.own.forecast, benchmark.forecast)
+	caveat := caveats(e.Cell, against, v.Entries[0].Cell)
+	for k, scorer := range v.scorers {
+		own, theirs := v.own.scores[k], benchmark.scores[k]
+		dm := eval.Undefined("")
+		switch {
+		case math.IsNaN(own.mean):
+			dm.Note = scorer.whyUndefined(v.own.forecast)
+		case against == nil:
+			dm.Note = noteNoBenchmark(s.baselineOf(e.Cell))
+		case math.IsNaN(theirs.mean):
+			dm.Note = noteBenchmarkUndefined
+		case identical:
+			dm.Note = NoteIdentical
+		case e.Benchmark != v.entry:
+			dm = eval.DieboldMariano(v.gains(k, e.Benchmark), scorer.dm)
+		}
+		row := v.Metric(v.entry, k)
+		*row = store.Metric{
+			Axes: e.Cell.Axes, Label: e.Label, Loss: string(scorer.loss), N: len(scorer.Origins),
+			Mean: scorer.loss.Report(own.mean), Ratio: math.NaN(), DM: dm.Statistic, PValue: dm.PValue,
+			Relative: math.NaN(), EWC: math.NaN(), EWCPValue: math.NaN(), Note: joinNotes(dm.Note, scorer.note, caveat),
+		}
+		if against != nil {
+			row.Ratio = ratio(row.Mean, scorer.loss.Report(theirs.mean))
+			row.Benchmark = against.Cell
+		}
+		if in := eval.FindInfluence(own.losses, scorer.dm.Overlap); in.Origins > 0 {
+			in.First = int(scorer.Origins[in.First])
+			v.influences[v.entry*len(v.scorers)+k] = in
 		}
 	}
 }
 
-func (t *tally) noteShortening(swept func() sweep) {
-	note := ""
-	for i, c := range t.cells {
-		if len(t.lacking) == 0 && c.Origins == t.cells[t.shortest].Origins {
-			continue
-		}
-		if note == "" {
-			note = ShortenedBy + shortener(t.cells, t.shortest, swept().label)
-			if len(t.lacking) > 0 {
-				note = ShortenedBy + swept().label(t.cells[t.shortest]) + " and " + swept().label(t.cells[t.lacker])
+// conclude finds the references once every mean is known, and keeps what the second pass needs.
+func (t *tally) conclude(s *Study) {
+	t.Shortener = t.shortener(&t.scored)
+	t.overlap = t.scorers[0].dm.Overlap
+	t.pooled = make([]*pooledPart, len(t.metrics))
+	for k, scorer := range t.scorers {
+		t.origins = append(t.origins, scorer.Origins)
+		reference := s.reference(t.Entries, func(i int) float64 { return t.Metric(i, k).Mean })
+		t.References = append(t.References, reference)
+		for i, e := range t.Entries {
+			row := t.Metric(i, k)
+			if reference != NoBenchmark {
+				row.Relative = ratio(row.Mean, t.Metric(reference, k).Mean)
+			}
+			if t.Shortener != "" && (t.scored.lacking != nil || e.Cell.Origins != t.Entries[t.scored.shortest].Cell.Origins) {
+				row.Note = joinNotes(row.Note, shortenedBy+t.Shortener)
 			}
 		}
-		for k := range metricLosses {
-			row := &t.rows[i*len(metricLosses)+k]
-			row.Note = joinNotes(row.Note, note)
-		}
 	}
 }
 
-// shortener names the shortest cell, and counts those that are as short.
-func shortener(cells []*store.Cell, shortest int, label func(*store.Cell) string) string {
-	others := -1
-	for _, c := range cells {
-		if c.Origins == cells[shortest].Origins {
-			others++
-		}
+// shortenedBy starts the note of a cell that lost origins.
+const shortenedBy = "sample shortened by "
+
+// shortener names the cells that cost the others origins: the shortest, and those as short or with gaps.
+func (t *tally) shortener(c *commonOrigins) string {
+	least := &t.Entries[c.shortest]
+	switch {
+	case least.Cell.Origins == t.Entries[t.longest].Cell.Origins && c.lacking == nil:
+		return ""
+	case least.Cell.Origins == t.Entries[t.longest].Cell.Origins:
+		return t.Entries[c.lacker].Label
+	case c.lacking != nil:
+		return least.Label + " and " + t.Entries[c.lacker].Label
 	}
-	if others == 0 {
-		return label(cells[shortest])
+	asShort := rowsWhere(len(t.Entries), func(i int) bool { return t.Entries[i].Cell.Origins == least.Cell.Origins })
+	if len(asShort) == 1 {
+		return least.Label
 	}
-	return label(cells[shortest]) + " and " + words.Count(others, "other cell")
+	return least.Label + " and " + words.Count(len(asShort)-1, "other cell")
 }
 
-// scored is a cell's aligned forecast with its losses.
-type scored struct {
-	forecast []float64
-	scores   [len(scoredLosses)]score
+// denominators returns the entries that the second pass tests against.
+func (t *tally) denominators() []int {
+	entries := distinct(slices.Concat(t.References, t.Denominators), func(i int) int { return i })
+	return slices.DeleteFunc(entries, func(i int) bool { return i == NoBenchmark })
 }
 
-// record writes a cell's rows. It overwrites the cell's losses, unless the cell
-// is its own benchmark. benchmark is nil if there is none.
-func (t *tally) record(cell int, scorers *[len(scoredLosses)]*scorer, own, benchmark *scored) {
-	c := t.cells[cell]
-	identical := benchmark != nil && benchmark != own && eval.Identical(own.forecast, benchmark.forecast)
-	var tests [len(scoredLosses)]eval.Result
-	for k, s := range scorers {
-		switch {
-		case math.IsNaN(own.scores[k].mean):
-			tests[k] = eval.Undefined(s.whyUndefined(own.forecast))
-		case benchmark == nil:
-			tests[k] = eval.Undefined(noteNoBenchmark(t.baselines[cell]))
-		case benchmark == own:
-			tests[k] = eval.Undefined("")
-		case math.IsNaN(benchmark.scores[k].mean):
-			tests[k] = eval.Undefined(noteBenchmarkUndefined)
-		case identical:
-			tests[k] = eval.Undefined(NoteIdentical)
-		default:
-			tests[k] = eval.DieboldMariano(gains(own.scores[k], benchmark.scores[k]), s.dm)
+// test runs an entry's cosine tests against the references, and computes its part in the tests across pairs.
+func (v *visit) test() {
+	compared, identical := NoBenchmark, false
+	differs := func(against int) bool {
+		if against != compared {
+			compared = against
+			identical = eval.Identical(v.own.forecast, v.held[place{v.tally, against}].forecast)
 		}
+		return !identical
 	}
-	var against *store.Cell
-	if benchmark != nil {
-		against = t.cells[t.benchmarks[cell]]
-	}
-	caveat := caveats(c, against, t.cells[0])
-	for i, loss := range metricLosses {
-		k := scoredAs[i]
-		row := store.Metric{
-			Axes: c.Axes, Loss: string(loss), N: len(scorers[k].Origins), Mean: loss.Report(own.scores[k].mean), Ratio: math.NaN(),
-			DM: tests[k].Statistic, PValue: tests[k].PValue, Note: joinNotes(tests[k].Note, scorers[k].note, caveat),
+	for k, reference := range v.References {
+		row := v.Metric(v.entry, k)
+		if !math.IsNaN(row.Relative) && differs(reference) {
+			test := eval.CosineTest(v.gains(k, reference), v.overlap, false)
+			row.EWC, row.EWCPValue = test.Statistic, test.PValue
+			if test.Note != "" {
+				row.Note = joinNotes(row.Note, "ewc: "+test.Note)
+			}
 		}
-		if benchmark != nil {
-			row.Ratio, row.Benchmark = ratio(row.Mean, loss.Report(benchmark.scores[k].mean)), against.Cell
+		against := v.Denominators[k]
+		for part := v.pooled[v.entry*len(v.losses)+k]; part != nil && differs(against); part = part.next {
+			mean := v.held[place{v.tally, against}].scores[k].mean
+			part.sum(v.origins[k], v.gains(k, against), mean, v.scratch(1, len(part.calendar.dates)))
 		}
-		t.rows[cell*len(metricLosses)+i] = row
 	}
 }
 

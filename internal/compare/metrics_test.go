@@ -168,7 +168,7 @@ func TestMetricsAgreeWithScoresWhateverTheWorkersAndMemory(t *testing.T) {
 	run := newRun(t, append(sweepOf(m, 3, 20), m.cell("second", 0.2).every(2), m.cell("third", 0.2).every(3))...)
 	want := must(Metrics(t.Context(), run, 1))
 	for _, heldRows := range []int{1, 200, 1500} {
-		got := must(must(Open(run, Options{Workers: 4})).metrics(t.Context(), heldRows))
+		got := must(must(Open(run, Options{Workers: 4})).summarize(t.Context(), Scope{}, heldRows)).Metrics
 		if fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("the rows differ when %d are held", heldRows)
 		}
@@ -176,7 +176,7 @@ func TestMetricsAgreeWithScoresWhateverTheWorkersAndMemory(t *testing.T) {
 	study := must(Open(run, Options{Workers: 3}))
 	for _, g := range study.Groups() {
 		sample := must(study.Load(t.Context(), g))
-		for _, loss := range metricLosses {
+		for _, loss := range MetricLosses() {
 			scores := must(sample.Score(t.Context(), loss))
 			for i, dm := range must(scores.DieboldMariano(t.Context())) {
 				e := sample.Entries[i]

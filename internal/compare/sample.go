@@ -20,6 +20,7 @@ type Sample struct {
 	Slice   string   // names the part of the origins; empty for all
 	Entries []Entry  // the run's cells in spec order, then outside models, then combinations
 	Notes   []string // whole sentences, such as which cell shortened the sample
+	Doubts  []string // those of the Notes that are about outside forecasts or combinations
 
 	study      *Study
 	overlap    int    // of the whole sample, which its slices keep
@@ -37,6 +38,22 @@ type Entry struct {
 
 // Title is the label, with a mark if the forecasts look ahead.
 func (e *Entry) Title() string { return Title(e.Label, e.Cell) }
+
+// ID is the id of the entry's cell, and empty for a nil entry.
+func (e *Entry) ID() string {
+	if e == nil {
+		return ""
+	}
+	return e.Cell.Cell
+}
+
+// Name is the label, and empty for a nil entry.
+func (e *Entry) Name() string {
+	if e == nil {
+		return ""
+	}
+	return e.Label
+}
 
 // addedEntry stands for forecasts that the run did not make.
 func addedEntry(g Group, model string) Entry {
@@ -69,7 +86,7 @@ func (s *Sample) read(ctx context.Context) error {
 		s.Entries[i].Forecast = make([]float64, len(s.Origins))
 	}
 	complete, scorable := make([]bool, len(s.Entries)), make([]int, len(cells))
-	stored := rowsWhere(len(cells), func(int) bool { return true })
+	stored := allRows(len(cells))
 	id := func(i int) string { return cells[i].Cell }
 	err = scanCells(ctx, s.study.run, stored, id, forecastColumns|store.RealizedColumn, s.study.options.Workers, func() func(int, *store.Forecasts) {
 		return func(i int, f *store.Forecasts) {
@@ -89,10 +106,15 @@ func (s *Sample) read(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		s.Notes = append(s.Notes, doubts...)
+		s.doubt(doubts...)
 	}
 	s.keepCommon(complete, scorable)
 	return nil
+}
+
+func (s *Sample) doubt(notes ...string) {
+	s.Notes = append(s.Notes, notes...)
+	s.Doubts = append(s.Doubts, notes...)
 }
 
 // keepCommon drops the origins that an entry lacks, and notes which entries
@@ -124,16 +146,9 @@ func (s *Sample) keepCommon(complete []bool, scorable []int) {
 		for k, i := range culprits {
 			labels[k] = s.Entries[i].Label
 		}
-		s.shortening = ShortenedBy + words.Some(labels, 3, ", ")
+		s.shortening = shortenedBy + words.Some(labels, 3, ", ")
 		s.Notes = append(s.Notes, fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
 			len(s.Origins), longest, words.Some(labels, 3, ", ")))
-	}
-}
-
-func (s *Sample) matchBenchmarks() {
-	members := func(name string) []int { return named(s.Entries, name) }
-	for i, benchmark := range matchBenchmarks(cellsOf(s.Entries), s.study.baselineOf, members) {
-		s.Entries[i].Benchmark = benchmark
 	}
 }
 
@@ -165,10 +180,10 @@ func (s *Sample) part(name string, rows []int) *Sample {
 }
 
 // forEach calls work with each entry's index, from several goroutines, and with
-// memory of three times the sample's length that the call may overwrite.
+// memory of four times the sample's length that the call may overwrite.
 func (s *Sample) forEach(ctx context.Context, work func(i int, scratch []float64)) error {
 	return eval.Parallel(ctx, s.study.options.Workers, len(s.Entries), func() func(int) {
-		scratch := make([]float64, 3*len(s.Origins))
+		scratch := make([]float64, 4*len(s.Origins))
 		return func(i int) { work(i, scratch) }
 	})
 }

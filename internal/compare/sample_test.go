@@ -33,7 +33,7 @@ func TestSlices(t *testing.T) {
 		"RQ":                     {{"top 5% of rq", 380, 400}, {"below the top 5% of rq", 0, 380}},
 		"rq:12.5%":               {{"top 12.5% of rq", 350, 400}, {"below the top 12.5% of rq", 0, 350}},
 	} {
-		parts := must(whole.cut(must(ParseSlice(text))))
+		parts := must(whole.Cut(must(ParseSlice(text))))
 		if !slices.EqualFunc(parts, want, func(p *Sample, w span) bool {
 			return p.Slice == w.name && p.overlap == 5 && slices.Equal(p.Origins, whole.Origins[w.from:w.to]) &&
 				slices.Equal(p.Realized, whole.Realized[w.from:w.to]) && slices.Equal(p.Entries[0].Forecast, whole.Entries[0].Forecast[w.from:w.to])

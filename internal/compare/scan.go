@@ -76,3 +76,21 @@ func storedBatches(run Source, cells []string, workers int) (<-chan []string, er
 	close(batches)
 	return batches, err
 }
+
+// withAdded is a run with some more cells, whose rows are in memory.
+type withAdded struct {
+	Source
+	added map[string]*store.Forecasts
+}
+
+func (w withAdded) ScanForecasts(cells []string, which store.ForecastColumns, visit func(string, *store.Forecasts) error) error {
+	var stored []string
+	for _, cell := range cells {
+		if rows := w.added[cell]; rows == nil {
+			stored = append(stored, cell)
+		} else if err := visit(cell, rows); err != nil {
+			return err
+		}
+	}
+	return w.Source.ScanForecasts(stored, which, visit)
+}

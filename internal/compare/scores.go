@@ -23,8 +23,8 @@ type Scores struct {
 
 	Means   []float64 // as reported, so the root for RMSE; NaN where undefined
 	Ranking []int     // the entries, best first; twins in spec order, undefined losses last
-	// Reference is the best cell of the run's benchmark, which SPA tests
-	// against, or NoBenchmark.
+	// Reference is the best cell of the run's benchmark, which SPA and the cosine
+	// test are against, or NoBenchmark.
 	Reference int
 
 	scorer *scorer
@@ -32,22 +32,17 @@ type Scores struct {
 
 // Score computes every entry's mean loss.
 func (s *Sample) Score(ctx context.Context, loss eval.Loss) (*Scores, error) {
-	o := &s.study.options
-	scorer := newScorer(s.Frame, loss, s.overlap)
-	scorer.dm.Lags = o.Lags.count(scorer.dm.Lags, s.Horizon)
-	scorer.dm.Uncorrected, scorer.dm.OneSided = o.Uncorrected, o.OneSided
-	sc := &Scores{Sample: s, Loss: loss, Frame: scorer.Frame, Note: scorer.note, Means: make([]float64, len(s.Entries)), Reference: NoBenchmark, scorer: scorer}
+	scorer := s.study.newScorer(s.Frame, loss, s.overlap, s.Horizon)
+	sc := &Scores{Sample: s, Loss: loss, Frame: scorer.Frame, Note: scorer.note, Means: make([]float64, len(s.Entries)), scorer: scorer}
 	err := s.forEach(ctx, func(i int, scratch []float64) {
 		sc.Means[i] = loss.Report(scorer.score(scratch, s.Entries[i].Forecast).mean)
 	})
 	if err != nil {
 		return nil, err
 	}
-	sc.Ranking = rowsWhere(len(s.Entries), func(int) bool { return true })
+	sc.Ranking = allRows(len(s.Entries))
 	slices.SortStableFunc(sc.Ranking, func(i, j int) int { return ByLoss(sc.Means[s.Entries[i].Twin], sc.Means[s.Entries[j].Twin]) })
-	if at := slices.IndexFunc(sc.Ranking, func(i int) bool { return s.Entries[i].answersTo(s.study.benchmarkName()) }); at >= 0 {
-		sc.Reference = sc.Ranking[at]
-	}
+	sc.Reference = s.study.reference(s.Entries, func(i int) float64 { return sc.Means[i] })
 	return sc, nil
 }
 
@@ -89,6 +84,19 @@ func (sc *Scores) WhyUndefined(i int) string {
 		return ""
 	}
 	return sc.scorer.whyUndefined(sc.Sample.Entries[i].Forecast)
+}
+
+// Influences returns those on the losses of some entries.
+func (sc *Scores) Influences(entries []int) (found []Influence) {
+	var own score
+	for _, i := range entries {
+		e := &sc.Sample.Entries[i]
+		own = sc.scorer.score(own.losses, e.Forecast)
+		if in := eval.FindInfluence(own.losses, sc.Sample.overlap); in.Origins > 0 {
+			found = append(found, Influence{sc.Sample.Group, e.Label, sc.Loss, sc.Frame.Origins[in.First], in.Origins, in.Share})
+		}
+	}
+	return found
 }
 
 // obstacle says why entry i cannot be tested against another, if it cannot. The

@@ -85,7 +85,7 @@ func (sc *Scores) ConfidenceSet(ctx context.Context) (*ConfidenceSet, error) {
 func (sc *Scores) SPA(ctx context.Context) (eval.Superiority, error) {
 	entries := sc.Sample.Entries
 	if sc.Reference == NoBenchmark {
-		note := noteNoBenchmark(sc.Sample.study.benchmarkName())
+		note := noteNoBenchmark(sc.Sample.study.Benchmark())
 		return untested(note, slices.Repeat([]eval.Result{eval.Undefined(note)}, len(entries))), nil
 	}
 	byEntry := make([]eval.Result, len(entries))

@@ -39,11 +39,45 @@ func (sc *Scores) clarkWest(ctx context.Context) ([]eval.Result, error) {
 	})
 }
 
+// EWC is the two-sided cosine test of entry i against any other. A positive statistic favours i.
+func (sc *Scores) EWC(i, against int) eval.Result {
+	if reason, found := sc.obstacle(i, against); found {
+		return eval.Undefined(reason)
+	}
+	return eval.CosineTest(sc.Gains(i, against), sc.Sample.overlap, false)
+}
+
+// cosineTests tests each entry against the Reference.
+func (sc *Scores) cosineTests(ctx context.Context) ([]eval.Result, error) {
+	results := make([]eval.Result, len(sc.Means))
+	return results, sc.Sample.forEach(ctx, func(i int, _ []float64) { results[i] = sc.EWC(i, sc.Reference) })
+}
+
+// Fluctuation tests whether entry i and another were equally good at all times. Path[t] ends at the Frame's
+// origin t+Window-1.
+func (sc *Scores) Fluctuation(i, against int) eval.Fluctuation {
+	if reason, found := sc.obstacle(i, against); found {
+		return eval.Fluctuation{Result: eval.Undefined(reason)}
+	}
+	return sc.fluctuation(sc.Gains(i, against))
+}
+
+func (sc *Scores) fluctuation(gains []float64) eval.Fluctuation {
+	return eval.FluctuationTest(gains, sc.Sample.study.options.FluctuationWindow, sc.scorer.dm.Lags)
+}
+
 // mincerZarnowitz regresses the realized values on each entry. The loss must be MSE.
-func (sc *Scores) mincerZarnowitz(ctx context.Context) ([]eval.Regression, error) {
+func (sc *Scores) mincerZarnowitz(ctx context.Context, gls bool) ([]eval.Regression, error) {
+	s, regress, lags := sc.Sample, eval.MincerZarnowitz, sc.scorer.dm.Lags
+	if gls {
+		regress = eval.MincerZarnowitzGLS
+		if s.overlap == 1 { // White's errors, unless lags were asked for
+			lags = s.study.options.Lags.count(0, s.Horizon)
+		}
+	}
 	regressions := make([]eval.Regression, len(sc.Means))
-	return regressions, sc.Sample.forEach(ctx, func(i int, scratch []float64) {
-		regressions[i] = eval.MincerZarnowitz(sc.Frame.Realized, sc.Sample.Entries[i].Forecast, sc.scorer.dm.Lags, scratch)
+	return regressions, s.forEach(ctx, func(i int, scratch []float64) {
+		regressions[i] = regress(sc.Frame.Realized, s.Entries[i].Forecast, lags, scratch)
 	})
 }
 

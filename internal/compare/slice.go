@@ -66,9 +66,12 @@ func (p Period) String() string {
 	}
 }
 
-// within returns the part of the sample in a period.
-func (s *Sample) within(name string, p Period) *Sample {
-	return s.part(name, rowsWhere(len(s.Origins), func(t int) bool { return p.From <= s.Origins[t] && s.Origins[t] <= p.To }))
+// Has reports whether a day is in the period. A nil period has all.
+func (p *Period) Has(day store.Date) bool { return p == nil || p.From <= day && day <= p.To }
+
+// Within returns the part of the sample in a period.
+func (s *Sample) Within(name string, p Period) *Sample {
+	return s.part(name, rowsWhere(len(s.Origins), func(t int) bool { return p.Has(s.Origins[t]) }))
 }
 
 // Slice is a way to cut a sample into parts that are evaluated apart.
@@ -109,8 +112,8 @@ func ParseSlice(text string) (Slice, error) {
 	return s, nil
 }
 
-// cut returns the parts of the sample.
-func (s *Sample) cut(slice Slice) ([]*Sample, error) {
+// Cut returns the parts of the sample.
+func (s *Sample) Cut(slice Slice) ([]*Sample, error) {
 	switch {
 	case slice.column != "":
 		values, err := s.study.dailyValues(slice.column, s.Pair, s.Origins)
@@ -127,7 +130,7 @@ func (s *Sample) cut(slice Slice) ([]*Sample, error) {
 		}
 		return parts, nil
 	default:
-		return []*Sample{s.within(slice.name, slice.period)}, nil
+		return []*Sample{s.Within(slice.name, slice.period)}, nil
 	}
 }
 

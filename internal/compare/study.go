@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"slices"
 	"sync"
 
@@ -19,12 +20,15 @@ type Options struct {
 	Where        []Condition // on the run's cells, all of which must hold
 	Forecasts    []string    // files of outside forecasts
 	Combinations []Combination
+	// Choose changes some of the run's settings for the real-time choice, as in "top=5,memory=250".
+	Choose string
 
-	Lags         Lags
-	Uncorrected  bool // Diebold-Mariano without its small-sample factor
-	OneSided     bool // Diebold-Mariano against the alternative that the cell is better
-	SetStatistic eval.SetStatistic
-	SetCells     int // the most cells in a confidence set, the best by mean loss; 0 is DefaultSetCells
+	Lags              Lags
+	Uncorrected       bool    // Diebold-Mariano without its small-sample factor
+	OneSided          bool    // Diebold-Mariano against the alternative that the cell is better
+	FluctuationWindow float64 // in origins or, below 1, as a share of them; 0 is the default
+	SetStatistic      eval.SetStatistic
+	SetCells          int // the most cells in a confidence set, the best by mean loss; 0 is DefaultSetCells
 
 	Draws   int     // of the bootstrap; 0 is eval.DefaultDraws
 	Block   float64 // its mean block length; 0 is the root of the number of origins
@@ -38,6 +42,7 @@ func (o *Options) bootstrap() eval.Bootstrap {
 
 // Study is a run opened for comparison, one group at a time.
 type Study struct {
+	Choose eval.Choose  // the run's, with Options.Choose applied
 	Cells  []store.Cell // those that meet Options.Where, finished or not
 	Labels []string     // by cell
 	Notes  []string     // on what the study lacks: other shards, unused outside forecasts
@@ -59,6 +64,9 @@ func Open(run Source, o Options) (*Study, error) {
 	}
 	s := &Study{options: o, run: run, stored: map[Group][]Entry{}, daily: sync.OnceValues(run.Daily)}
 	s.benchmark = defaultBenchmark(run.Manifest().Benchmark, cells)
+	if s.Choose, err = chooseOf(run.Manifest()).With(o.Choose); err != nil {
+		return nil, fault.New("--choose %s: %w", o.Choose, err)
+	}
 	if s.Cells, s.Labels, err = filter(cells, o.Where); err != nil {
 		return nil, err
 	}
@@ -78,6 +86,15 @@ func Open(run Source, o Options) (*Study, error) {
 		return nil, err
 	}
 	return s, s.checkNames()
+}
+
+// chooseOf returns the settings in a run's spec, or the defaults for a run that has none.
+func chooseOf(m store.Manifest) eval.Choose {
+	spec := struct{ Choose eval.Choose }{eval.DefaultChoose()}
+	if json.Unmarshal(m.Spec, &spec) != nil {
+		return eval.DefaultChoose()
+	}
+	return spec.Choose
 }
 
 func defaultBenchmark(name string, cells []store.Cell) string {
@@ -137,14 +154,14 @@ func (s *Study) Load(ctx context.Context, g Group) (*Sample, error) {
 		return nil, err
 	}
 	sample.combine(s.options.Combinations)
-	sample.matchBenchmarks()
+	s.matchBenchmarks(sample.Entries)
 	sample.overlap = sample.Overlap()
 	sample.findTwins()
 	return sample, nil
 }
 
-// benchmarkName names the cells of which the best is a group's reference.
-func (s *Study) benchmarkName() string { return cmp.Or(s.options.Benchmark, s.benchmark) }
+// Benchmark names the cells of which the best is a group's reference.
+func (s *Study) Benchmark() string { return cmp.Or(s.options.Benchmark, s.benchmark) }
 
 // baselineOf names the cells among which c's benchmark is.
 func (s *Study) baselineOf(c *store.Cell) string {

@@ -78,7 +78,7 @@ func (r *resamples) newResampler() *resampler {
 
 // load puts a series in a lane and returns its mean.
 func (r *resampler) load(lane int, x []float64) float64 {
-	centre, sum := mean(x), 0.0
+	centre, sum := Mean(x), 0.0
 	for t, v := range x {
 		r.sums[t][lane] = sum
 		sum += v - centre

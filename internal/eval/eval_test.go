@@ -97,7 +97,7 @@ func plainRangeSet(losses [][]float64, draws *resamples) []float64 {
 					moved[i][draw] += losses[i][t] / float64(n)
 				}
 			}
-			moved[i][draw] -= mean(losses[i])
+			moved[i][draw] -= Mean(losses[i])
 			from = to
 		}
 	}
@@ -108,7 +108,7 @@ func plainRangeSet(losses [][]float64, draws *resamples) []float64 {
 		for pair := range m * m {
 			if i, j := pair/m, pair%m; i != j && !gone[i] && !gone[j] {
 				sd := math.Sqrt(meanSquaredGap(moved[i], moved[j]))
-				if t := (mean(losses[i]) - mean(losses[j])) / sd; t > statistic {
+				if t := (Mean(losses[i]) - Mean(losses[j])) / sd; t > statistic {
 					worst, statistic = i, t
 				}
 				for draw := range largest {

@@ -53,21 +53,15 @@ func ParseLoss(name string) (Loss, error) {
 // so is used only where both values are above zero.
 func (l Loss) NeedsPositive() bool { return l != MSE && l != RMSE && l != MAE }
 
-// Fill writes each origin's loss to dst and returns their mean. The mean is NaN
+// Fill writes each origin's loss to dst, NaN where it is undefined, and returns their mean. The mean is NaN
 // when there is no origin, or the loss is undefined at one.
 func (l Loss) Fill(dst, realized, forecast []float64) float64 {
 	dst, forecast = dst[:len(realized)], forecast[:len(realized)]
-	if l.NeedsPositive() && slices.ContainsFunc(forecast, func(f float64) bool { return f <= 0 }) {
-		for t := range dst {
-			dst[t] = math.NaN()
-		}
-		return math.NaN()
-	}
 	// The losses that every run computes have loops of their own.
 	switch l {
 	case QLIKE:
 		for t, y := range realized {
-			ratio := y / forecast[t]
+			ratio := y / max(forecast[t], 0) // which gives NaN below for a forecast <= 0
 			dst[t] = ratio - 1 - math.Log(ratio)
 		}
 	case MSE, RMSE:
@@ -83,13 +77,16 @@ func (l Loss) Fill(dst, realized, forecast []float64) float64 {
 			dst[t] = l.rescaled(y, forecast[t])
 		}
 	}
-	if m := mean(dst); !math.IsInf(m, 0) {
+	if m := Mean(dst); !math.IsInf(m, 0) {
 		return m
 	}
 	return math.NaN()
 }
 
 func (l Loss) rescaled(y, f float64) float64 {
+	if f <= 0 {
+		return math.NaN()
+	}
 	switch l {
 	case MSELog:
 		return square(math.Log(y / f))
@@ -117,7 +114,7 @@ func (l Loss) Report(mean float64) float64 {
 // R2 returns 1 - mse / (the variance of the realized values): the out-of-sample
 // R2 against a constant forecast at their mean.
 func R2(realized []float64, mse float64) float64 {
-	variance := longRunVariance(realized, mean(realized), 0)
+	variance := longRunVariance(realized, Mean(realized), 0)
 	if !(variance > 0) {
 		return math.NaN()
 	}
@@ -126,7 +123,8 @@ func R2(realized []float64, mse float64) float64 {
 
 func square(x float64) float64 { return x * x }
 
-func mean(x []float64) float64 {
+// Mean is NaN for no values.
+func Mean(x []float64) float64 {
 	var a, b, c, d float64 // four sums, so that the additions overlap
 	n := len(x)
 	for ; len(x) >= 4; x = x[4:] {

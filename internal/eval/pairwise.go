@@ -26,6 +26,8 @@ const MinOrigins = 10
 // rounding is the relative size below which a spread counts as none.
 const rounding = 1e-12
 
+const noteNoVariation = "the loss difference does not vary"
+
 func tooFew(need, have int) string {
 	return fmt.Sprintf("the test needs at least %d origins and has %d", need, have)
 }
@@ -48,14 +50,19 @@ func DieboldMariano(d []float64, o DMOptions) Result {
 	}
 	statistic, ok := tRatio(d, o.Lags)
 	if !ok {
-		return Undefined("the loss difference does not vary")
+		return Undefined(noteNoVariation)
 	}
 	n, k := float64(len(d)), float64(overlap)
 	if !o.Uncorrected {
 		statistic *= math.Sqrt((n + 1 - 2*k + k*(k-1)/n) / n)
 	}
-	p := mathext.RegIncBeta((n-1)/2, 0.5, (n-1)/(n-1+statistic*statistic))
-	if o.OneSided {
+	return studentT(statistic, n-1, o.OneSided)
+}
+
+// studentT refers a statistic to Student's t. The one-sided alternative is a positive mean.
+func studentT(statistic, degrees float64, oneSided bool) Result {
+	p := mathext.RegIncBeta(degrees/2, 0.5, degrees/(degrees+statistic*statistic))
+	if oneSided {
 		p /= 2
 		if statistic < 0 {
 			p = 1 - p
@@ -66,7 +73,7 @@ func DieboldMariano(d []float64, o DMOptions) Result {
 
 // tRatio returns the mean of x over its Newey-West standard error.
 func tRatio(x []float64, lags int) (ratio float64, ok bool) {
-	m := mean(x)
+	m := Mean(x)
 	sd := math.Sqrt(longRunVariance(x, m, lags))
 	return m / sd * math.Sqrt(float64(len(x))), sd > rounding*math.Abs(m) && !math.IsInf(sd, 0)
 }
@@ -103,51 +110,7 @@ func GiacominiWhite(d []float64, overlap, lags int, scratch []float64) Result {
 	for t, v := range d[overlap:] {
 		plain[t], crossed[t] = v, v*d[t]
 	}
-	return chiSquared2(wald(mean(plain), mean(crossed), plain, crossed, lags), "the loss difference does not vary enough")
-}
-
-// Regression is the regression of realized values on a forecast, with the test
-// that its intercept is 0 and its slope 1.
-type Regression struct {
-	Result
-	Intercept, Slope, R2 float64
-}
-
-// MincerZarnowitz returns that regression, with a Wald test on the Newey-West
-// covariance. It overwrites scratch, of twice the length of realized.
-func MincerZarnowitz(realized, forecast []float64, lags int, scratch []float64) Regression {
-	n := len(realized)
-	r := Regression{Intercept: math.NaN(), Slope: math.NaN(), R2: math.NaN()}
-	if need := max(MinOrigins, lags+1); n < need {
-		r.Result = Undefined(tooFew(need, n))
-		return r
-	}
-	meanY, meanF := mean(realized), mean(forecast)
-	var ff, fy, yy float64
-	for t, y := range realized {
-		f := forecast[t] - meanF
-		ff, fy, yy = ff+f*f, fy+f*(y-meanY), yy+square(y-meanY)
-	}
-	if ff <= float64(n)*square(rounding*meanF) || yy <= float64(n)*square(rounding*meanY) {
-		r.Result = Undefined("the forecast or the realized value does not vary")
-		return r
-	}
-	r.Slope = fy / ff
-	r.Intercept, r.R2 = meanY-r.Slope*meanF, r.Slope*fy/yy
-	const exactFit = "the forecast fits exactly"
-	if 1-r.R2 < rounding {
-		r.Result = Undefined(exactFit)
-		return r
-	}
-	// With the forecast centred, the two restrictions are these two moments.
-	residual, crossed := scratch[:n], scratch[n:2*n]
-	for t, y := range realized {
-		f := forecast[t] - meanF
-		residual[t] = y - meanY - r.Slope*f
-		crossed[t] = residual[t] * f
-	}
-	r.Result = chiSquared2(wald(meanY-meanF, (fy-ff)/float64(n), residual, crossed, lags), exactFit)
-	return r
+	return chiSquared2(wald(Mean(plain), Mean(crossed), plain, crossed, lags), "the loss difference does not vary enough")
 }
 
 func chiSquared2(statistic float64, whyUndefined string) Result {

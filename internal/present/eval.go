@@ -2,22 +2,46 @@
 package present
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"io"
+	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
+)
+
+// View is the part of an evaluation that is printed.
+type View int
+
+// The views.
+const (
+	Usual    View = iota // the verdicts and the table across pairs; for few pairs, or in CSV, each pair's tables
+	Details              // each pair's tables too, however many the pairs
+	Across               // the table across pairs alone
+	Verdicts             // the verdicts alone
+)
+
+const (
+	fewPairs    = 3   // whose own tables are printed unasked
+	shortLines  = 120 // the most that the usual view of more pairs takes
+	mostAnswers = 6   // the verdicts that are put in words
+	verdictRows = 40
 )
 
 // Evaluation says what `volgrid eval` computes and prints.
 type Evaluation struct {
 	compare.Request
-	Matrix bool // add Diebold-Mariano tests of all against all
-	Format table.Format
-	Top    int               // the best cells of each table; 0 is all
-	Alpha  float64           // the level at which the confidence set is marked
-	Warn   func(note string) // gets the notes that CSV has no place for
+	PairSets []compare.PairSet
+	View     View
+	Matrix   bool // add Diebold-Mariano tests of all against all
+	Format   table.Format
+	Top      int               // the best cells of each table; 0 is all
+	Alpha    float64           // the level at which the confidence set is marked
+	Warn     func(note string) // gets the notes that CSV has no place for
 }
 
 // printer writes the findings of each sample as they come.
@@ -26,15 +50,194 @@ type printer interface {
 	finish() error
 }
 
-// Write prints the tables, and returns the rows of tests.parquet.
+// Write prints the tables. It returns the rows of tests.parquet, of which the views Across and Verdicts have none.
 func (e Evaluation) Write(ctx context.Context, w io.Writer, study *compare.Study) ([]store.Test, error) {
-	var p printer = &tablePrinter{Evaluation: e, w: w, study: study, made: map[compare.Test]bool{}}
-	if e.Format == table.CSV {
-		p = &csvPrinter{Evaluation: e, w: w, study: study}
+	if err := study.Check(e.Request); err != nil {
+		return nil, err
 	}
-	tests, err := study.Evaluate(ctx, e.Request, func(f []*compare.Findings) error { return p.sample(ctx, f) })
+	scope := compare.Scope{Losses: e.Losses, Period: e.Period, PairSets: e.PairSets}
+	if e.Losses == nil && !(e.View == Across && e.Format == table.CSV) {
+		scope.Losses = []eval.Loss{study.Choose.Loss}
+	}
+	s, err := study.Summarize(ctx, scope)
 	if err != nil {
 		return nil, err
 	}
-	return tests, p.finish()
+	switch {
+	case e.View == Verdicts:
+		return nil, e.writeVerdicts(w, s)
+	case e.View == Across:
+		return nil, e.writeAcross(ctx, w, s)
+	case e.Format == table.CSV:
+		tests, _, err := e.evaluate(ctx, study, &csvPrinter{Evaluation: e, w: w})
+		e.warn(append(AbsurdNotes(s), Notes(study)...))
+		return tests, err
+	case e.View == Usual && len(study.Pairs()) > fewPairs:
+		return e.writeShort(ctx, w, s)
+	default:
+		return e.writeDetails(ctx, w, s)
+	}
+}
+
+func (e Evaluation) warn(notes []string) {
+	for _, note := range notes {
+		e.Warn(note)
+	}
+}
+
+// evaluate runs the tests of each pair, and prints them unless p is nil.
+func (e Evaluation) evaluate(ctx context.Context, study *compare.Study, p printer) ([]store.Test, SetMembers, error) {
+	members := SetMembers{}
+	tests, err := study.Evaluate(ctx, e.Request, func(findings []*compare.Findings) error {
+		for _, f := range findings {
+			if f.Has(compare.MCS) && f.Sample.Slice == "" {
+				members.Add(f.Loss, f.Sample.Entries, f.Set, e.Alpha)
+			}
+		}
+		if p == nil {
+			return nil
+		}
+		return p.sample(ctx, findings)
+	})
+	if err == nil && p != nil {
+		err = p.finish()
+	}
+	return tests, members, err
+}
+
+func (e Evaluation) writeVerdicts(w io.Writer, s *compare.Summary) error {
+	notes := slices.Concat(InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
+	if e.Format == table.CSV {
+		e.warn(notes)
+		return verdictsCSV(s).Write(w, table.CSV)
+	}
+	t := verdictTable(s, len(s.Groups))
+	t.Notes = append(t.Notes, notes...)
+	if e.Format == table.LaTeX { // a paper has words of its own
+		return t.Write(w, e.Format)
+	}
+	return table.WriteAll(w, e.Format, answer(s, len(s.Pools)), t)
+}
+
+func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Summary) (err error) {
+	var members SetMembers
+	if e.Tests == nil || slices.Contains(e.Tests, compare.MCS) {
+		e.Losses, e.Tests = s.Losses, []compare.Test{compare.MCS}
+		if _, members, err = e.evaluate(ctx, s.Study, nil); err != nil {
+			return err
+		}
+	}
+	if e.Format == table.CSV {
+		e.warn(e.doubts(s, nil))
+		return acrossCSV(s, members).Write(w, table.CSV)
+	}
+	tables, influences := e.acrossTables(s, members, e.Top)
+	last := tables[len(tables)-1]
+	if e.Format == table.LaTeX { // the doubts are for the author, and not for the paper's readers
+		e.warn(e.doubts(s, influences))
+		last.Notes = append(last.Notes, markNotes(s.Study.Cells)...)
+	} else {
+		last.Notes = append(last.Notes, e.doubts(s, influences)...)
+	}
+	return table.WriteAll(w, e.Format, tables...)
+}
+
+// acrossTables returns one for each loss and set of pairs, with the legend under the last.
+func (e Evaluation) acrossTables(s *compare.Summary, members SetMembers, top int) (tables []*table.Table, influences []compare.Influence) {
+	for k := range s.Losses {
+		for _, set := range append([]compare.PairSet{{}}, e.PairSets...) {
+			t, found := AcrossTable{Summary: s, Set: set.Name, Loss: k, Top: top, Members: members}.Build()
+			if set.Name == "" {
+				t.Notes = append(t.Notes, withoutDenominator(s, k)...)
+			}
+			tables = append(tables, t)
+			influences = append(influences, found...)
+		}
+	}
+	alpha := 0.0
+	if len(members) > 0 {
+		alpha = e.Alpha
+	}
+	last := tables[len(tables)-1]
+	last.Notes = append([]string{acrossLegend(alpha)}, last.Notes...)
+	return tables, influences
+}
+
+// doubts returns the notes that could change what the summary says.
+func (e Evaluation) doubts(s *compare.Summary, influences []compare.Influence) []string {
+	return slices.Concat(InfluenceNotes(influences), AbsurdNotes(s), sampleNotes(s, 0), Notes(s.Study))
+}
+
+// writeShort prints the verdicts and the table across pairs, with as many rows as fit in shortLines.
+func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
+	var notes sampleNoter
+	tests, members, err := e.evaluate(ctx, s.Study, &notes)
+	if err != nil {
+		return nil, err
+	}
+	const rest = "For the rest: --details or --pair NAME prints each pair's losses and tests, --verdicts every verdict, " +
+		"--across the whole table across pairs, and --format csv every figure."
+	var text bytes.Buffer
+	for _, size := range []struct{ answers, verdicts, top int }{
+		{mostAnswers, verdictRows, e.Top}, {mostAnswers, verdictRows, min(e.Top, 10)}, {mostAnswers, 1, min(e.Top, 10)}, {3, 1, min(e.Top, 5)},
+	} {
+		across, influences := e.acrossTables(s, members, size.top)
+		doubts := e.doubts(s, append(influences, VerdictInfluences(s)...))
+		closing := &table.Table{Notes: slices.Concat(doubts, atMost(notes.doubts, mostNotes, "more such: see --details."), []string{rest})}
+		text.Reset()
+		tables := slices.Concat([]*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts)}, across, []*table.Table{closing})
+		if err := table.WriteAll(&text, e.Format, tables...); err != nil {
+			return nil, err
+		}
+		if e.Format != table.Text || e.Top != DefaultTop || bytes.Count(text.Bytes(), []byte("\n")) <= shortLines {
+			break
+		}
+	}
+	_, err = text.WriteTo(w)
+	return tests, err
+}
+
+// DefaultTop is the cells in a table unless the user says.
+const DefaultTop = 20
+
+// sampleNoter prints nothing, and keeps the doubts about outside forecasts and combinations.
+type sampleNoter struct{ doubts []string }
+
+func (n *sampleNoter) sample(_ context.Context, findings []*compare.Findings) error {
+	s := findings[0].Sample
+	for _, doubt := range s.Doubts {
+		n.doubts = append(n.doubts, s.Name()+": "+doubt)
+	}
+	return nil
+}
+
+func (n *sampleNoter) finish() error { return nil }
+
+// writeDetails prints the verdicts, the table across pairs if there are several, and then each pair's tables.
+func (e Evaluation) writeDetails(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
+	verdicts := verdictTable(s, len(s.Groups))
+	verdicts.Notes = slices.Concat(verdicts.Notes, InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
+	if err := table.WriteAll(w, e.Format, answer(s, mostAnswers), verdicts); err != nil {
+		return nil, err
+	}
+	var details bytes.Buffer // the table across pairs comes first, and needs their confidence sets
+	p := &tablePrinter{Evaluation: e, w: &details, study: s.Study, made: map[compare.Test]bool{}}
+	tests, members, err := e.evaluate(ctx, s.Study, p)
+	if err != nil {
+		return nil, err
+	}
+	if len(s.Study.Pairs()) > 1 {
+		across, _ := e.acrossTables(s, members, e.Top) // each pair's tables name the influences
+		if err := writeAfter(w, e.Format, across...); err != nil {
+			return nil, err
+		}
+	}
+	_, err = details.WriteTo(w)
+	return tests, err
+}
+
+// writeAfter writes tables that follow others.
+func writeAfter(w io.Writer, format table.Format, tables ...*table.Table) error {
+	_, err := io.WriteString(w, "\n")
+	return errors.Join(err, table.WriteAll(w, format, tables...))
 }

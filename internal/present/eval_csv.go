@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -17,7 +18,6 @@ import (
 type csvPrinter struct {
 	Evaluation
 	w     io.Writer
-	study *compare.Study
 	begun bool
 }
 
@@ -40,12 +40,7 @@ func (p *csvPrinter) sample(ctx context.Context, shown []*compare.Findings) erro
 	return nil
 }
 
-func (p *csvPrinter) finish() error {
-	for _, note := range Notes(p.study) {
-		p.Warn(note)
-	}
-	return nil
-}
+func (p *csvPrinter) finish() error { return nil }
 
 // write prints rows, after the header if they are the first.
 func (p *csvPrinter) write(header []string, rows [][]table.Value) error {
@@ -70,10 +65,15 @@ func (p *csvPrinter) lead(f *compare.Findings, i int) []table.Value {
 
 func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
 	header := []string{"kappa", "window_days", "rule", "look_ahead", "simulated", "rank", "mean", "ratio", "r2", "benchmark"}
-	for _, test := range compare.Tests() {
+	for _, test := range releasedTests {
 		header = append(header, string(test), string(test)+"_p")
 	}
 	header = append(header, "mz_intercept", "mz_slope", "mz_r2", "spa_benchmark", "note")
+	header = append(header, "window_label", "relative", "reference")
+	for _, test := range laterTests {
+		header = append(header, string(test), string(test)+"_p")
+	}
+	header = append(header, "mz-gls_intercept", "mz-gls_slope")
 
 	s, ranks := f.Sample, f.Ranks()
 	var rows [][]table.Value
@@ -85,25 +85,41 @@ func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
 		row := append(p.lead(f, i), table.Exact(e.Cell.Kappa), positive(e.Cell.Window), table.String(e.Cell.Rule),
 			flag(e.Cell.LookAhead), flag(s.Entries[0].Cell.Simulated), positive(ranks[i]),
 			table.Exact(f.Means[i]), table.Exact(f.Ratio(i, e.Benchmark)), table.Exact(r2), labelOf(s, e.Benchmark))
-		for _, test := range compare.Tests() {
-			r := f.Result(test, i)
-			row = append(row, table.Exact(r.Statistic), table.Exact(r.PValue))
-		}
-		regression := make([]table.Value, 3)
-		if f.Has(compare.MZ) {
-			r := f.Regressions[i]
-			regression = []table.Value{table.Exact(r.Intercept), table.Exact(r.Slope), table.Exact(r.R2)}
-		}
+		row = slices.Concat(row, testValues(f, i, releasedTests), regressionValues(f, i, compare.MZ))
 		if f.Has(compare.SPA) {
 			reference = f.Reference
 		}
-		note := f.Remark(i)
-		rows = append(rows, append(append(row, regression...), labelOf(s, reference), table.String(note)))
+		row = append(row, labelOf(s, reference), table.String(f.Remark(i)),
+			table.String(compare.WindowLabel(e.Cell)), table.Exact(f.Ratio(i, f.Reference)), labelOf(s, f.Reference))
+		rows = append(rows, slices.Concat(row, testValues(f, i, laterTests), regressionValues(f, i, compare.MZGLS)[:2]))
 	}
 	if err := p.write(header, rows); err != nil {
 		return err
 	}
 	return ctx.Err()
+}
+
+// The columns of later tests come last, so that a script which counts columns keeps working.
+var (
+	releasedTests = []compare.Test{compare.DM, compare.GW, compare.MCS, compare.SPA, compare.CW, compare.MZ}
+	laterTests    = compare.Tests()[len(releasedTests):]
+)
+
+func testValues(f *compare.Findings, i int, tests []compare.Test) (values []table.Value) {
+	for _, test := range tests {
+		r := f.Result(test, i)
+		values = append(values, table.Exact(r.Statistic), table.Exact(r.PValue))
+	}
+	return values
+}
+
+// regressionValues returns the intercept, the slope and R2.
+func regressionValues(f *compare.Findings, i int, test compare.Test) []table.Value {
+	if !f.Has(test) {
+		return make([]table.Value, 3)
+	}
+	r := f.Regressions[test][i]
+	return []table.Value{table.Exact(r.Intercept), table.Exact(r.Slope), table.Exact(r.R2)}
 }
 
 func (p *csvPrinter) matrix(ctx context.Context, f *compare.Findings) error {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
@@ -20,23 +20,23 @@ type tablePrinter struct {
 	study   *compare.Study
 	summary table.Table
 	made    map[compare.Test]bool // for the legend
-	begun   bool
+	closing footnotes             // what holds for many tables, and is said once
 }
 
 func (p *tablePrinter) sample(ctx context.Context, shown []*compare.Findings) error {
 	s := shown[0].Sample
 	if len(s.Origins) == 0 {
-		return p.write(&table.Table{Title: s.Name(), Notes: append(slices.Clip(s.Notes), "There is no origin to compare on.")})
+		return writeAfter(p.w, p.Format, &table.Table{Title: s.Name(), Notes: append(slices.Clip(s.Notes), "There is no origin to compare on.")})
 	}
 	tables := []*table.Table{p.losses(shown)}
 	for _, f := range shown {
 		if !f.Tested {
 			continue
 		}
-		if slices.ContainsFunc(f.Tests, func(t compare.Test) bool { return t != compare.MZ }) {
+		if slices.ContainsFunc(f.Tests, func(t compare.Test) bool { return !t.IsRegression() }) {
 			tables = append(tables, p.tests(f))
 		}
-		if f.Has(compare.MZ) {
+		if slices.ContainsFunc(f.Tests, compare.Test.IsRegression) {
 			tables = append(tables, p.regressions(f))
 		}
 		if p.Matrix {
@@ -51,17 +51,7 @@ func (p *tablePrinter) sample(ctx context.Context, shown []*compare.Findings) er
 			p.made[test] = true
 		}
 	}
-	return p.write(tables...)
-}
-
-func (p *tablePrinter) write(tables ...*table.Table) error {
-	if p.begun {
-		if _, err := io.WriteString(p.w, "\n"); err != nil {
-			return err
-		}
-	}
-	p.begun = true
-	return table.WriteAll(p.w, p.Format, tables...)
+	return writeAfter(p.w, p.Format, tables...)
 }
 
 // losses shows every loss side by side, in the order of the first.
@@ -94,7 +84,7 @@ func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 		t.Rows[row] = append(t.Rows[row], table.Fixed(s.R2(i), 4))
 	}
 	if len(best) < len(s.Entries) {
-		t.Notes = append(t.Notes, fmt.Sprintf("Each table shows the best %d of %d cells, and the benchmark's best; --top 0 shows all.", p.Top, len(s.Entries)))
+		p.closing.add(fmt.Sprintf("Each table shows the best %d cells, and the benchmark's best; --top 0 shows all.", p.Top), "")
 	}
 	t.Notes = append(t.Notes, gaps.bySubject()...)
 	return t
@@ -109,40 +99,77 @@ func meanValue(f *compare.Findings, i int) table.Value {
 	return value
 }
 
-func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
-	s, ranks := f.Sample, f.Ranks()
-	t := &table.Table{Title: s.Name() + ": tests on " + strings.ToUpper(string(f.Loss)), Header: []string{"rank", "model", string(f.Loss), "ratio"}}
-	tests := slices.DeleteFunc(slices.Clone(f.Tests), func(t compare.Test) bool { return t == compare.MZ })
-	for _, test := range tests {
-		if test == compare.DM {
-			t.Header = append(t.Header, "dm")
+// testColumn is a column of the table of tests.
+type testColumn struct {
+	test         compare.Test // empty for one that is always there
+	above, title string
+	value        func(i int, r eval.Result) table.Value
+}
+
+// testColumns puts first the gain and the test against the one denominator. Those against each cell's own
+// benchmark are extras.
+func (p *tablePrinter) testColumns(f *compare.Findings) []testColumn {
+	const best, own = "against the benchmark's best", "extras: against its own benchmark"
+	s := f.Sample
+	statistic := func(_ int, r eval.Result) table.Value { return table.Fixed(r.Statistic, 2) }
+	pValue := func(_ int, r eval.Result) table.Value { return table.PValue(r.PValue) }
+	starred := func(value table.Value, star bool) table.Value {
+		if star {
+			return value.Marked("*")
 		}
-		t.Header = append(t.Header, string(test)+" p")
+		return value
 	}
-	t.Header = append(t.Header, "against")
-	var gaps footnotes
-	for _, i := range f.Best(p.Top) {
-		e := &s.Entries[i]
-		row := []table.Value{positive(ranks[i]), table.String(e.Title()), meanValue(f, i), table.Fixed(f.Ratio(i, e.Benchmark), 4)}
-		for _, test := range tests {
-			r := f.Result(test, i)
-			value := table.PValue(r.PValue)
-			switch {
-			case test == compare.DM:
-				row = append(row, table.Fixed(r.Statistic, 2))
-			case test == compare.MCS && r.PValue >= p.Alpha:
-				value = value.Marked("*")
-			case test == compare.SPA && i == f.Reference:
-				value = table.Value{}
+	columns := []testColumn{
+		{compare.MCS, "", "mcs p", func(_ int, r eval.Result) table.Value { return starred(table.PValue(r.PValue), r.PValue >= p.Alpha) }},
+		{"", best, "relative", func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, f.Reference), 4) }},
+		{compare.EWC, best, "ewc", statistic},
+		{compare.EWC, best, "ewc p", pValue},
+		{compare.SPA, best, "spa p", func(i int, r eval.Result) table.Value {
+			if i == f.Reference {
+				return table.Value{}
 			}
-			row = append(row, value)
-			if r.Note != compare.NoteIdentical || !f.Has(compare.MCS) || e.Twin == i { // else the set's note names the twin
+			return table.PValue(r.PValue)
+		}},
+		{"", own, "ratio", func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, s.Entries[i].Benchmark), 4) }},
+		{compare.DM, own, "dm", statistic},
+		{compare.DM, own, "dm p", pValue},
+		{compare.GW, own, "gw p", pValue},
+		{compare.CW, own, "cw p", pValue},
+		{compare.Fluctuation, own, "fluct", func(i int, r eval.Result) table.Value { return starred(statistic(i, r), f.Unstable[i]) }},
+		{"", own, "against", func(i int, _ eval.Result) table.Value { return against(s, i) }},
+	}
+	extras := slices.ContainsFunc(columns, func(c testColumn) bool { return c.above == own && f.Has(c.test) })
+	return slices.DeleteFunc(columns, func(c testColumn) bool { return c.test != "" && !f.Has(c.test) || c.above == own && !extras })
+}
+
+func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
+	s, ranks, columns := f.Sample, f.Ranks(), p.testColumns(f)
+	t := &table.Table{
+		Title:  s.Name() + ": tests on " + LossName(f.Loss),
+		Header: []string{"rank", "model", string(f.Loss)},
+		Above:  make([]string, 3),
+	}
+	for _, c := range columns {
+		t.Header = append(t.Header, c.title)
+		t.Above = append(t.Above, c.above)
+	}
+	var gaps footnotes
+	shown := f.Best(p.Top)
+	for _, i := range shown {
+		e := &s.Entries[i]
+		row := []table.Value{positive(ranks[i]), table.String(e.Title()), meanValue(f, i)}
+		for _, c := range columns {
+			r := f.Result(c.test, i)
+			row = append(row, c.value(i, r))
+			outcome := c.test == compare.Fluctuation && !math.IsNaN(r.Statistic)
+			namedBySet := r.Note == compare.NoteIdentical && f.Has(compare.MCS) && e.Twin != i
+			if !outcome && !namedBySet {
 				gaps.add(r.Note, e.Label)
 			}
 		}
-		t.Add(append(row, against(s, i))...)
+		t.Add(row...)
 	}
-	t.Notes = append(p.verdicts(f), gaps.bySubject()...)
+	t.Notes = slices.Concat(p.jointNotes(f), gaps.bySubject(), InfluenceNotes(f.Influences(shown)))
 	return t
 }
 
@@ -162,8 +189,8 @@ func titleOf(s *compare.Sample, i int) table.Value {
 	return table.String(s.Entries[i].Title())
 }
 
-// verdicts spell out the tests of all entries at once.
-func (p *tablePrinter) verdicts(f *compare.Findings) (notes []string) {
+// jointNotes spell out the tests of all entries at once.
+func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 	if f.Has(compare.MCS) {
 		if size := f.Set.Size(p.Alpha); size > 0 {
 			notes = append(notes, fmt.Sprintf("The %.4g%% confidence set (*) holds %d of the %s tested.", 100*(1-p.Alpha), size, words.Count(f.Set.Tested(), "cell")))
@@ -177,18 +204,37 @@ func (p *tablePrinter) verdicts(f *compare.Findings) (notes []string) {
 			f.Sample.Entries[f.Reference].Title(), table.PValue(f.Superiority.PValue), table.PValue(f.Superiority.Lower), table.PValue(f.Superiority.Upper)))
 	}
 	if (f.Has(compare.MCS) || f.Has(compare.SPA)) && f.Doubt() != "" {
-		notes = append(notes, f.Doubt())
+		p.closing.add(f.Doubt(), "")
 	}
 	return notes
 }
 
 func (p *tablePrinter) regressions(f *compare.Findings) *table.Table {
-	t := &table.Table{Title: f.Sample.Name() + ": Mincer-Zarnowitz regressions", Header: []string{"model", "intercept", "slope", "r2", "wald", "p"}}
+	t := &table.Table{Title: f.Sample.Name() + ": Mincer-Zarnowitz regressions", Header: []string{"model"}, Above: []string{""}}
+	shown := f.Best(p.Top)
+	for _, i := range shown {
+		t.Add(table.String(f.Sample.Entries[i].Title()))
+	}
 	var gaps footnotes
-	for _, i := range f.Best(p.Top) {
-		e, r := &f.Sample.Entries[i], f.Regressions[i]
-		t.Add(table.String(e.Title()), table.Significant(r.Intercept, 4), table.Fixed(r.Slope, 4), table.Fixed(r.R2, 4), table.Fixed(r.Statistic, 2), table.PValue(r.PValue))
-		gaps.add(r.Note, e.Label)
+	for _, test := range f.Tests {
+		if !test.IsRegression() {
+			continue
+		}
+		header := []string{"intercept", "slope", "wald", "p", "r2"}
+		if test == compare.MZGLS { // whose R2 is not that of the forecast
+			header = header[:4]
+		}
+		t.Header = append(t.Header, header...)
+		t.Above = append(t.Above, slices.Repeat([]string{string(test)}, len(header))...)
+		for row, i := range shown {
+			r := f.Regressions[test][i]
+			values := []table.Value{
+				table.Significant(r.Intercept, 4), table.Fixed(r.Slope, 4), table.Fixed(r.Statistic, 2),
+				table.PValue(r.PValue), table.Fixed(r.R2, 4),
+			}
+			t.Rows[row] = append(t.Rows[row], values[:len(header)]...)
+			gaps.add(r.Note, f.Sample.Entries[i].Label)
+		}
 	}
 	t.Notes = gaps.bySubject()
 	return t
@@ -197,7 +243,7 @@ func (p *tablePrinter) regressions(f *compare.Findings) *table.Table {
 func (p *tablePrinter) matrix(ctx context.Context, f *compare.Findings) (*table.Table, error) {
 	entries := f.Best(p.Top)
 	t := &table.Table{
-		Title:  f.Sample.Name() + ": Diebold-Mariano on " + strings.ToUpper(string(f.Loss)) + ", all against all",
+		Title:  f.Sample.Name() + ": Diebold-Mariano on " + LossName(f.Loss) + ", all against all",
 		Header: []string{"", "model"},
 		Notes:  []string{"A positive statistic favours the row. *, ** and ***: " + p.sides() + " p below 0.1, 0.05 and 0.01. Identical forecasts have none."},
 	}

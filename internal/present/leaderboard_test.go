@@ -1,7 +1,6 @@
 package present
 
 import (
-	"cmp"
 	"math"
 	"strings"
 	"testing"
@@ -12,9 +11,16 @@ import (
 
 func leaderboardOf(t *testing.T, run *memoryRun) string {
 	t.Helper()
-	metrics, err := compare.Metrics(t.Context(), run, 2)
+	study, err := compare.Open(run, compare.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	summary, err := study.Summarize(t.Context(), compare.Scope{})
 	var out strings.Builder
-	if err := cmp.Or(err, Leaderboard(&out, run.cells, metrics)); err != nil {
+	if err == nil {
+		err = Leaderboard(&out, summary)
+	}
+	if err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -28,7 +34,7 @@ func TestLeaderboardWarns(t *testing.T) {
 	failed := run.add("A", "broken", math.NaN(), 0.3, 0, 0)
 	failed.Status, failed.Message = store.Failed, "a singular window"
 	requireText(t, leaderboardOf(t, run),
-		"A 1 70 1 peeking [look-ahead]", "2 har", "(benchmark)", "Simulated data: A", "use days after their origin",
+		"A 1 70 1 peeking [look-ahead]", "2 har (benchmark)", "Simulated data: A", "use days after their origin",
 		"1 failed cell", "a singular window", `shortened by late\x1b[2J`)
 }
 
@@ -37,10 +43,7 @@ func TestLeaderboardOfThousandsFitsAScreen(t *testing.T) {
 	if lines := strings.Count(board, "\n"); lines > 70 {
 		t.Errorf("%d lines", lines)
 	}
-	if got := strings.Count(board, "(benchmark)"); got != boardGroups {
-		t.Errorf("%d groups show their benchmark", got)
-	}
-	requireText(t, board, "kappa=", "first 12 of 20 pairs and horizons", "First places over all 20")
+	requireText(t, board, "across all 20 pairs, relative to har", "lasso kappa=", "har 1.000 1.000", "11 of 101 configurations")
 }
 
 func TestLeaderboardShowsTheBestOfEachModel(t *testing.T) {

@@ -16,23 +16,38 @@ const lookAheadNote = "[look-ahead]: these forecasts use days after their origin
 // Notes returns what holds for a whole study: simulated data, look-ahead, failed cells, filtered forecasts.
 func Notes(s *compare.Study) []string { return append(cellNotes(s.Cells, s.Labels), s.Notes...) }
 
-// cellNotes returns what holds for a run's cells whatever the loss.
-func cellNotes(cells []store.Cell, labels []string) []string {
-	var notes []string
-	var lookAhead bool
-	var failed, pending int
-	var firstFailure string
+// markNotes must go with any table of these cells: on simulated data, and on look-ahead.
+func markNotes(cells []store.Cell) (notes []string) {
 	var simulated []string
-	var filtered, unconverged, smallest frequency
 	seen := map[string]bool{}
 	for i := range cells {
-		c := &cells[i]
-		if c.Simulated && !seen[c.Pair] {
-			seen[c.Pair], simulated = true, append(simulated, c.Pair)
+		if c := &cells[i]; c.Simulated && !seen[c.Pair] {
+			seen[c.Pair] = true
+			simulated = append(simulated, c.Pair)
 		}
+	}
+	if len(simulated) > 0 {
+		notes = append(notes, "Simulated data: "+words.Some(simulated, 5, ", ")+". These results say nothing about real markets.")
+	}
+	if slices.ContainsFunc(cells, func(c store.Cell) bool { return c.LookAhead && c.Status == store.Done }) {
+		notes = append(notes, lookAheadNote)
+	}
+	return notes
+}
+
+// noticeableShare is the share of a cell's origins from which the end of its penalty grid may change its loss.
+const noticeableShare = 0.25
+
+// cellNotes returns what holds for a run's cells whatever the loss.
+func cellNotes(cells []store.Cell, labels []string) []string {
+	notes := markNotes(cells)
+	var failed, pending int
+	var firstFailure string
+	var filtered, unconverged, smallest frequency
+	for i := range cells {
+		c := &cells[i]
 		switch c.Status {
 		case store.Done:
-			lookAhead = lookAhead || c.LookAhead
 			filtered.add(i, c.Filtered, c.Origins)
 			unconverged.add(i, c.Unconverged, c.Origins)
 			if rule := compare.Value(c, "rule"); rule != "" && rule != "fixed" && rule != "nardi-rinaldo" { // these two search no grid
@@ -46,21 +61,18 @@ func cellNotes(cells []store.Cell, labels []string) []string {
 			pending++
 		}
 	}
-	if len(simulated) > 0 {
-		notes = append(notes, "Simulated data: "+words.Some(simulated, 5, ", ")+". These results say nothing about real markets.")
-	}
-	if lookAhead {
-		notes = append(notes, lookAheadNote)
-	}
 	if failed > 0 {
 		notes = append(notes, "Left out: "+words.Count(failed, "failed cell")+". The first is "+firstFailure+".")
 	}
 	if pending > 0 {
 		notes = append(notes, "Left out: "+words.Count(pending, "pending cell")+".")
 	}
-	if smallest.events > 0 {
-		notes = append(notes, "The smallest penalty of the grid was chosen at "+smallest.spell("origins", cells, labels)+
-			". That is common under positive: true; a lower min_ratio shows whether it matters.")
+	if smallest.worstShare >= noticeableShare {
+		advice := ". A lower min_ratio shows whether that matters."
+		if compare.Value(&cells[smallest.worst], "positive") == "true" {
+			advice = ". That is common under positive: true; a lower min_ratio shows whether it matters."
+		}
+		notes = append(notes, "The smallest penalty of the grid was chosen at "+smallest.spell("origins", cells, labels)+advice)
 	}
 	if filtered.events > 0 {
 		notes = append(notes, "The filter replaced "+filtered.spell("forecasts", cells, labels)+".")

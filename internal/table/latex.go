@@ -2,6 +2,7 @@ package table
 
 import (
 	"bufio"
+	"fmt"
 	"strconv"
 	"strings"
 )
@@ -39,6 +40,7 @@ func (t *Table) writeTabular(out *bufio.Writer, l *layout) {
 	line(out, `\sbox0{%`)
 	line(out, `\begin{tabular}{`+string(alignment)+`}`)
 	line(out, `\toprule`)
+	t.writeSpans(out)
 	if l.header != nil {
 		line(out, l.join(l.header, " & ")+` \\`)
 		line(out, `\midrule`)
@@ -52,6 +54,20 @@ func (t *Table) writeTabular(out *bufio.Writer, l *layout) {
 	line(out, `\bottomrule`)
 	line(out, `\end{tabular}}`)
 	line(out, shrinkToFit)
+}
+
+func (t *Table) writeSpans(out *bufio.Writer) {
+	var headings, rules string
+	column := 0
+	for _, s := range t.spans() {
+		headings += strings.Repeat(" & ", s.first-column) + fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.last-s.first+1, latexText(s.text))
+		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, s.first+1, s.last+1)
+		column = s.last
+	}
+	if headings != "" {
+		line(out, headings+` \\`)
+		line(out, rules)
+	}
 }
 
 // shrinkToFit sets box 0. A tabular is centred on the baseline, so its height is half of its extent.

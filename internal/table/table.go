@@ -48,6 +48,8 @@ func (f *Format) Type() string { return "format" }
 type Table struct {
 	Title  string // left out of CSV, which holds data alone
 	Header []string
+	// Above is by column, and may be short. Neighbours with the same text get it as one heading over their own.
+	Above  []string
 	Rows   [][]Value // a short row is filled with blanks
 	Notes  []string  // below the table; left out of CSV
 	breaks []int
@@ -73,9 +75,9 @@ func WriteAll(w io.Writer, format Format, tables ...*Table) error {
 		}
 		switch format {
 		case CSV:
-			t.writeCSV(out)
+			t.withOneHeader().writeCSV(out)
 		case Markdown:
-			t.writeMarkdown(out)
+			t.withOneHeader().writeMarkdown(out)
 		case LaTeX:
 			t.writeLaTeX(out)
 		default:
@@ -101,6 +103,35 @@ func (t *Table) columns() int {
 func (t *Table) breaksBefore(row int) bool {
 	_, found := slices.BinarySearch(t.breaks, row)
 	return found && row > 0
+}
+
+// span is the columns from first to last, under one heading.
+type span struct {
+	text        string
+	first, last int
+}
+
+func (t *Table) spans() (spans []span) {
+	for j, text := range t.Above {
+		if j > 0 && text != "" && text == t.Above[j-1] {
+			spans[len(spans)-1].last = j
+		} else if text != "" {
+			spans = append(spans, span{text, j, j})
+		}
+	}
+	return spans
+}
+
+// withOneHeader puts the headings above in front of the columns' own, for a format that has one header row.
+func (t *Table) withOneHeader() *Table {
+	flat := *t
+	flat.Header = slices.Clone(t.Header)
+	for j, text := range t.Above {
+		if text != "" {
+			flat.Header[j] = text + ": " + t.Header[j]
+		}
+	}
+	return &flat
 }
 
 // layout is a table with every value spelled for one format.

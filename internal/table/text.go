@@ -31,6 +31,9 @@ func (t *Table) writeText(out *bufio.Writer) {
 	if t.Title != "" {
 		line(out, Printable(t.Title))
 	}
+	if spans := t.spans(); spans != nil {
+		line(out, l.spanLine(spans))
+	}
 	if l.header != nil {
 		writeRow(l.header)
 		rules := make([]string, len(l.widths))
@@ -48,6 +51,26 @@ func (t *Table) writeText(out *bufio.Writer) {
 	for _, note := range t.Notes {
 		line(out, wrap(Printable(note)))
 	}
+}
+
+// spanLine centres each heading in a rule over its columns, and widens the first where the heading needs it.
+func (l *layout) spanLine(spans []span) string {
+	const gap = 2
+	width := func(columns []int) (sum int) {
+		for _, w := range columns {
+			sum += w + gap
+		}
+		return sum
+	}
+	text := ""
+	for _, s := range spans {
+		heading := " " + Printable(s.text) + " "
+		l.widths[s.first] += max(0, displayWidth(heading)+gap-width(l.widths[s.first:s.last+1]))
+		rule := width(l.widths[s.first:s.last+1]) - gap - displayWidth(heading)
+		text += strings.Repeat(" ", width(l.widths[:s.first])-displayWidth(text))
+		text += strings.Repeat("-", rule/2) + heading + strings.Repeat("-", rule-rule/2)
+	}
+	return strings.TrimRight(text, " ")
 }
 
 // wrap breaks a note at spaces, and indents its further lines.

@@ -25,7 +25,7 @@ func (p *tablePrinter) summarize(f *compare.Findings) {
 	add("n", table.Int(len(f.Frame.Origins)))
 	add("loss", table.String(string(f.Loss)))
 	add("best", table.String(s.Entries[best].Title()))
-	add("ratio", table.Fixed(f.Ratio(best, f.Reference), 4))
+	add("relative", table.Fixed(f.Ratio(best, f.Reference), 4))
 	if f.Has(compare.SPA) {
 		add("spa p", table.PValue(f.Superiority.Rivals[best].PValue))
 		add("any cell", table.PValue(f.Superiority.PValue))
@@ -40,21 +40,20 @@ func (p *tablePrinter) summarize(f *compare.Findings) {
 }
 
 func (p *tablePrinter) finish() error {
-	notes := Notes(p.study)
-	if len(p.summary.Rows) == 0 && len(notes) == 0 {
+	if len(p.summary.Rows) == 0 {
 		return nil
 	}
-	if len(p.summary.Rows) > 0 {
-		p.summary.Title = "Summary: the best cell against the benchmark's best"
-		p.summary.Notes = p.legend()
-	}
-	p.summary.Notes = append(p.summary.Notes, notes...)
-	return p.write(&p.summary)
+	p.summary.Title = "Summary: the best cell in hindsight against the benchmark's best"
+	p.summary.Notes = append(p.legend(), p.closing.texts...)
+	return writeAfter(p.w, p.Format, &p.summary)
 }
 
 // legend explains the columns of the tests, and records their settings.
 func (p *tablePrinter) legend() (notes []string) {
 	o := p.study.Options()
+	if p.made[compare.EWC] {
+		notes = append(notes, "ewc: the cosine test (two-sided); positive favours the cell. It does not allow for picking the best of many.")
+	}
 	if p.made[compare.DM] {
 		factor := ""
 		if o.Uncorrected {
@@ -68,15 +67,22 @@ func (p *tablePrinter) legend() (notes []string) {
 	if p.made[compare.CW] {
 		notes = append(notes, "cw: Clark-West (one-sided); valid only where the cell nests its benchmark.")
 	}
+	if p.made[compare.Fluctuation] {
+		notes = append(notes, "fluct: the fluctuation test; * says at 5% that one of the two was better for a time.")
+	}
 	if p.made[compare.MCS] {
-		notes = append(notes, fmt.Sprintf("mcs: model confidence set (%s statistic); a low p rules the cell out as the best.", cmp.Or(o.SetStatistic, eval.Range)))
+		notes = append(notes, fmt.Sprintf("mcs: model confidence set (%s statistic), of the hypothesis that the cell is the best.", cmp.Or(o.SetStatistic, eval.Range)))
 	}
 	if p.made[compare.SPA] {
-		notes = append(notes, "spa: superior predictive ability; a low p says that the cell beats the benchmark's best by more than the luck of trying many.",
-			"any cell: the p-value of the test as a whole. A steady small gain can pass it where the best cell's does not.")
+		notes = append(notes, "spa: superior predictive ability, of the hypothesis that the cell does not beat the benchmark's best; "+
+			"any cell: that none does.")
 	}
 	if p.made[compare.MCS] || p.made[compare.SPA] {
 		notes = append(notes, fmt.Sprintf("Bootstrap: %d draws, seed %d.", cmp.Or(o.Draws, eval.DefaultDraws), o.Seed))
+	}
+	if p.made[compare.DM] || p.made[compare.MCS] || p.made[compare.SPA] {
+		notes = append(notes, "On rolling forecasts, dm, mcs and spa reject true hypotheses several times as often as they should. "+
+			"The verdict does not rest on them.")
 	}
 	return notes
 }

@@ -1,0 +1,368 @@
+package compare
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/store"
+)
+
+// maxHeldRows bounds the origins of benchmarks and frames in memory, which take about 40 bytes each.
+const maxHeldRows = 1 << 18
+
+// frameRows is what a group's frames and choice take, as a number of benchmarks.
+const frameRows = 3
+
+// pass streams a study's cells to fill in a Summary.
+type pass struct {
+	*Summary
+	source   Source
+	heldRows int
+	tallies  []*tally
+}
+
+// tally is one group while it is streamed.
+type tally struct {
+	*GroupSummary
+	scored, chosen commonOrigins // of all entries; of those that the choice may take
+	longest        int           // the stored cell with the most origins
+
+	mutex sync.Mutex // over Absurd
+
+	// These are in memory only during the group's wave.
+	largest float64   // of the longest cell's realized values
+	scorers []*scorer // by loss
+	chooser *chooser
+}
+
+// commonOrigins finds the origins that some entries share. A pass needs them in advance, so it takes those of
+// the shortest cell. In the rare group where another entry lacks some, the pass is repeated without these.
+type commonOrigins struct {
+	shortest int // an entry
+	frame    Frame
+
+	mutex   sync.Mutex
+	lacking map[store.Date]bool
+	lacker  int  // the first entry that lacks any
+	changed bool // since the frame was set
+}
+
+// setFrame takes the shortest cell's rows, less those that another entry lacks.
+func (c *commonOrigins) setFrame(whole Frame, keep func(t int) bool) (rows []int) {
+	rows = rowsWhere(len(whole.Origins), func(t int) bool { return !c.lacking[whole.Origins[t]] && keep(t) })
+	c.frame = whole.subset(rows)
+	c.changed = false
+	return rows
+}
+
+// align sets dst to an entry's forecasts on the frame, and records the origins that it lacks.
+func (c *commonOrigins) align(dst []float64, entry int, rows *store.Forecasts, factor float64) []float64 {
+	dst = resized(dst, len(c.frame.Origins))
+	if c.frame.align(dst, rows.Origin, rows.Forecast, factor) {
+		return dst
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.lacking == nil {
+		c.lacking = map[store.Date]bool{}
+		c.lacker = entry
+	}
+	c.lacker = min(c.lacker, entry)
+	c.changed = true
+	for t, f := range dst {
+		if math.IsNaN(f) {
+			c.lacking[c.frame.Origins[t]] = true
+		}
+	}
+	return dst
+}
+
+func resized[T any](x []T, n int) []T { return slices.Grow(x[:0], n)[:n] }
+
+// prepare lists each group's entries. Outside models and combinations are served from memory.
+func (p *pass) prepare(ctx context.Context) error {
+	s, added, rows := p.Study, map[string]*store.Forecasts{}, 0
+	for _, g := range s.groups {
+		summary := &GroupSummary{Group: g, Entries: s.roster(g), losses: p.Losses}
+		for j, o := range s.outside[g] {
+			id := summary.Entries[len(s.stored[g])+j].Cell.Cell
+			added[id] = &store.Forecasts{Origin: o.origins, Forecast: o.forecasts}
+		}
+		if len(s.options.Combinations) > 0 {
+			sample, err := s.Load(ctx, g)
+			if err != nil {
+				return err
+			}
+			for _, e := range sample.Entries[len(summary.Entries):] {
+				added[e.Cell.Cell] = &store.Forecasts{Origin: sample.Origins, Forecast: e.Forecast}
+				summary.Entries = append(summary.Entries, e)
+			}
+		}
+		s.matchBenchmarks(summary.Entries)
+		p.Groups = append(p.Groups, summary)
+		p.tallies = append(p.tallies, newTally(summary, cellsOf(s.stored[g])))
+		rows += len(summary.Entries) * len(p.Losses)
+	}
+	p.source = withAdded{s.run, added}
+	p.Metrics = make([]store.Metric, rows)
+	rest := p.Metrics
+	for _, g := range p.Groups {
+		g.metrics = rest[:len(g.Entries)*len(p.Losses)]
+		rest = rest[len(g.metrics):]
+	}
+	return nil
+}
+
+func newTally(g *GroupSummary, stored []*store.Cell) *tally {
+	t := &tally{GroupSummary: g}
+	t.scored.shortest = shortest(stored)
+	t.chosen.shortest = t.scored.shortest
+	for i, c := range stored {
+		if c.Origins > stored[t.longest].Origins {
+			t.longest = i
+		}
+		if other := stored[t.chosen.shortest]; !c.LookAhead && (other.LookAhead || c.Origins < other.Origins) {
+			t.chosen.shortest = i
+		}
+	}
+	return t
+}
+
+// mostOrigins bounds the length of the group's frames.
+func (t *tally) mostOrigins() int { return max(1, t.Entries[t.chosen.shortest].Cell.Origins) }
+
+// factor puts an entry's forecasts on the target of the group's first cell.
+func (t *tally) factor(entry int) float64 {
+	return targetFactor(t.Entries[entry].Cell, t.Entries[0].Cell)
+}
+
+// inWaves calls work with as many groups as fit in memory together, each with the entries that it holds.
+// Many small groups so share the cost of opening the files.
+func (p *pass) inWaves(held func(*tally) int, work func(wave []*tally) error) error {
+	for rest := p.tallies; len(rest) > 0; {
+		count, rows := 0, 0
+		for ; count < len(rest); count++ {
+			if rows += (frameRows + held(rest[count])) * rest[count].mostOrigins(); rows > p.heldRows && count > 0 {
+				break
+			}
+		}
+		if err := work(rest[:count]); err != nil {
+			return err
+		}
+		for _, t := range rest[:count] {
+			t.scored.frame, t.chosen.frame = Frame{}, Frame{}
+			t.scorers, t.chooser = nil, nil
+		}
+		rest = rest[count:]
+	}
+	return nil
+}
+
+// scoreAndChoose is the first pass. It holds each cell's own benchmark.
+func (p *pass) scoreAndChoose(ctx context.Context, visit func(*Choice) error) error {
+	return p.inWaves(func(t *tally) int { return len(t.benchmarks()) }, func(wave []*tally) error {
+		for open := slices.Clone(wave); len(open) > 0; {
+			if err := p.scoreWave(ctx, open); err != nil {
+				return err
+			}
+			open = slices.DeleteFunc(open, func(t *tally) bool { return !t.scored.changed && !t.chosen.changed })
+		}
+		choices, err := p.judge(ctx, wave)
+		if err != nil {
+			return err
+		}
+		for k, t := range wave {
+			t.conclude(p.Study)
+			if err := visit(choices[k]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// benchmarks returns the entries that another is held against, in order.
+func (t *tally) benchmarks() (benchmarks []int) {
+	for i, e := range t.Entries {
+		if e.Benchmark != i && e.Benchmark != NoBenchmark {
+			benchmarks = append(benchmarks, e.Benchmark)
+		}
+	}
+	slices.Sort(benchmarks)
+	return slices.Compact(benchmarks)
+}
+
+// scoreWave takes several rounds where a group has more benchmarks than fit in memory.
+func (p *pass) scoreWave(ctx context.Context, wave []*tally) error {
+	if err := p.readFrames(ctx, wave, true); err != nil {
+		return err
+	}
+	type round struct{ held, streamed []place }
+	rounds := make([]round, 1)
+	for _, t := range wave {
+		t.influences = make([]eval.Influence, len(t.metrics))
+		t.Absurd = Absurd{}
+		roundOf := map[int]int{} // by benchmark
+		for k, benchmark := range t.benchmarks() {
+			r := k / max(1, p.heldRows/t.mostOrigins())
+			if roundOf[benchmark] = r; r == len(rounds) {
+				rounds = append(rounds, round{})
+			}
+			rounds[r].held = append(rounds[r].held, place{t, benchmark})
+		}
+		for i, e := range t.Entries {
+			r := &rounds[roundOf[e.Benchmark]]
+			r.streamed = append(r.streamed, place{t, i})
+		}
+	}
+	for _, r := range rounds {
+		err := p.stream(ctx, r.held, r.streamed, store.FilteredColumn, func(v *visit) {
+			v.findAbsurd()
+			v.chooser.offer(v)
+			v.record(p.Study)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// test is the second pass. It holds the denominators.
+func (p *pass) test(ctx context.Context) error {
+	err := p.inWaves(func(t *tally) int { return len(t.denominators()) }, func(wave []*tally) error {
+		if err := p.readFrames(ctx, wave, false); err != nil {
+			return err
+		}
+		var held, streamed []place
+		for _, t := range wave {
+			for _, i := range t.denominators() {
+				held = append(held, place{t, i})
+			}
+			for i := range t.Entries {
+				streamed = append(streamed, place{t, i})
+			}
+		}
+		return p.stream(ctx, held, streamed, 0, (*visit).test)
+	})
+	for _, pool := range p.Pools {
+		pool.concludeTests()
+	}
+	for _, g := range p.Groups {
+		g.pooled, g.origins = nil, nil
+	}
+	return err
+}
+
+// place is an entry of a group.
+type place struct {
+	*tally
+	entry int
+}
+
+func (p place) id() string { return p.Entries[p.entry].Cell.Cell }
+
+// scan hands over the rows of entries, from several goroutines.
+func (p *pass) scan(ctx context.Context, places []place, which store.ForecastColumns, visit placeVisitor) error {
+	newVisitor := func() placeVisitor { return visit }
+	return scanCells(ctx, p.source, places, place.id, which, p.Study.options.Workers, newVisitor)
+}
+
+type placeVisitor = func(place, *store.Forecasts)
+
+func (p *pass) readFrames(ctx context.Context, wave []*tally, choosing bool) error {
+	var places []place
+	for _, t := range wave {
+		entries := []int{t.scored.shortest}
+		if choosing {
+			entries = append(entries, t.chosen.shortest, t.longest)
+		}
+		for _, i := range distinct(entries, func(i int) int { return i }) {
+			places = append(places, place{t, i})
+		}
+	}
+	return p.scan(ctx, places, frameColumns, func(at place, rows *store.Forecasts) {
+		whole := wholeFrame(rows, at.factor(at.entry))
+		if at.entry == at.scored.shortest {
+			at.scored.setFrame(whole, func(t int) bool {
+				return !math.IsNaN(whole.Realized[t]) && p.Period.Has(whole.Origins[t])
+			})
+			at.scorers = make([]*scorer, len(p.Losses))
+			overlap := at.scored.frame.Overlap()
+			for k, loss := range p.Losses {
+				at.scorers[k] = p.Study.newScorer(at.scored.frame, loss, overlap, at.Horizon)
+			}
+		}
+		if choosing && at.entry == at.chosen.shortest {
+			at.chooser = newChooser(at.tally, whole, p.Study.Choose, p.Period)
+		}
+		if choosing && at.entry == at.longest {
+			at.Longest = len(newFrame(rows, 1).Origins)
+			_, at.largest = largestOf(whole.Realized)
+		}
+	})
+}
+
+// scoredEntry is an entry's forecasts on the common origins, with its losses.
+type scoredEntry struct {
+	forecast []float64
+	scores   []score // by loss
+}
+
+func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
+	dst.forecast = at.scored.align(dst.forecast, at.entry, rows, at.factor(at.entry))
+	dst.scores = resized(dst.scores, len(at.scorers))
+	for k, s := range at.scorers {
+		dst.scores[k] = s.score(dst.scores[k].losses, dst.forecast)
+	}
+}
+
+// visit is one streamed entry, with memory that its goroutine reuses for the next.
+type visit struct {
+	place
+	rows *store.Forecasts
+	own  scoredEntry
+	held map[place]*scoredEntry
+
+	floats [3][]float64
+	flags  []bool
+}
+
+// scratch returns n values of one of the three buffers.
+func (v *visit) scratch(buffer, n int) []float64 {
+	v.floats[buffer] = resized(v.floats[buffer], n)
+	return v.floats[buffer]
+}
+
+// gains returns a held entry's losses less the visited one's, in the first buffer.
+func (v *visit) gains(loss, against int) []float64 {
+	own, theirs := v.own.scores[loss].losses, v.held[place{v.tally, against}].scores[loss].losses
+	gains := v.scratch(0, len(own))
+	for t := range own {
+		gains[t] = theirs[t] - own[t]
+	}
+	return gains
+}
+
+// stream scores the held entries and keeps them, and then scores and visits the streamed ones.
+func (p *pass) stream(ctx context.Context, held, streamed []place, more store.ForecastColumns, work func(*visit)) error {
+	kept := make(map[place]*scoredEntry, len(held))
+	for _, at := range held {
+		kept[at] = &scoredEntry{}
+	}
+	err := p.scan(ctx, held, forecastColumns, func(at place, rows *store.Forecasts) { at.score(kept[at], rows) })
+	if err != nil {
+		return err
+	}
+	return scanCells(ctx, p.source, streamed, place.id, forecastColumns|more, p.Study.options.Workers, func() placeVisitor {
+		v := &visit{held: kept}
+		return func(at place, rows *store.Forecasts) {
+			v.place, v.rows = at, rows
+			at.score(&v.own, rows)
+			work(v)
+		}
+	})
+}
