@@ -8,15 +8,17 @@ import (
 
 // cellFlags choose some of a run's cells.
 type cellFlags struct {
-	pairs, horizons, models, where []string
+	pairs, excluded, horizons, models, where []string
 }
 
 func (f *cellFlags) add(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringSliceVar(&f.pairs, "pair", nil, "only these `pairs`")
+	flags.StringSliceVar(&f.excluded, "exclude-pair", nil, "leave these `pairs` out")
 	flags.StringSliceVar(&f.horizons, "horizon", nil, "only these `horizons`")
 	flags.StringSliceVar(&f.models, "model", nil, "only these `models` of the run")
-	flags.StringArrayVar(&f.where, "where", nil, "only cells with `KEY=VALUE[,...]`, as in window=1000, and those without that key")
+	flags.StringArrayVar(&f.where, "where", nil,
+		"only cells with `KEY=VALUE[,...]`, as in window=1000 or rule!=bic, and those without that key")
 }
 
 func (f *cellFlags) conditions() ([]compare.Condition, error) {
@@ -24,10 +26,36 @@ func (f *cellFlags) conditions() ([]compare.Condition, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, c := range []compare.Condition{{Key: "pair", Values: f.pairs}, {Key: "horizon", Values: f.horizons}, {Key: "model", Values: f.models}} {
+	for _, c := range []compare.Condition{
+		{Key: "pair", Values: f.pairs}, {Key: "pair", Values: f.excluded, Not: true},
+		{Key: "horizon", Values: f.horizons}, {Key: "model", Values: f.models},
+	} {
 		if len(c.Values) > 0 {
 			conditions = append(conditions, c)
 		}
 	}
 	return conditions, nil
+}
+
+// addChooseFlag sets compare.Options.Choose.
+func addChooseFlag(command *cobra.Command, choose *string) {
+	command.Flags().StringVar(choose, "choose", "",
+		"change the run's real-time choice: a `list` of top, memory, burn_in and loss, as in top=5,memory=250")
+}
+
+// periodFlags limit the origins.
+type periodFlags struct{ from, to string }
+
+func (f *periodFlags) add(command *cobra.Command) {
+	command.Flags().StringVar(&f.from, "from", "", "only origins from this `date`")
+	command.Flags().StringVar(&f.to, "to", "", "only origins up to this `date`")
+}
+
+// period is nil if neither flag was given.
+func (f *periodFlags) period() (*compare.Period, error) {
+	if f.from == "" && f.to == "" {
+		return nil, nil
+	}
+	period, err := compare.ParsePeriod(f.from, f.to)
+	return &period, err
 }

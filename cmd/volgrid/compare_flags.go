@@ -23,6 +23,7 @@ func (f *compareFlags) declare(command *cobra.Command, o *compare.Options) {
 	flags.StringArrayVar(&o.Forecasts, "forecasts", nil, "add outside forecasts: a CSV or Parquet `file` with pair, model, horizon, origin and forecast")
 	flags.StringArrayVar(&f.combine, "combine", nil, "add a combination, `METHOD[:MODEL,...]`: mean, median, inverse-mse or inverse-qlike")
 	f.add(command)
+	addChooseFlag(command, &o.Choose)
 	flags.IntVar(&o.SetCells, "mcs-cells", compare.DefaultSetCells, "the most cells that enter a confidence set; its time grows with their square")
 }
 

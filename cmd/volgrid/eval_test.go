@@ -130,7 +130,7 @@ func TestEvalCSVAgreesWithTheStoredTables(t *testing.T) {
 			t.Errorf("%v, but the metric is %+v", r, m)
 		}
 	}
-	if want := 5 * (4 + 6); len(tests) != want { // cells, and the tests on QLIKE and on MSE
+	if want := 5 * (6 + 9); len(tests) != want { // cells, and the tests on QLIKE and on MSE
 		t.Errorf("%d tests, want %d", len(tests), want)
 	}
 	for _, test := range tests {

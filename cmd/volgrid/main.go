@@ -44,7 +44,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	root.AddCommand(
 		newInitCommand(), newPlanCommand(), newRunCommand(), newStatusCommand(), newPruneCommand(),
-		newForecastCommand(), newEvalCommand(), newReportCommand(), newFitCommand(), newMeasureCommand(), newDescribeCommand(),
+		newForecastCommand(), newEvalCommand(), newExportCommand(), newReportCommand(), newFitCommand(), newMeasureCommand(), newDescribeCommand(),
 		newSubmitCommand(), newMergeCommand(), newModelsCommand(), newSchemaCommand(), newVersionCommand(),
 	)
 	results := &checkedWriter{w: stdout}

@@ -15,7 +15,6 @@ import (
 	"github.com/volgrid/volgrid/grid"
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
@@ -25,6 +24,7 @@ type runFlags struct {
 	gridFlags
 	quiet      bool
 	report     bool
+	loss       string
 	cpuProfile string
 }
 
@@ -34,8 +34,8 @@ func newRunCommand() *cobra.Command {
 		Use:   "run [SPEC]",
 		Short: "Run the cells that the run folder lacks, and rank them",
 		Long: `Run computes the cells of SPEC (default volgrid.yaml) that the run folder lacks,
-writes the metrics and prints a leaderboard. It may be stopped at any moment:
-the same command goes on from where it was.`,
+writes the metrics and prints a leaderboard and the verdicts. It may be stopped at
+any moment: the same command goes on from where it was.`,
 		Example: `  volgrid run experiments/demo.yaml
   volgrid run sweep.yaml --set 'horizons=[1, 5]' --out runs/short
   volgrid run sweep.yaml --shard 0/4`,
@@ -47,6 +47,7 @@ the same command goes on from where it was.`,
 	flags.add(command)
 	command.Flags().BoolVarP(&flags.quiet, "quiet", "q", false, "print no progress; warnings and the leaderboard remain")
 	command.Flags().BoolVar(&flags.report, "report", false, "also write report.html in the run folder")
+	command.Flags().StringVar(&flags.loss, "loss", "", "rank and choose by this `loss`; short for --set choose.loss=LOSS")
 	command.Flags().StringVar(&flags.cpuProfile, "cpuprofile", "", "write a CPU profile for go tool pprof to `FILE`")
 	return command
 }
@@ -58,6 +59,9 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	started, log := time.Now(), command.ErrOrStderr()
 	if f.quiet {
 		log = io.Discard
+	}
+	if f.loss != "" {
+		f.options.Set = append(f.options.Set, "choose.loss="+f.loss)
 	}
 	f.options.Warn = warnOn(command.ErrOrStderr())
 	g, dir, err := f.load(command, args)
@@ -94,9 +98,9 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	return err
 }
 
-// rank prints the leaderboard, and fails if a cell did.
+// rank prints the leaderboard and the verdicts, and fails if a cell did.
 func rank(command *cobra.Command, result *grid.Result) error {
-	return cmp.Or(present.Leaderboard(command.OutOrStdout(), result.Cells, result.Metrics), failedCells(result))
+	return cmp.Or(result.WriteSummary(command.OutOrStdout()), failedCells(result))
 }
 
 func failedCells(result *grid.Result) error {

@@ -14,6 +14,29 @@ import (
 
 // WriteArrow writes columns of equal length as an Arrow IPC file, also called Feather. NaN is written as null.
 func WriteArrow(w io.Writer, columns []Column) error {
+	file := &ArrowWriter{Out: w}
+	if err := file.Write(columns); err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+// ArrowWriter is WriteArrow for a table that comes in batches, at least one and all with the same columns.
+type ArrowWriter struct {
+	Out     io.Writer
+	builder *array.RecordBuilder
+	file    *ipc.FileWriter
+}
+
+// Close completes the file.
+func (w *ArrowWriter) Close() error {
+	if w.file == nil {
+		return errors.New("a table needs a column")
+	}
+	return w.file.Close()
+}
+
+func (w *ArrowWriter) Write(columns []Column) (err error) {
 	if len(columns) == 0 {
 		return errors.New("a table needs a column")
 	}
@@ -25,20 +48,21 @@ func WriteArrow(w io.Writer, columns []Column) error {
 		}
 		fields[i] = arrow.Field{Name: c.Name, Type: arrowType(&c), Nullable: true}
 	}
-	builder := array.NewRecordBuilder(memory.DefaultAllocator, arrow.NewSchema(fields, nil))
-	file, err := ipc.NewFileWriter(&countingWriter{Writer: w}, ipc.WithSchema(builder.Schema()))
+	if schema := arrow.NewSchema(fields, nil); w.file == nil {
+		w.builder = array.NewRecordBuilder(memory.DefaultAllocator, schema)
+		w.file, err = ipc.NewFileWriter(&countingWriter{Writer: w.Out}, ipc.WithSchema(schema))
+	} else if !schema.Equal(w.builder.Schema()) {
+		return errors.New("a batch has other columns than the first")
+	}
 	for from := 0; from < rows && err == nil; from += scanBatchRows {
 		for i := range columns {
 			for row := from; row < min(from+scanBatchRows, rows); row++ {
-				appendCell(builder.Field(i), &columns[i], row)
+				appendCell(w.builder.Field(i), &columns[i], row)
 			}
 		}
-		err = file.Write(builder.NewRecord())
+		err = w.file.Write(w.builder.NewRecord())
 	}
-	if err != nil {
-		return err
-	}
-	return file.Close()
+	return err
 }
 
 func arrowType(c *Column) arrow.DataType {

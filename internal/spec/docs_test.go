@@ -52,7 +52,7 @@ func code(text string) string {
 func docTables() map[string][][]string {
 	tables := map[string][][]string{}
 	add := func(header string, row ...string) { tables[header] = append(tables[header], row) }
-	for _, s := range append([]setting.Setting{nameSetting, pairsSetting, benchmarkSetting, coefficientsSetting}, gridSettings...) {
+	for _, s := range append([]setting.Setting{nameSetting, pairsSetting, excludeSetting, benchmarkSetting, coefficientsSetting}, gridSettings...) {
 		add("| Key | Takes | Default | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Doc)
 	}
 	for _, limit := range []struct {

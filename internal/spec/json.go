@@ -32,6 +32,10 @@ func (s *Spec) MarshalJSON() ([]byte, error) {
 	if s.pairs.values != nil {
 		resolved["pairs"] = s.pairs.values
 	}
+	if s.excluded.values != nil {
+		resolved[excludeSetting.Name] = s.excluded.values
+	}
+	resolved[chooseKey] = s.Choose
 	s.grid.writeTo(resolved)
 	models := make([]object, len(s.models))
 	for i, e := range s.models {

@@ -61,6 +61,8 @@ var (
 		Doc: "Names the run, whose folder is runs/NAME. By default the spec's file name."}
 	pairsSetting = setting.Setting{Name: "pairs", Type: setting.Name,
 		Doc: "The instruments to forecast. By default all in the data."}
+	excludeSetting = setting.Setting{Name: "exclude_pairs", Type: setting.Name,
+		Doc: "Instruments to leave out of pairs."}
 	benchmarkSetting = setting.Setting{Name: "benchmark", Type: setting.Name,
 		Doc: "The model that ratios and tests compare with. By default the first."}
 	coefficientsSetting = setting.Setting{Name: "coefficients", Type: setting.Word,
@@ -98,7 +100,8 @@ func find(settings []setting.Setting, name string) (setting.Setting, bool) {
 }
 
 func specKeys() []string {
-	return append([]string{"name", "data", "pairs", "models", "rules", "benchmark", "coefficients"},
+	return append([]string{"name", "data", "pairs", "models", "rules", "benchmark", "coefficients",
+		excludeSetting.Name, chooseKey},
 		names(gridSettings)...)
 }
 

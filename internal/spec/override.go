@@ -41,10 +41,13 @@ func (r *reader) override(root *node, index int) error {
 	case len(path) == 1:
 		root.put(head, value)
 		return nil
+	case head == chooseKey:
+		putNested(root, path, value, line)
+		return nil
 	case head == "data" || head == "models" || head == "rules":
 		return r.overrideEntries(root, head, path[1:], value, line)
 	}
-	return r.errorf(line, "a dotted key begins with data, models or rules")
+	return r.errorf(line, "a dotted key begins with data, models, rules or choose")
 }
 
 // overrideValue reads YAML where the text opens a list, a mapping or a quote.

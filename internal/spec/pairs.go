@@ -12,6 +12,21 @@ import (
 
 // pairsIn returns the pairs to forecast, as the data spells them.
 func (s *Spec) pairsIn(panel series.Panel) ([]string, error) {
+	pairs, err := s.includedPairs(panel)
+	if err != nil {
+		return nil, err
+	}
+	excluded, err := s.spellPairs(s.excluded.texts(), panel, excludeSetting.Name, s.excluded.line)
+	if err != nil {
+		return nil, err
+	}
+	if pairs = slices.DeleteFunc(pairs, func(pair string) bool { return slices.Contains(excluded, pair) }); len(pairs) == 0 {
+		return nil, s.errorf(s.excluded.line, "%s leaves no pair to forecast", excludeSetting.Name)
+	}
+	return pairs, nil
+}
+
+func (s *Spec) includedPairs(panel series.Panel) ([]string, error) {
 	if len(panel) == 0 {
 		return nil, s.errorf(0, "the data has no series")
 	}

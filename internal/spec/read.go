@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/model"
@@ -25,7 +26,7 @@ type reader struct {
 }
 
 func (r *reader) readSpec(root *node) (*Spec, error) {
-	s := &Spec{File: r.file, origin: r.origin, grid: defaultGrid(), coefficients: ofPenalized}
+	s := &Spec{File: r.file, origin: r.origin, grid: defaultGrid(), coefficients: ofPenalized, Choose: eval.DefaultChoose()}
 	s.Name = nameOfFile(r.file)
 	for _, f := range root.fields {
 		if err := r.readKey(s, f); err != nil {
@@ -68,6 +69,10 @@ func (r *reader) readKey(s *Spec, f field) (err error) {
 		s.Data, err = readEach(f.value, r.readSource)
 	case "pairs":
 		s.pairs, err = r.sweep(pairsSetting, f.value)
+	case excludeSetting.Name:
+		s.excluded, err = r.sweep(excludeSetting, f.value)
+	case chooseKey:
+		err = r.readChoose(&s.Choose, f.value)
 	case "models":
 		s.models, err = readEach(f.value, r.readModel)
 	case "benchmark":

@@ -16,6 +16,9 @@ func Schema() ([]byte, error) {
 		"data":   described("Where the daily series come from.", oneOrMany(reference("source"))),
 		"models": described("The models to compare.", oneOrMany(reference("model"))),
 		"pairs":  sweepSchema(pairsSetting),
+
+		excludeSetting.Name: sweepSchema(excludeSetting),
+		chooseKey:           chooseSchema(),
 	}
 	entry := object{"type": described(modelTypeSetting().Doc, oneOrMany(reference("type")))}
 	definitions := object{

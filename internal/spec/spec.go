@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/model"
@@ -35,9 +36,11 @@ type Spec struct {
 	File      string
 	Data      []ingest.Source
 	Benchmark string // a model's name
+	Choose    eval.Choose
 
 	origin
 	pairs        sweep // without values for all pairs
+	excluded     sweep
 	models       []*modelEntry
 	grid         grid
 	coefficients string
