@@ -138,8 +138,7 @@ func (s *Solver) admit(j int, slope, sign, pull float64, projection []float64, p
 }
 
 func (s *Solver) leave(i int) {
-	j := s.members[i]
-	s.scanUpper[j], s.lowerStore[j] = s.upper[j], s.lower[j]
+	s.unbar(s.members[i])
 	s.remove(i)
 }
 

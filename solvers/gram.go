@@ -19,8 +19,8 @@ type Gram struct {
 	raw     []float64
 	blended []float64
 
-	support  selection
-	residual residual
+	support   selection
+	residuals residuals
 }
 
 // Load makes g the problem of the whole window. It holds until the next Move.

@@ -1,29 +1,39 @@
 package solvers
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // groupLasso minimizes, over standardized slopes b,
 //
 //	b'Gb/2 - c'b + lambda * sum_g weights[g] * |b_g|
 //
-// where |b_g| is the Euclidean norm of a group's slopes. The objective is smooth
-// while no group enters or leaves, so Newton's method solves it on the non-zero
-// groups, however collinear they are; then the worst violator enters.
+// where |b_g| is the Euclidean norm of the slopes in a group, and in the groups
+// nested in it. The objective is smooth while no group enters or leaves, so
+// Newton's method solves it on the non-zero groups, however collinear they are;
+// then a proximal step lets in those that break their condition.
 type groupLasso struct {
 	gram, c []float64
-	groups  []int     // by term
-	weights []float64 // by group
+	*groupTree
 
 	largest   float64 // the result of maxPenalty
 	tolerance float64 // of the gradient
 
 	here, trial groupPoint
-	pull        []float64 // by term: minus the objective's gradient, on the non-zero groups
-	breaches    []float64 // by group: the violation of its optimality condition
-	support     selection
+	pull        []float64 // by term: minus the objective's gradient, on the free groups
+	changed     bool      // a group has entered or left at this penalty
 
-	newton groupNewton
-	past   groupHistory
+	// By group.
+	free     []bool    // the objective is smooth in its slopes
+	tension  []float64 // lambda * weight / norm, summed over it and the groups around it
+	breaches []float64 // the violation of its optimality condition
+	marked   []bool
+	work     []float64
+
+	offsets []int // of G's columns
+	newton  groupNewton
+	past    groupHistory
 }
 
 // A groupPoint is slopes, with what every step needs to know of them.
@@ -33,54 +43,78 @@ type groupPoint struct {
 	norms    []float64 // by group
 }
 
-// reset starts a problem on len(groups) terms, and keeps the slices. Column j
-// of G lies at g[j*stride:]; stride is padded(terms), and c is as long. Term j
-// is in group groups[j], which indexes weights; 0 leaves a group unpenalized.
-func (s *groupLasso) reset(g []float64, stride int, c []float64, groups []int, weights []float64) {
-	s.gram, s.c, s.groups, s.weights = g, c[:stride], groups, weights
-	for _, p := range [...]*groupPoint{&s.here, &s.trial} {
-		p.slopes, p.gradient, p.norms = sized(p.slopes, len(groups)), zeros(p.gradient, stride), sized(p.norms, len(weights))
-	}
-	s.pull, s.breaches = sized(s.pull, len(groups)), sized(s.breaches, len(weights))
-	s.newton.reset(len(groups), len(weights))
-	s.past.reset(len(groups))
+// gradientRounding is absolute, since gradients are covariances of standardized variables.
+const gradientRounding = 1e-15
 
-	// Gradients are covariances of standardized variables, so rounding is absolute.
-	const rounding = 1e-15
+// reset starts a problem at an infinite penalty, and keeps its arguments. Column j
+// of G lies at g[j*stride:]; stride is the terms, padded, and c is as long.
+func (s *groupLasso) reset(g []float64, stride int, c []float64, tree *groupTree) {
+	s.gram, s.c, s.groupTree = g, c[:stride], tree
+	count := len(s.weights)
+	for _, p := range [...]*groupPoint{&s.here, &s.trial} {
+		p.slopes, p.gradient, p.norms = zeros(p.slopes, stride), zeros(p.gradient, stride), sized(p.norms, count)
+	}
+	s.pull, s.offsets = zeros(s.pull, stride), multiples(s.offsets, len(s.groups), stride)
+	s.free, s.marked = sized(s.free, count), sized(s.marked, count)
+	s.tension, s.breaches, s.work = sized(s.tension, count), sized(s.breaches, count), sized(s.work, count)
+	s.newton.reset(len(s.groups), count)
+	s.past.reset(stride)
+
 	s.evaluate(&s.here)
-	s.tolerance = rounding
+	s.tolerance = gradientRounding
 	s.settle(0)
-	s.measure(0)
-	s.largest = 0
-	for group, weight := range weights {
-		if size := s.breaches[group]; weight > 0 && size > 100*rounding {
-			s.largest = max(s.largest, size/weight)
+	s.largest = s.findLargest()
+	s.tolerance = Tolerance/10*s.largest + gradientRounding
+}
+
+// findLargest finds the penalty at which the worst breach falls to zero. It is
+// convex in lambda, so Newton's method gets there from below.
+func (s *groupLasso) findLargest() float64 {
+	lambda := 0.0
+	for range 100 {
+		s.measure(lambda)
+		rates, rise := s.work, 0.0 // how fast each breach falls
+		clear(rates)
+		for group := len(rates) - 1; group >= 0; group-- {
+			breach, parent := s.breaches[group], s.parents[group]
+			if s.free[group] || breach <= 0 {
+				continue
+			}
+			rate := s.weights[group] + rates[group]/(breach+lambda*s.weights[group])
+			if !s.outermostZero(group) {
+				rates[parent] += breach * rate
+			} else if lambda > 0 || breach > 100*gradientRounding {
+				rise = max(rise, breach/rate)
+			}
+		}
+		if lambda += rise; rise <= gradientRounding*lambda {
+			break
 		}
 	}
-	s.tolerance = Tolerance/10*s.largest + rounding
+	return lambda
 }
 
 // maxPenalty returns the smallest lambda at which every penalized group is
 // zero, or 0 if they are zero without a penalty.
 func (s *groupLasso) maxPenalty() float64 { return s.largest }
 
-// solve moves b from any start to the optimum at lambda, and reports whether
-// the violation is within Tolerance of maxPenalty, or is mere rounding. It is
-// quickest along a fine grid, each call starting from the last one's b.
+// solve sets b to the optimum at lambda, and reports whether the violation is
+// within Tolerance of maxPenalty, or is mere rounding. It starts from the last
+// call's, and is quickest along a fine grid.
 func (s *groupLasso) solve(lambda float64, b []float64) (converged bool) {
-	s.past.predict(s.here.slopes, lambda, b)
+	s.past.predict(s.here.slopes, lambda)
 	s.evaluate(&s.here)
+	s.changed = false
+	inside, outside := s.settle(lambda)
 	for range 10 * (len(s.weights) + 1) {
-		s.settle(lambda)
-		if !s.enterWorst(lambda) {
+		if !(outside > s.tolerance) || !s.proximalStep(lambda, outside) {
 			break
 		}
+		inside, outside = s.settle(lambda)
 	}
 	copy(b, s.here.slopes)
-	s.past.add(lambda, b)
-	inside, outside := s.measure(lambda)
-	const rounding = 1e-13
-	return max(inside, outside) <= max(Tolerance*s.largest, rounding)
+	s.past.add(lambda, s.here.slopes, s.changed)
+	return max(inside, outside) <= max(Tolerance*s.largest, 100*gradientRounding)
 }
 
 // violation returns the worst violation, over all groups, of the optimality
@@ -97,79 +131,99 @@ func (s *groupLasso) column(j int) []float64 {
 
 // evaluate brings a point's gradient and norms up to date with its slopes.
 func (s *groupLasso) evaluate(p *groupPoint) {
-	s.support.reset()
-	clear(p.norms)
-	for j, slope := range p.slopes {
-		if slope != 0 {
-			s.support.add(j*len(s.c), -slope)
-			p.norms[s.groups[j]] += slope * slope
-		}
-	}
+	s.sumProducts(p.norms, p.slopes, p.slopes)
+	s.addInner(p.norms)
 	for group, square := range p.norms {
 		p.norms[group] = math.Sqrt(square)
 	}
-	combine(p.gradient, 1, s.c, s.gram, s.support.offsets, s.support.weights, nil)
+	end := 0
+	for _, run := range s.runs {
+		if p.norms[run.group] != 0 {
+			end = run.to
+		}
+	}
+	combine(p.gradient, -1, s.c, s.gram, s.offsets[:end], p.slopes, nil)
+	combine(p.gradient, -1, p.gradient, nil, nil, nil, nil)
 }
 
-// free reports whether the objective is smooth in a group's slopes.
-func (s *groupLasso) free(group int) bool {
-	return s.weights[group] == 0 || s.here.norms[group] > 0
+// outermostZero reports whether a group is held at zero, and none around it is.
+func (s *groupLasso) outermostZero(group int) bool {
+	return !s.free[group] && (s.parents[group] < 0 || s.free[s.parents[group]])
 }
 
-// measure sets pull and breaches, and returns the worst breach among the free
-// groups and among the others.
+// measure sets free, tension, pull and breaches, and returns the worst breach
+// among the free groups and among the others. A zero group's breach is what its
+// penalty leaves of the norm of its own gradient and its children's breaches
+// (Jenatton, Mairal, Obozinski and Bach 2011).
 func (s *groupLasso) measure(lambda float64) (inside, outside float64) {
 	for group, norm := range s.here.norms {
-		s.breaches[group], s.newton.tension[group] = 0, 0
-		if norm > 0 {
-			s.newton.tension[group] = lambda * s.weights[group] / norm
+		parent := s.parents[group]
+		free := norm > 0 || s.weights[group] == 0 && (parent < 0 || s.free[parent])
+		if free != s.free[group] {
+			s.free[group], s.changed = free, true
+		}
+		if s.tension[group] = 0; norm > 0 {
+			s.tension[group] = lambda * s.weights[group] / norm
 		}
 	}
-	for j, group := range s.groups {
-		pull := s.here.gradient[j] - s.newton.tension[group]*s.here.slopes[j]
-		s.pull[j] = pull
-		s.breaches[group] += pull * pull
-	}
-	for group, square := range s.breaches {
-		if s.free(group) {
-			s.breaches[group] = math.Sqrt(square)
-			inside = max(inside, s.breaches[group])
-		} else {
-			s.breaches[group] = math.Sqrt(square) - lambda*s.weights[group]
-			outside = max(outside, s.breaches[group])
+	s.addOuter(s.tension)
+	for _, run := range s.runs {
+		pull, tension := s.pull[run.from:run.to], s.tension[run.group]
+		gradient, slopes := s.here.gradient[run.from:run.to], s.here.slopes[run.from:run.to]
+		for i := range pull {
+			pull[i] = gradient[i] - tension*slopes[i]
 		}
+	}
+	s.sumProducts(s.breaches, s.pull, s.pull)
+	for group := len(s.breaches) - 1; group >= 0; group-- {
+		breach := math.Sqrt(s.breaches[group])
+		switch {
+		case s.free[group]:
+			inside = max(inside, breach)
+		case s.outermostZero(group):
+			breach -= lambda * s.weights[group]
+			outside = max(outside, breach)
+		default:
+			if breach -= lambda * s.weights[group]; breach > 0 {
+				s.breaches[s.parents[group]] += breach * breach
+			}
+		}
+		s.breaches[group] = breach
 	}
 	return inside, outside
 }
 
-// enterWorst moves the zero group of the worst breach to the minimum along its
-// gradient. It reports false if there is none.
-func (s *groupLasso) enterWorst(lambda float64) bool {
-	s.measure(lambda)
-	worst, excess := -1, s.tolerance
-	for group, breach := range s.breaches {
-		if !s.free(group) && breach > excess {
-			worst, excess = group, breach
+// proximalStep takes a step of proximal gradient descent, and reports whether the
+// objective fell. It lets groups enter and leave, and places the smallest almost
+// exactly, where Newton's method would crawl around the tip of a cone. Of the zero
+// groups, only that with the breach outside, as last measured, may enter.
+func (s *groupLasso) proximalStep(lambda, outside float64) bool {
+	b, shares := s.trial.slopes, s.work
+	for length := 0.25; length*float64(len(s.groups)) > 0.01; length /= 4 {
+		mix(b, 1, s.here.slopes, length, s.here.gradient)
+		s.sumProducts(shares, b, b)
+		for group, parent := range slices.Backward(s.parents) {
+			norm := math.Sqrt(shares[group])
+			left := norm - length*lambda*s.weights[group]
+			waits := s.outermostZero(group) && s.breaches[group] < outside
+			if shares[group] = 0; left > 0 && !waits {
+				if shares[group] = left / norm; parent >= 0 {
+					shares[parent] += left * left
+				}
+			}
+		}
+		for group, parent := range s.parents {
+			if parent >= 0 {
+				shares[group] *= shares[parent]
+			}
+		}
+		for j, group := range s.groups {
+			b[j] *= shares[group]
+		}
+		if s.evaluate(&s.trial); s.gain(lambda) > 0 {
+			s.here, s.trial = s.trial, s.here
+			return true
 		}
 	}
-	if worst < 0 {
-		return false
-	}
-	direction, size := s.trial.slopes, excess+lambda*s.weights[worst]
-	for j, group := range s.groups {
-		if direction[j] = 0; group == worst {
-			direction[j] = s.here.gradient[j] / size
-		}
-	}
-	curvature := 0.0
-	for j, along := range direction {
-		if along != 0 {
-			curvature += along * dot(direction, s.column(j))
-		}
-	}
-	for j, along := range direction {
-		s.here.slopes[j] += along * excess / max(curvature, singularPivot)
-	}
-	s.evaluate(&s.here)
-	return true
+	return false
 }

@@ -1,130 +1,184 @@
 package solvers
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // groupNewton is the state of Newton's method on the free groups. Factoring the
-// Hessian costs as much as dozens of steps, so a factor serves for as long as
-// its steps converge briskly, from one penalty to the next too.
+// Hessian costs as much as several steps, so a factor serves for as long as its
+// steps converge briskly, from one penalty to the next too.
 type groupNewton struct {
-	factor   factor
-	members  []int     // the terms in the factor
-	factored []bool    // by group
-	tension  []float64 // by group: lambda * weight / norm, the penalty's curvature across the slopes
-	step     []float64 // by term
-	along    []float64 // by group: a step's product with the slopes
-	work     []float64
+	factor  cholesky
+	members []int  // the terms in the factor
+	covered []bool // by group: its terms are members
+
+	step         []float64 // by term
+	packed, half []float64 // by member
+	radial       []float64 // by group: lambda * weight / norm^3, summed over it and the groups around it
+	shared       []float64 // by group: the radial that it has in common with another
 }
 
 func (n *groupNewton) reset(terms, groups int) {
-	if len(n.step) != terms || n.work == nil {
-		n.factor.resize(terms)
+	stride := padded(terms)
+	n.members, n.covered = sized(n.members, terms)[:0], sized(n.covered, groups)
+	n.step, n.packed, n.half = zeros(n.step, stride), zeros(n.packed, stride), zeros(n.half, stride)
+	n.radial, n.shared = sized(n.radial, groups), sized(n.shared, groups)
+}
+
+// leading reports whether the members are the first terms, as lags mostly are.
+func (n *groupNewton) leading() bool {
+	k := len(n.members)
+	return k == 0 || n.members[k-1] == k-1
+}
+
+// pack sets dst to the values in x of the members from the given one on, and pads it.
+func (n *groupNewton) pack(dst, x []float64, from int) {
+	clear(dst[len(n.members)-from:])
+	if n.leading() {
+		copy(dst, x[from:len(n.members)])
+		return
 	}
-	n.factor.empty()
-	n.members, n.step, n.work = sized(n.members, terms)[:0], sized(n.step, terms), zeros(n.work, padded(terms))
-	n.factored, n.tension, n.along = sized(n.factored, groups), sized(n.tension, groups), sized(n.along, groups)
+	for i, j := range n.members[from:] {
+		dst[i] = x[j]
+	}
 }
 
 // settle makes the free groups optimal, or as near as rounding allows. Those
-// that reach zero on the way leave.
-func (s *groupLasso) settle(lambda float64) {
+// that reach zero on the way leave. It returns the last result of measure.
+func (s *groupLasso) settle(lambda float64) (inside, outside float64) {
 	const (
 		mostSteps = 200
-		brisk     = 0.3 // the share of the breach that a step may leave
-		hopeless  = 8   // fresh factors in a row that bring no new low
+		hopeless  = 8 // fresh factors in a row that bring no new low
 	)
 	last, least, stalls := math.Inf(1), math.Inf(1), 0
+	inside, outside = s.measure(lambda)
 	for range mostSteps + len(s.weights) {
-		breach, _ := s.measure(lambda)
-		if !(breach > s.tolerance) {
-			return
+		if !(inside > s.tolerance) {
+			break
 		}
-		if breach < least {
-			least, stalls = breach, 0
+		if inside < least {
+			least, stalls = inside, 0
 		}
-		fresh := breach > brisk*last || !s.factorFits()
+		// A factor is kept if four more steps at its present rate will do.
+		rate := inside / last
+		fresh := rate > 0.5 || inside*(rate*rate)*(rate*rate) > s.tolerance || !slices.Equal(s.newton.covered, s.free)
 		if fresh {
-			if stalls++; stalls > hopeless && breach < 1000*s.tolerance {
-				return
+			if stalls++; stalls > hopeless && inside < 1000*s.tolerance {
+				break
 			}
-			s.refactor()
-		}
-		if last = breach; !s.advance(lambda, fresh) {
-			if fresh {
-				return
+			if s.nested && s.proximalStep(lambda, outside) {
+				inside, outside = s.measure(lambda)
 			}
-			last = 0
+			s.refactor(lambda)
 		}
+		last = inside
+		if !s.advance(lambda, fresh) && fresh && !s.proximalStep(lambda, outside) {
+			break
+		}
+		inside, outside = s.measure(lambda)
 	}
+	return inside, outside
 }
 
-func (s *groupLasso) factorFits() bool {
-	for group, factored := range s.newton.factored {
-		if factored != s.free(group) {
-			return false
+// refactor factors G + the sum over groups of lambda*weight/norm * (I - uu'),
+// u being the direction of a group's slopes.
+func (s *groupLasso) refactor(lambda float64) {
+	n := &s.newton
+	n.members = n.members[:0]
+	copy(n.covered, s.free)
+	for j, group := range s.groups {
+		if s.free[group] && (s.column(j)[j] != 0 || s.here.slopes[j] != 0) {
+			n.members = append(n.members, j)
 		}
 	}
-	return true
-}
-
-// refactor factors G + tension * (I - uu'), u being each group's direction.
-func (s *groupLasso) refactor() {
+	for group, norm := range s.here.norms {
+		if n.radial[group] = 0; norm > 0 {
+			n.radial[group] = lambda * s.weights[group] / norm / norm / norm
+		}
+	}
+	s.addOuter(n.radial)
 	// A trace of ridge turns a singular direction into a long step, which ends
 	// where a group reaches zero.
-	const trace = 1e-12
-	n, b := &s.newton, s.here.slopes
-	n.factor.empty()
-	n.members = n.members[:0]
-	for group := range n.factored {
-		n.factored[group] = s.free(group)
+	for trace := 1e-12; trace < 1; trace *= 100 {
+		if s.fillHessian(trace); n.factor.factorize() {
+			return
+		}
 	}
-	for j, group := range s.groups {
-		column, tension := s.column(j), n.tension[group]
-		if !n.factored[group] || column[j] == 0 && b[j] == 0 {
-			continue
+	n.members = n.members[:0]
+	n.factor.resize(0, len(s.groups))
+}
+
+func (s *groupLasso) fillHessian(trace float64) {
+	n, b := &s.newton, s.here.slopes
+	n.factor.resize(len(n.members), len(s.groups))
+	for i, j := range n.members {
+		if i == 0 || s.groups[j] != s.groups[n.members[i-1]] {
+			s.shareRadial(s.groups[j])
 		}
-		radial, across := 0.0, 0.0
-		if norm := s.here.norms[group]; norm > 0 {
-			share := b[j] / norm
-			radial, across = tension*share/norm, tension*(1-share*share)
+		row, from := n.factor.row(i)
+		n.pack(row, s.column(j), from)
+		addScaled(row, -b[j], n.packed[from:])
+		row[i-from] += s.tension[s.groups[j]]*(1+trace) + trace
+	}
+}
+
+// shareRadial sets packed to each member's slope, times the radial of the innermost
+// group that holds both it and the given group.
+func (s *groupLasso) shareRadial(group int) {
+	n := &s.newton
+	clear(n.shared)
+	for outer := group; outer >= 0; outer = s.parents[outer] {
+		n.shared[outer] = n.radial[outer]
+	}
+	for other, parent := range s.parents {
+		if n.shared[other] == 0 && parent >= 0 {
+			n.shared[other] = n.shared[parent]
 		}
-		for i, member := range n.members {
-			if n.work[i] = column[member]; s.groups[member] == group {
-				n.work[i] -= radial * b[member]
-			}
-		}
-		_, pivot, _ := n.factor.project(n.work, column[j]+across*(1+trace)+trace)
-		n.factor.push(pivot)
-		n.members = append(n.members, j)
+	}
+	clear(n.packed)
+	for k, j := range n.members {
+		n.packed[k] = n.shared[s.groups[j]] * s.here.slopes[j]
+	}
+}
+
+// findStep sets step to the inverse of the factored Hessian times pull.
+func (n *groupNewton) findStep(pull []float64) {
+	n.pack(n.packed, pull, 0)
+	n.factor.solve(n.half, n.packed)
+	clear(n.step)
+	if n.leading() {
+		copy(n.step, n.half[:len(n.members)])
+		return
+	}
+	for i, j := range n.members {
+		n.step[j] = n.half[i]
 	}
 }
 
 // advance takes the Newton step, up to where the first group passes zero, and
 // reports whether the objective fell. With search it shortens the step until it does.
 func (s *groupLasso) advance(lambda float64, search bool) bool {
-	n := &s.newton
-	for i, j := range n.members {
-		n.work[i] = s.pull[j]
-	}
-	clear(n.step)
-	clear(n.along)
-	promise := 0.0
-	for i, step := range n.factor.solve(n.work) {
-		j := n.members[i]
-		n.step[j] = step
-		n.along[s.groups[j]] += step * s.here.slopes[j]
-		promise += step * s.pull[j]
-	}
+	n, along := &s.newton, s.work
+	n.findStep(s.pull)
+	promise := math.Abs(innerProduct(n.step, s.pull))
+	s.sumProducts(along, n.step, s.here.slopes)
+	s.addInner(along)
 	length, leaver := 1.0, -1
-	for group, along := range n.along {
-		if norm := s.here.norms[group]; s.weights[group] > 0 && -along*length > norm*norm {
-			length, leaver = -norm*norm/along, group
+	for group, norm := range s.here.norms {
+		if s.weights[group] > 0 && -along[group]*length > norm*norm {
+			length, leaver = -norm*norm/along[group], group
 		}
 	}
 	const mostHalvings, sufficient = 40, 1e-4
 	for range mostHalvings {
-		for j, slope := range s.here.slopes {
-			if s.trial.slopes[j] = 0; s.groups[j] != leaver {
-				s.trial.slopes[j] = slope + length*n.step[j]
+		mix(s.trial.slopes, 1, s.here.slopes, length, n.step)
+		if leaver >= 0 {
+			s.markInside(s.marked, leaver)
+			for j, group := range s.groups {
+				if s.marked[group] {
+					s.trial.slopes[j] = 0
+				}
 			}
 		}
 		s.evaluate(&s.trial)
@@ -143,16 +197,17 @@ func (s *groupLasso) advance(lambda float64, search bool) bool {
 // gain returns how much lower the objective is at trial. It is summed from
 // differences, so that it keeps its digits for the shortest of steps.
 func (s *groupLasso) gain(lambda float64) float64 {
-	rates := s.newton.along
-	for group, weight := range s.weights {
-		if rates[group] = s.here.norms[group] + s.trial.norms[group]; rates[group] > 0 {
-			rates[group] = lambda * weight / rates[group]
+	step, sum := s.newton.half, s.newton.packed
+	mix(step, 1, s.trial.slopes, -1, s.here.slopes)
+	mix(sum, 1, s.trial.slopes, 1, s.here.slopes)
+	gain := (innerProduct(step, s.here.gradient) + innerProduct(step, s.trial.gradient)) / 2
+	growths := s.work // of the squared norms
+	s.sumProducts(growths, step, sum)
+	s.addInner(growths)
+	for group, growth := range growths {
+		if growth != 0 {
+			gain -= lambda * s.weights[group] * growth / (s.here.norms[group] + s.trial.norms[group])
 		}
 	}
-	sum := 0.0
-	for j, from := range s.here.slopes {
-		to := s.trial.slopes[j]
-		sum += (to - from) * ((s.here.gradient[j]+s.trial.gradient[j])/2 - rates[s.groups[j]]*(from+to))
-	}
-	return sum
+	return gain
 }

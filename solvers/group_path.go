@@ -1,33 +1,9 @@
 package solvers
 
-import "math"
-
 // grouped fits the group lasso for a Solver.
 type grouped struct {
-	lasso   groupLasso
-	groups  []int // by term; nil under any other penalty
-	weights []float64
-}
-
-func (s *grouped) setPenalty(p Penalty) {
-	if s.groups = p.Groups; s.groups == nil {
-		return
-	}
-	count := 0
-	for _, group := range s.groups {
-		count = max(count, group+1)
-	}
-	s.weights = sized(s.weights, count)
-	for j, group := range s.groups {
-		weight := 1.0
-		if p.Weights != nil {
-			weight = p.Weights[j]
-		}
-		s.weights[group] += weight * weight
-	}
-	for group, squares := range s.weights {
-		s.weights[group] = math.Sqrt(squares)
-	}
+	lasso groupLasso
+	groupTree
 }
 
 // on returns the group lasso of g, which needs every column.
@@ -35,14 +11,16 @@ func (s *grouped) on(g *Gram) *groupLasso {
 	for j := range g.terms {
 		g.column(j)
 	}
-	s.lasso.reset(g.columns, g.stride, g.c, s.groups, s.weights)
+	s.lasso.reset(g.columns, g.stride, g.c, &s.groupTree)
 	return &s.lasso
 }
 
 // fit fills a path, with b as scratch.
 func (s *grouped) fit(g *Gram, path *Path, b []float64) {
 	lasso := s.on(g)
-	clear(b)
+	if len(path.penalties) <= fewPenalties {
+		lasso.tolerance = 1e-13*lasso.largest + gradientRounding // a fit for its own sake gets every digit
+	}
 	for i, lambda := range path.penalties {
 		path.Converged = lasso.solve(lambda, b) && path.Converged
 		path.addPoint(i, b)

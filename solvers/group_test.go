@@ -14,6 +14,7 @@ import (
 type groupProblem struct {
 	gram, c, weights []float64
 	groups           []int
+	tree             *groupTree
 }
 
 // newGroupProblem standardizes the columns and the target, and puts term j in
@@ -28,6 +29,7 @@ func newGroupProblem(columns [][]float64, target []float64, ends ...int) groupPr
 	}
 	stride := padded(len(columns))
 	p := groupProblem{gram: make([]float64, len(columns)*stride), c: make([]float64, stride), weights: make([]float64, len(ends)+1)}
+	p.tree = new(groupTree)
 	for j, column := range columns {
 		for k, other := range columns {
 			p.gram[j*stride+k] = floats.Dot(column, other)
@@ -67,7 +69,11 @@ func groupColumns(seed uint64, rows int, kappa float64, spike bool) (columns [][
 	return columns, slices.Clone(rv[terms:])
 }
 
-func (p groupProblem) load(s *groupLasso) { s.reset(p.gram, len(p.c), p.c, p.groups, p.weights) }
+func (p groupProblem) load(s *groupLasso) {
+	p.tree.setPenalty(Penalty{Groups: p.groups})
+	copy(p.tree.weights, p.weights)
+	s.reset(p.gram, len(p.c), p.c, p.tree)
+}
 
 // violation states the optimality conditions anew, without the solver's code.
 func (p groupProblem) violation(lambda float64, b []float64) float64 {
@@ -150,6 +156,7 @@ func pickOne[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(le
 func TestGroupLassoShrinksOrthogonalGroups(t *testing.T) {
 	p := groupProblem{gram: make([]float64, 4*lanes), c: make([]float64, lanes), groups: []int{0, 1, 0, 2}, weights: []float64{2, 1, 0}}
 	copy(p.c, []float64{0.3, -0.1, -0.4, 0.7})
+	p.tree = new(groupTree)
 	for j := range p.groups {
 		p.gram[j*lanes+j] = 1
 	}
@@ -158,7 +165,8 @@ func TestGroupLassoShrinksOrthogonalGroups(t *testing.T) {
 	if got := s.maxPenalty(); math.Abs(got-0.25) > 1e-15 {
 		t.Errorf("largest penalty %v, want 0.25", got)
 	}
-	b := []float64{-5, 5, 5, 5}
+	b := make([]float64, 4)
+	copy(s.here.slopes, []float64{-5, 5, 5, 5})
 	for _, c := range []struct {
 		lambda float64
 		want   []float64

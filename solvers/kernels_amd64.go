@@ -3,7 +3,6 @@
 package solvers
 
 import (
-	"math"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -45,9 +44,7 @@ func worstExcess(gradient, upper, lower []float64, penalty float64) (term int, e
 	default:
 		return worstExcessGeneric(gradient, upper, lower, penalty)
 	}
-	// The position travels in the low bits of the value.
-	bits := math.Float64bits(excess)
-	return int(bits % maxColumns), math.Float64frombits(bits - bits%maxColumns)
+	return splitPosition(excess)
 }
 
 func closingRate(gradient, drift, upper, lower []float64, penalty, slack float64) float64 {
@@ -58,5 +55,40 @@ func closingRate(gradient, drift, upper, lower []float64, penalty, slack float64
 		return closingRateAVX2(&gradient[0], &drift[0], &upper[0], unsafe.SliceData(lower), penalty, slack, len(gradient))
 	default:
 		return closingRateGeneric(gradient, drift, upper, lower, penalty, slack)
+	}
+}
+
+func nextKnot(level, drift, sweep, upper, lower []float64, toLevel, toDrift, slack float64) (term int, knot float64) {
+	switch kernel {
+	case avx512:
+		return splitPosition(nextKnotAVX512(&level[0], &drift[0], &sweep[0], &upper[0], unsafe.SliceData(lower),
+			toLevel, toDrift, slack, len(level)))
+	case avx2:
+		return splitPosition(nextKnotAVX2(&level[0], &drift[0], &sweep[0], &upper[0], unsafe.SliceData(lower),
+			toLevel, toDrift, slack, len(level)))
+	default:
+		return nextKnotGeneric(level, drift, sweep, upper, lower, toLevel, toDrift, slack)
+	}
+}
+
+func addProduct(dst, left, right []float64, rows, inner, width, stride, leftRow, leftInner int) {
+	switch kernel {
+	case avx512:
+		addProductAVX512(&dst[0], &left[0], &right[0], rows, inner, width, stride, leftRow, leftInner)
+	case avx2:
+		addProductAVX2(&dst[0], &left[0], &right[0], rows, inner, width, stride, leftRow, leftInner)
+	default:
+		addProductGeneric(dst, left, right, rows, inner, width, stride, leftRow, leftInner)
+	}
+}
+
+func innerProduct(x, y []float64) float64 {
+	switch kernel {
+	case avx512:
+		return innerProductAVX512(&x[0], &y[0], len(x))
+	case avx2:
+		return innerProductAVX2(&x[0], &y[0], len(x))
+	default:
+		return innerProductGeneric(x, y)
 	}
 }

@@ -495,7 +495,7 @@ reduce:
 	VEXTRACTF128 $0x01, Y4, X0
 	VMAXPD       X0, X4, X4
 	VPERMILPD    $0x01, X4, X0
-	VMAXSD       X0, X4, X0
+	VMAXPD       X0, X4, X0
 	VZEROUPPER
 	MOVSD        X0, ret+40(FP)
 	RET
@@ -550,9 +550,199 @@ reduce:
 	VEXTRACTF128 $0x01, Y2, X0
 	VMAXPD       X0, X2, X2
 	VPERMILPD    $0x01, X2, X0
-	VMAXSD       X0, X2, X0
+	VMAXPD       X0, X2, X0
 	VZEROUPPER
 	MOVSD        X0, ret+56(FP)
+	RET
+
+// func nextKnotAVX2(level *float64, drift *float64, sweep *float64, upper *float64, lower *float64, toLevel float64, toDrift float64, slack float64, n int) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·nextKnotAVX2(SB), NOSPLIT, $0-80
+	MOVQ         level+0(FP), AX
+	MOVQ         drift+8(FP), CX
+	MOVQ         sweep+16(FP), DX
+	MOVQ         upper+24(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         n+64(FP), DI
+	VBROADCASTSD toLevel+40(FP), Y0
+	VBROADCASTSD toDrift+48(FP), Y1
+	VBROADCASTSD slack+56(FP), Y2
+	MOVQ         $0xffffffffffff0000, R8
+	VMOVQ        R8, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         $0x0000000000000004, R8
+	VMOVQ        R8, X4
+	VPBROADCASTQ X4, Y4
+	MOVQ         $0x2b2bff2ee48e0530, R8
+	VMOVQ        R8, X5
+	VPBROADCASTQ X5, Y6
+	MOVQ         $0x8000000000000000, R8
+	VMOVQ        R8, X5
+	VPBROADCASTQ X5, Y7
+	VMOVUPD      positions<>+0(SB), Y5
+	MOVQ         $0x0000000000000000, R8
+	VMOVQ        R8, X8
+	VPBROADCASTQ X8, Y8
+	XORQ         R8, R8
+	TESTQ        SI, SI
+	JZ           upper
+
+both:
+	VMOVUPD     (DX)(R8*8), Y9
+	VMOVAPD     Y9, Y10
+	VFMADD213PD (AX)(R8*8), Y0, Y9
+	VFMADD213PD (CX)(R8*8), Y1, Y10
+	VMOVUPD     Y9, (AX)(R8*8)
+	VMOVUPD     Y10, (CX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Y11
+	VBLENDVPD   Y9, (SI)(R8*8), Y11, Y11
+	VANDPD      Y7, Y9, Y12
+	VXORPD      Y12, Y9, Y9
+	VXORPD      Y12, Y10, Y10
+	VSUBPD      Y10, Y11, Y11
+	VMAXPD      Y6, Y11, Y11
+	VSUBPD      Y2, Y9, Y9
+	VDIVPD      Y11, Y9, Y9
+	VANDPD      Y3, Y9, Y9
+	VORPD       Y5, Y9, Y9
+	VPADDQ      Y4, Y5, Y5
+	VMAXPD      Y8, Y9, Y8
+	ADDQ        $0x04, R8
+	CMPQ        R8, DI
+	JL          both
+	JMP         reduce
+
+upper:
+	VMOVUPD     (DX)(R8*8), Y7
+	VMOVAPD     Y7, Y9
+	VFMADD213PD (AX)(R8*8), Y0, Y7
+	VFMADD213PD (CX)(R8*8), Y1, Y9
+	VMOVUPD     Y7, (AX)(R8*8)
+	VMOVUPD     Y9, (CX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Y10
+	VSUBPD      Y9, Y10, Y10
+	VMAXPD      Y6, Y10, Y10
+	VSUBPD      Y2, Y7, Y7
+	VDIVPD      Y10, Y7, Y7
+	VANDPD      Y3, Y7, Y7
+	VORPD       Y5, Y7, Y7
+	VPADDQ      Y4, Y5, Y5
+	VMAXPD      Y8, Y7, Y8
+	ADDQ        $0x04, R8
+	CMPQ        R8, DI
+	JL          upper
+
+reduce:
+	VEXTRACTF128 $0x01, Y8, X0
+	VMAXPD       X0, X8, X8
+	VPERMILPD    $0x01, X8, X0
+	VMAXPD       X0, X8, X0
+	VZEROUPPER
+	MOVSD        X0, ret+72(FP)
+	RET
+
+// func addProductAVX2(dst *float64, left *float64, right *float64, rows int, inner int, width int, stride int, leftRow int, leftInner int)
+// Requires: AVX, FMA3
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ left+8(FP), CX
+	MOVQ stride+48(FP), DX
+	MOVQ leftRow+56(FP), BX
+	MOVQ leftInner+64(FP), SI
+	SHLQ $0x03, DX
+	SHLQ $0x03, BX
+	SHLQ $0x03, SI
+	MOVQ rows+24(FP), DI
+
+block:
+	XORQ R8, R8
+
+strip2:
+	MOVQ    width+40(FP), R9
+	SUBQ    R8, R9
+	CMPQ    R9, $0x00000008
+	JL      narrower2
+	LEAQ    (AX)(R8*8), R9
+	LEAQ    (R9)(DX*2), R10
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y4
+	VMOVUPD (R9)(DX*1), Y1
+	VMOVUPD 32(R9)(DX*1), Y5
+	VMOVUPD (R10), Y2
+	VMOVUPD 32(R10), Y6
+	VMOVUPD (R10)(DX*1), Y3
+	VMOVUPD 32(R10)(DX*1), Y7
+	MOVQ    inner+32(FP), R9
+	MOVQ    right+16(FP), R10
+	LEAQ    (R10)(R8*8), R10
+	MOVQ    CX, R11
+	LEAQ    (CX)(BX*2), R12
+
+term2:
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y4
+	VBROADCASTSD (R11)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R12), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y6
+	VBROADCASTSD (R12)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y3
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R10
+	ADDQ         SI, R11
+	ADDQ         SI, R12
+	DECQ         R9
+	JG           term2
+	LEAQ         (AX)(R8*8), R9
+	LEAQ         (R9)(DX*2), R10
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y4, 32(R9)
+	VMOVUPD      Y1, (R9)(DX*1)
+	VMOVUPD      Y5, 32(R9)(DX*1)
+	VMOVUPD      Y2, (R10)
+	VMOVUPD      Y6, 32(R10)
+	VMOVUPD      Y3, (R10)(DX*1)
+	VMOVUPD      Y7, 32(R10)(DX*1)
+	ADDQ         $0x00000008, R8
+	JMP          strip2
+
+narrower2:
+	LEAQ (AX)(DX*4), AX
+	LEAQ (CX)(BX*4), CX
+	SUBQ $0x04, DI
+	JG   block
+	VZEROUPPER
+	RET
+
+// func innerProductAVX2(x *float64, y *float64, n int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·innerProductAVX2(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	MOVQ         $0x0000000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	XORQ         BX, BX
+
+next:
+	VMOVUPD      (AX)(BX*8), Y1
+	VMULPD       (CX)(BX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $0x04, BX
+	CMPQ         BX, DX
+	JL           next
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VPERMILPD    $0x01, X0, X1
+	VADDPD       X1, X0, X1
+	VZEROUPPER
+	MOVSD        X1, ret+24(FP)
 	RET
 
 // func combineAVX512(dst *float64, start *float64, scale *float64, columns *float64, offsets *int, weights *float64, keep float64, count int, n int)
@@ -1601,7 +1791,7 @@ reduce:
 	VEXTRACTF128  $0x01, Y4, X0
 	VMAXPD        X0, X4, X4
 	VPERMILPD     $0x01, X4, X0
-	VMAXSD        X0, X4, X0
+	VMAXPD        X0, X4, X0
 	VZEROUPPER
 	MOVSD         X0, ret+40(FP)
 	RET
@@ -1658,7 +1848,325 @@ reduce:
 	VEXTRACTF128  $0x01, Y2, X0
 	VMAXPD        X0, X2, X2
 	VPERMILPD     $0x01, X2, X0
-	VMAXSD        X0, X2, X0
+	VMAXPD        X0, X2, X0
 	VZEROUPPER
 	MOVSD         X0, ret+56(FP)
+	RET
+
+// func nextKnotAVX512(level *float64, drift *float64, sweep *float64, upper *float64, lower *float64, toLevel float64, toDrift float64, slack float64, n int) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·nextKnotAVX512(SB), NOSPLIT, $0-80
+	MOVQ         level+0(FP), AX
+	MOVQ         drift+8(FP), CX
+	MOVQ         sweep+16(FP), DX
+	MOVQ         upper+24(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         n+64(FP), DI
+	VBROADCASTSD toLevel+40(FP), Z0
+	VBROADCASTSD toDrift+48(FP), Z1
+	VBROADCASTSD slack+56(FP), Z2
+	MOVQ         $0xffffffffffff0000, R8
+	VMOVQ        R8, X3
+	VPBROADCASTQ X3, Z3
+	MOVQ         $0x0000000000000008, R8
+	VMOVQ        R8, X4
+	VPBROADCASTQ X4, Z4
+	MOVQ         $0x2b2bff2ee48e0530, R8
+	VMOVQ        R8, X5
+	VPBROADCASTQ X5, Z6
+	MOVQ         $0x8000000000000000, R8
+	VMOVQ        R8, X5
+	VPBROADCASTQ X5, Z7
+	VMOVUPD      positions<>+0(SB), Z5
+	MOVQ         $0x0000000000000000, R8
+	VMOVQ        R8, X8
+	VPBROADCASTQ X8, Z8
+	XORQ         R8, R8
+	TESTQ        SI, SI
+	JZ           upper
+
+both:
+	VMOVUPD     (DX)(R8*8), Z9
+	VMOVAPD     Z9, Z10
+	VFMADD213PD (AX)(R8*8), Z0, Z9
+	VFMADD213PD (CX)(R8*8), Z1, Z10
+	VMOVUPD     Z9, (AX)(R8*8)
+	VMOVUPD     Z10, (CX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Z11
+	VPMOVQ2M    Z9, K1
+	VBLENDMPD   (SI)(R8*8), Z11, K1, Z11
+	VANDPD      Z7, Z9, Z12
+	VXORPD      Z12, Z9, Z9
+	VXORPD      Z12, Z10, Z10
+	VSUBPD      Z10, Z11, Z11
+	VMAXPD      Z6, Z11, Z11
+	VSUBPD      Z2, Z9, Z9
+	VDIVPD      Z11, Z9, Z9
+	VANDPD      Z3, Z9, Z9
+	VORPD       Z5, Z9, Z9
+	VPADDQ      Z4, Z5, Z5
+	VMAXPD      Z8, Z9, Z8
+	ADDQ        $0x08, R8
+	CMPQ        R8, DI
+	JL          both
+	JMP         reduce
+
+upper:
+	VMOVUPD     (DX)(R8*8), Z7
+	VMOVAPD     Z7, Z9
+	VFMADD213PD (AX)(R8*8), Z0, Z7
+	VFMADD213PD (CX)(R8*8), Z1, Z9
+	VMOVUPD     Z7, (AX)(R8*8)
+	VMOVUPD     Z9, (CX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Z10
+	VSUBPD      Z9, Z10, Z10
+	VMAXPD      Z6, Z10, Z10
+	VSUBPD      Z2, Z7, Z7
+	VDIVPD      Z10, Z7, Z7
+	VANDPD      Z3, Z7, Z7
+	VORPD       Z5, Z7, Z7
+	VPADDQ      Z4, Z5, Z5
+	VMAXPD      Z8, Z7, Z8
+	ADDQ        $0x08, R8
+	CMPQ        R8, DI
+	JL          upper
+
+reduce:
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VMAXPD        Y0, Y8, Y8
+	VEXTRACTF128  $0x01, Y8, X0
+	VMAXPD        X0, X8, X8
+	VPERMILPD     $0x01, X8, X0
+	VMAXPD        X0, X8, X0
+	VZEROUPPER
+	MOVSD         X0, ret+72(FP)
+	RET
+
+// func addProductAVX512(dst *float64, left *float64, right *float64, rows int, inner int, width int, stride int, leftRow int, leftInner int)
+// Requires: AVX, AVX512F
+TEXT ·addProductAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), AX
+	MOVQ left+8(FP), CX
+	MOVQ stride+48(FP), DX
+	MOVQ leftRow+56(FP), BX
+	MOVQ leftInner+64(FP), SI
+	SHLQ $0x03, DX
+	SHLQ $0x03, BX
+	SHLQ $0x03, SI
+	MOVQ rows+24(FP), DI
+
+block:
+	XORQ R8, R8
+
+strip4:
+	MOVQ    width+40(FP), R9
+	SUBQ    R8, R9
+	CMPQ    R9, $0x00000020
+	JL      narrower4
+	LEAQ    (AX)(R8*8), R9
+	LEAQ    (R9)(DX*2), R10
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z4
+	VMOVUPD 128(R9), Z8
+	VMOVUPD 192(R9), Z12
+	VMOVUPD (R9)(DX*1), Z1
+	VMOVUPD 64(R9)(DX*1), Z5
+	VMOVUPD 128(R9)(DX*1), Z9
+	VMOVUPD 192(R9)(DX*1), Z13
+	VMOVUPD (R10), Z2
+	VMOVUPD 64(R10), Z6
+	VMOVUPD 128(R10), Z10
+	VMOVUPD 192(R10), Z14
+	VMOVUPD (R10)(DX*1), Z3
+	VMOVUPD 64(R10)(DX*1), Z7
+	VMOVUPD 128(R10)(DX*1), Z11
+	VMOVUPD 192(R10)(DX*1), Z15
+	MOVQ    inner+32(FP), R9
+	MOVQ    right+16(FP), R10
+	LEAQ    (R10)(R8*8), R10
+	MOVQ    CX, R11
+	LEAQ    (CX)(BX*2), R12
+
+term4:
+	VMOVUPD      (R10), Z16
+	VMOVUPD      64(R10), Z17
+	VMOVUPD      128(R10), Z18
+	VMOVUPD      192(R10), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z4
+	VFMADD231PD  Z18, Z20, Z8
+	VFMADD231PD  Z19, Z20, Z12
+	VBROADCASTSD (R11)(BX*1), Z20
+	VFMADD231PD  Z16, Z20, Z1
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z9
+	VFMADD231PD  Z19, Z20, Z13
+	VBROADCASTSD (R12), Z20
+	VFMADD231PD  Z16, Z20, Z2
+	VFMADD231PD  Z17, Z20, Z6
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z14
+	VBROADCASTSD (R12)(BX*1), Z20
+	VFMADD231PD  Z16, Z20, Z3
+	VFMADD231PD  Z17, Z20, Z7
+	VFMADD231PD  Z18, Z20, Z11
+	VFMADD231PD  Z19, Z20, Z15
+	ADDQ         DX, R10
+	ADDQ         SI, R11
+	ADDQ         SI, R12
+	DECQ         R9
+	JG           term4
+	LEAQ         (AX)(R8*8), R9
+	LEAQ         (R9)(DX*2), R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z4, 64(R9)
+	VMOVUPD      Z8, 128(R9)
+	VMOVUPD      Z12, 192(R9)
+	VMOVUPD      Z1, (R9)(DX*1)
+	VMOVUPD      Z5, 64(R9)(DX*1)
+	VMOVUPD      Z9, 128(R9)(DX*1)
+	VMOVUPD      Z13, 192(R9)(DX*1)
+	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z6, 64(R10)
+	VMOVUPD      Z10, 128(R10)
+	VMOVUPD      Z14, 192(R10)
+	VMOVUPD      Z3, (R10)(DX*1)
+	VMOVUPD      Z7, 64(R10)(DX*1)
+	VMOVUPD      Z11, 128(R10)(DX*1)
+	VMOVUPD      Z15, 192(R10)(DX*1)
+	ADDQ         $0x00000020, R8
+	JMP          strip4
+
+narrower4:
+strip2:
+	MOVQ    width+40(FP), R9
+	SUBQ    R8, R9
+	CMPQ    R9, $0x00000010
+	JL      narrower2
+	LEAQ    (AX)(R8*8), R9
+	LEAQ    (R9)(DX*2), R10
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z4
+	VMOVUPD (R9)(DX*1), Z1
+	VMOVUPD 64(R9)(DX*1), Z5
+	VMOVUPD (R10), Z2
+	VMOVUPD 64(R10), Z6
+	VMOVUPD (R10)(DX*1), Z3
+	VMOVUPD 64(R10)(DX*1), Z7
+	MOVQ    inner+32(FP), R9
+	MOVQ    right+16(FP), R10
+	LEAQ    (R10)(R8*8), R10
+	MOVQ    CX, R11
+	LEAQ    (CX)(BX*2), R12
+
+term2:
+	VMOVUPD      (R10), Z8
+	VMOVUPD      64(R10), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z4
+	VBROADCASTSD (R11)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z1
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R12), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z6
+	VBROADCASTSD (R12)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z3
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R10
+	ADDQ         SI, R11
+	ADDQ         SI, R12
+	DECQ         R9
+	JG           term2
+	LEAQ         (AX)(R8*8), R9
+	LEAQ         (R9)(DX*2), R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z4, 64(R9)
+	VMOVUPD      Z1, (R9)(DX*1)
+	VMOVUPD      Z5, 64(R9)(DX*1)
+	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z6, 64(R10)
+	VMOVUPD      Z3, (R10)(DX*1)
+	VMOVUPD      Z7, 64(R10)(DX*1)
+	ADDQ         $0x00000010, R8
+	JMP          strip2
+
+narrower2:
+strip1:
+	MOVQ    width+40(FP), R9
+	SUBQ    R8, R9
+	CMPQ    R9, $0x00000008
+	JL      narrower1
+	LEAQ    (AX)(R8*8), R9
+	LEAQ    (R9)(DX*2), R10
+	VMOVUPD (R9), Z0
+	VMOVUPD (R9)(DX*1), Z1
+	VMOVUPD (R10), Z2
+	VMOVUPD (R10)(DX*1), Z3
+	MOVQ    inner+32(FP), R9
+	MOVQ    right+16(FP), R10
+	LEAQ    (R10)(R8*8), R10
+	MOVQ    CX, R11
+	LEAQ    (CX)(BX*2), R12
+
+term1:
+	VMOVUPD      (R10), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R12), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R12)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R10
+	ADDQ         SI, R11
+	ADDQ         SI, R12
+	DECQ         R9
+	JG           term1
+	LEAQ         (AX)(R8*8), R9
+	LEAQ         (R9)(DX*2), R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, (R9)(DX*1)
+	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z3, (R10)(DX*1)
+	ADDQ         $0x00000008, R8
+	JMP          strip1
+
+narrower1:
+	LEAQ (AX)(DX*4), AX
+	LEAQ (CX)(BX*4), CX
+	SUBQ $0x04, DI
+	JG   block
+	VZEROUPPER
+	RET
+
+// func innerProductAVX512(x *float64, y *float64, n int) float64
+// Requires: AVX, AVX512F, SSE2
+TEXT ·innerProductAVX512(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	MOVQ         $0x0000000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Z0
+	XORQ         BX, BX
+
+next:
+	VMOVUPD       (AX)(BX*8), Z1
+	VMULPD        (CX)(BX*8), Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	ADDQ          $0x08, BX
+	CMPQ          BX, DX
+	JL            next
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VPERMILPD     $0x01, X0, X1
+	VADDPD        X1, X0, X1
+	VZEROUPPER
+	MOVSD         X1, ret+24(FP)
 	RET

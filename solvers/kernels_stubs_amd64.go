@@ -14,6 +14,15 @@ func worstExcessAVX2(gradient *float64, upper *float64, lower *float64, penalty 
 func closingRateAVX2(gradient *float64, drift *float64, upper *float64, lower *float64, penalty float64, slack float64, n int) float64
 
 //go:noescape
+func nextKnotAVX2(level *float64, drift *float64, sweep *float64, upper *float64, lower *float64, toLevel float64, toDrift float64, slack float64, n int) float64
+
+//go:noescape
+func addProductAVX2(dst *float64, left *float64, right *float64, rows int, inner int, width int, stride int, leftRow int, leftInner int)
+
+//go:noescape
+func innerProductAVX2(x *float64, y *float64, n int) float64
+
+//go:noescape
 func combineAVX512(dst *float64, start *float64, scale *float64, columns *float64, offsets *int, weights *float64, keep float64, count int, n int)
 
 //go:noescape
@@ -21,3 +30,12 @@ func worstExcessAVX512(gradient *float64, upper *float64, lower *float64, penalt
 
 //go:noescape
 func closingRateAVX512(gradient *float64, drift *float64, upper *float64, lower *float64, penalty float64, slack float64, n int) float64
+
+//go:noescape
+func nextKnotAVX512(level *float64, drift *float64, sweep *float64, upper *float64, lower *float64, toLevel float64, toDrift float64, slack float64, n int) float64
+
+//go:noescape
+func addProductAVX512(dst *float64, left *float64, right *float64, rows int, inner int, width int, stride int, leftRow int, leftInner int)
+
+//go:noescape
+func innerProductAVX512(x *float64, y *float64, n int) float64

@@ -3,8 +3,11 @@ package solvers
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // guarded returns n random values at a given misalignment, between NaN
@@ -135,6 +138,83 @@ func TestClosingRate(t *testing.T) {
 				if got := closingRate(gradient, drift, upper, lower, penalty, slack); !near(got, want, 1e-14) {
 					t.Fatalf("length %d: got %v, want %v", n, got, want)
 				}
+			}
+		}
+	})
+}
+
+func TestNextKnot(t *testing.T) {
+	eachKernel(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(4, 4))
+		const toLevel, toDrift, slack = 0.5, -0.01, 1e-3
+		for n := lanes; n <= 20*lanes; n += lanes {
+			for trial := range 16 {
+				level, levelIntact := guarded(rng, n, trial%lanes)
+				drift, driftIntact := guarded(rng, n, rng.IntN(lanes))
+				sweep, _ := guarded(rng, n, rng.IntN(lanes))
+				upper, lower := randomBounds(rng, n, trial)
+				floats.Scale(0.1, drift)
+				wantLevel := floats.AddScaledTo(make([]float64, n), level, toLevel, sweep)
+				wantDrift := floats.AddScaledTo(make([]float64, n), drift, toDrift, sweep)
+				wantTerm, want := 0, 0.0
+				for j := range level {
+					knot := (wantLevel[j] - slack) / (upper[j] - wantDrift[j])
+					if lower != nil {
+						knot = max(knot, (-wantLevel[j]-slack)/(lower[j]+wantDrift[j]))
+					}
+					if knot > want {
+						wantTerm, want = j, knot
+					}
+				}
+				term, knot := nextKnot(level, drift, sweep, upper, lower, toLevel, toDrift, slack)
+				if !near(knot, want, 0x1p-35) || want > 0 && term != wantTerm {
+					t.Fatalf("length %d: got %v at %d, want %v at %d", n, knot, term, want, wantTerm)
+				}
+				if !floats.EqualApprox(level, wantLevel, 1e-14) || !floats.EqualApprox(drift, wantDrift, 1e-14) ||
+					!levelIntact() || !driftIntact() {
+					t.Fatalf("length %d: the lines are wrong", n)
+				}
+			}
+		}
+	})
+}
+
+func TestAddProduct(t *testing.T) {
+	eachKernel(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(5, 5))
+		for width := lanes; width <= 15*lanes; width += lanes {
+			for trial := range 8 {
+				rows, inner, stride := 1+rng.IntN(13), 1+rng.IntN(9), width+rng.IntN(lanes)
+				leftRow, leftInner := inner, 1
+				if trial%2 == 0 {
+					leftRow, leftInner = 1, wholeBlocks(rows)
+				}
+				dst, intact := guarded(rng, wholeBlocks(rows)*stride, trial)
+				left, _ := guarded(rng, wholeBlocks(rows)*inner, 0)
+				right, _ := guarded(rng, inner*stride, rng.IntN(lanes))
+				want := slices.Clone(dst)
+				for r := range wholeBlocks(rows) {
+					for i := range inner {
+						floats.AddScaled(want[r*stride:][:width], left[r*leftRow+i*leftInner], right[i*stride:][:width])
+					}
+				}
+				addProduct(dst, left, right, rows, inner, width, stride, leftRow, leftInner)
+				if !floats.EqualApprox(dst, want, 1e-13) || !intact() {
+					t.Fatalf("%d by %d by %d: wrong product", rows, inner, width)
+				}
+			}
+		}
+	})
+}
+
+func TestInnerProduct(t *testing.T) {
+	eachKernel(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(6, 6))
+		for n := lanes; n <= 20*lanes; n += lanes {
+			x, _ := guarded(rng, n, rng.IntN(lanes))
+			y, _ := guarded(rng, n, rng.IntN(lanes))
+			if got, want := innerProduct(x, y), floats.Dot(x, y); !near(got, want, 1e-13) {
+				t.Fatalf("length %d: got %v, want %v", n, got, want)
 			}
 		}
 	})

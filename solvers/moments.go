@@ -10,15 +10,15 @@ const digitsLost = 64
 // window, so that any fold is a sum of segments.
 //
 // A column's products are brought up to date only when a fit asks for them,
-// by the rows that entered and left since. A sparse fit asks for few.
+// by the rows that entered and left since. A sparse fit asks for few, and an
+// early fold for their first segments alone.
 type Moments struct {
 	data *Data
 	cuts []int // segment s is rows cuts[s] to cuts[s+1]-1
-	move int   // counts calls of Move
 
 	products []float64 // by column, then segment: that column times every column
-	current  []int     // by column: the move at which its products hold; 0 for never
-	cutsThen []int     // by column: the cuts of that move
+	covered  []span    // by column, then segment: the rows that those products sum
+	current  []int     // by column: how many of its first segments are up to date
 
 	squares []float64 // by column, over the whole window
 	peak    []float64 // the largest squares since they were built
@@ -27,6 +27,9 @@ type Moments struct {
 	rows, terms selection
 	scratch     []float64
 }
+
+// A span is rows from to to-1.
+type span struct{ from, to int }
 
 // Reset forgets the window and reads from d, which must have been prepared.
 func (m *Moments) Reset(d *Data) {
@@ -40,18 +43,18 @@ func (m *Moments) Reset(d *Data) {
 // segments at the cuts between, which must increase. It is cheapest when each
 // cut is near its last place. Call Standardize after it.
 func (m *Moments) Move(cuts []int) {
-	m.move++
 	from, to := cuts[0], cuts[len(cuts)-1]
 	if len(cuts) != len(m.cuts) || !m.slideSquares(from, to) {
 		columns := m.data.columns + 2
 		m.products = aligned(m.products, columns*(len(cuts)-1)*m.data.stride)
 		m.current = sized(m.current, columns)
-		m.cutsThen = sized(m.cutsThen, columns*len(cuts))
+		m.covered = sized(m.covered, columns*(len(cuts)-1))
 		clear(m.squares)
 		m.addSquares(from, to, 1)
 		copy(m.peak, m.squares)
 	}
 	m.cuts = append(m.cuts[:0], cuts...)
+	clear(m.current)
 }
 
 // slideSquares moves the sums of squares forward, and reports whether the sums
@@ -85,32 +88,37 @@ func (m *Moments) addSquares(from, to int, sign float64) {
 
 func (m *Moments) segments() int { return len(m.cuts) - 1 }
 
-// column returns the offset in products of column j's first segment, up to date.
-func (m *Moments) column(j int) int {
-	if m.current[j] != m.move {
-		m.catchUp(j)
+// column returns the offset in products of column j's first segment, with its
+// segments before end up to date.
+func (m *Moments) column(j, end int) int {
+	if m.current[j] < end {
+		m.catchUp(j, end)
 	}
 	return j * m.segments() * m.data.stride
 }
 
-func (m *Moments) catchUp(j int) {
-	d, now := m.data, m.cuts
-	then := m.cutsThen[j*len(now):][:len(now)]
-	products := m.products[j*m.segments()*d.stride:]
+func (m *Moments) catchUp(j, end int) {
+	d, stride, first := m.data, m.data.stride, j*m.segments()
 	offsets, weights := m.rows.offsets, m.rows.weights
-	for s := range m.segments() {
-		sums := products[s*d.stride:][:d.stride]
-		from, to, oldFrom, oldTo := now[s], now[s+1], then[s], then[s+1]
-		if m.current[j] == 0 || abs(from-oldFrom)+abs(to-oldTo) >= to-from {
+	for s := m.current[j]; s < end; s++ {
+		sums := m.products[(first+s)*stride:][:stride]
+		now, old := span{m.cuts[s], m.cuts[s+1]}, m.covered[first+s]
+		m.covered[first+s] = now
+		n := 2
+		switch {
+		case now.from == old.from+1 && now.to == old.to+1 && now.to-now.from > n: // the usual step, kept short
+			offsets[0], offsets[1] = old.to*stride, old.from*stride
+			weights[0], weights[1] = d.values[old.to*stride+j], -d.values[old.from*stride+j]
+		case abs(now.from-old.from)+abs(now.to-old.to) < now.to-now.from:
+			n = d.list(offsets, weights, 0, j, old.to, now.to)
+			n = d.list(offsets, weights, n, j, now.from, old.from)
+		default:
 			clear(sums)
-			oldFrom, oldTo = from, from
+			n = d.list(offsets, weights, 0, j, now.from, now.to)
 		}
-		n := d.list(offsets, weights, 0, j, oldTo, to)
-		n = d.list(offsets, weights, n, j, from, oldFrom)
 		combine(sums, 1, sums, d.values, offsets[:n], weights, nil)
 	}
-	copy(then, now)
-	m.current[j] = m.move
+	m.current[j] = end
 }
 
 // list writes rows from to to-1, each weighted by its column j, into offsets
@@ -130,7 +138,7 @@ func (d *Data) list(offsets []int, weights []float64, n, j, from, to int) int {
 
 // product returns the window's sum of column i times column j.
 func (m *Moments) product(i, j int) float64 {
-	sum, at := 0.0, m.column(i)+j
+	sum, at := 0.0, m.column(i, m.segments())+j
 	for s := range m.segments() {
 		sum += m.products[at+s*m.data.stride]
 	}

@@ -4,6 +4,9 @@ package solvers
 type Path struct {
 	// Converged is false if the fit at some penalty is not known to be optimal.
 	Converged bool
+	// NoFreedom, set before Fit, promises that Freedom will not be called. With a
+	// ridge part, that makes the fit several times as fast.
+	NoFreedom bool
 
 	penalties []float64
 	pieces    []piece
@@ -14,11 +17,14 @@ type Path struct {
 
 // A piece covers the penalties first to end-1, over which the slopes are
 // slopes + (penalties[first] - lambda)*rates. Its values lie at from to to-1.
+// A piece of one penalty has no rates.
 type piece struct {
 	first, end int
 	from, to   int
 	freedom    float64
 }
+
+func (p piece) sloped() bool { return p.end-p.first > 1 }
 
 func (p *Path) reset(penalties []float64, terms int) {
 	p.Converged, p.penalties = true, penalties
@@ -29,25 +35,30 @@ func (p *Path) reset(penalties []float64, terms int) {
 	p.pieces, p.members, p.slopes, p.rates = p.pieces[:0], p.members[:0], p.slopes[:0], p.rates[:0]
 }
 
-func (p *Path) addPiece(first, end int, members []int, slopes, rates []float64, freedom float64) {
+// addPiece adds a piece, and returns its slopes and rates for the caller to fill.
+func (p *Path) addPiece(first, end int, members []int, freedom float64) (slopes, rates []float64) {
 	from, to := len(p.members), len(p.members)+len(members)
-	p.members, p.slopes, p.rates = p.members[:to], p.slopes[:to], p.rates[:to]
-	for i, j := range members {
-		p.members[from+i], p.slopes[from+i], p.rates[from+i] = j, slopes[i], rates[i]
-	}
+	p.members, p.slopes, p.rates = append(p.members, members...), p.slopes[:to], p.rates[:to]
 	p.pieces = append(p.pieces, piece{first, end, from, to, freedom})
+	return p.slopes[from:], p.rates[from:]
 }
 
 // addPoint adds the slopes b, by term, at one penalty.
 func (p *Path) addPoint(index int, b []float64) {
 	from := len(p.members)
+	to, members, slopes := from, p.members[:from+len(b)], p.slopes[:from+len(b)]
 	for j, slope := range b {
 		if slope != 0 {
-			p.members, p.slopes, p.rates = append(p.members, j), append(p.slopes, slope), append(p.rates, 0)
+			members[to], slopes[to] = j, slope
+			to++
 		}
 	}
-	p.pieces = append(p.pieces, piece{index, index + 1, from, len(p.members), float64(len(p.members) - from)})
+	p.members, p.slopes, p.rates = members[:to], slopes[:to], p.rates[:to]
+	p.pieces = append(p.pieces, piece{index, index + 1, from, to, float64(to - from)})
 }
+
+// fewPenalties are too few to be a grid, on which each fit is close to the last.
+const fewPenalties = 4
 
 // Fit fills path with the optimal slopes of g at each of the penalties, which
 // must be positive and decreasing. The path keeps that slice.
@@ -58,13 +69,26 @@ func (s *Solver) Fit(g *Gram, penalties []float64, path *Path) {
 		return
 	}
 	// Below ridgeFloor a singular G leaves the reduction no digits.
-	const fewPenalties, ridgeFloor = 4, 1e-8
-	if s.plainRidge && len(penalties) > fewPenalties && penalties[len(penalties)-1] > ridgeFloor {
-		s.ridgePath.fit(g, path, s.dense)
+	const ridgeFloor = 1e-8
+	if s.plainRidge && penalties[len(penalties)-1] > ridgeFloor {
+		s.ridgePath.fit(g, path)
+		return
+	}
+	// Along a grid there are quicker ways. What they cannot vouch for is left to exact steps.
+	s.setScale(penalties[0])
+	first := 0
+	switch {
+	case len(penalties) <= fewPenalties:
+	case !s.curved:
+		first = s.homotopy.fit(s, g, path)
+	case path.NoFreedom && s.scanLower != nil: // under positivity supports are small, and exact steps quicker
+		first = s.elasticNet.fit(s, g, path)
+	}
+	if first == len(penalties) {
 		return
 	}
 	s.start(g, penalties[0])
-	for first := 0; first < len(penalties); {
+	for first < len(penalties) {
 		s.relax(penalties[first])
 		if !s.optimize() {
 			s.addByDescent(path, first)
@@ -80,7 +104,9 @@ func (s *Solver) Fit(g *Gram, penalties []float64, path *Path) {
 			}
 			rates = s.rates
 		}
-		path.addPiece(first, end, s.members[:s.size()], s.slopes, rates, freedom)
+		pieceSlopes, pieceRates := path.addPiece(first, end, s.members[:s.size()], freedom)
+		copy(pieceSlopes, s.slopes)
+		copy(pieceRates, rates)
 		first = end
 	}
 }
@@ -112,7 +138,9 @@ func (p *Path) Slopes(index int, b []float64) {
 		if index < piece.end {
 			fall := p.penalties[piece.first] - p.penalties[index]
 			for i := piece.from; i < piece.to; i++ {
-				b[p.members[i]] = p.slopes[i] + fall*p.rates[i]
+				if b[p.members[i]] = p.slopes[i]; piece.sloped() {
+					b[p.members[i]] += fall * p.rates[i]
+				}
 			}
 			return
 		}
@@ -127,4 +155,16 @@ func (p *Path) Freedom(dst []float64) {
 			dst[i] = piece.freedom
 		}
 	}
+}
+
+// truncate keeps the pieces of the first count penalties, and returns count.
+func (p *Path) truncate(count int) int {
+	for i, piece := range p.pieces {
+		if piece.first >= count {
+			p.pieces = p.pieces[:i]
+			p.members, p.slopes, p.rates = p.members[:piece.from], p.slopes[:piece.from], p.rates[:piece.from]
+			break
+		}
+	}
+	return count
 }

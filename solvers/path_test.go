@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -40,6 +41,7 @@ func TestPathsAreOptimalOnCollinearProblems(t *testing.T) {
 				continue
 			}
 			grid, b := logGrid(largest, 1e-3, 25), make([]float64, rows.terms())
+			path.NoFreedom = seed%4 > 0
 			s.Fit(g, grid, &path)
 			if !path.Converged {
 				t.Errorf("seed %d: not converged", seed)
@@ -133,12 +135,13 @@ func TestRidgeFreedomIsTheTraceOfTheHatMatrix(t *testing.T) {
 	}
 	var s Solver
 	var path Path
-	s.SetPenalty(p, Penalty{Ridge: 1})
-	for _, count := range []int{2, 10} { // a long path is fitted in another way
+	for _, weight := range []float64{1, math.Nextafter(1, 2)} { // equal weights are fitted in another way
+		const count = 10
+		s.SetPenalty(p, Penalty{Ridge: 1, Weights: []float64{weight}})
 		s.Fit(rows.gram(true), logGrid(1, lambda, count), &path)
 		got := make([]float64, count)
 		if path.Freedom(got); !near(got[count-1], want, 1e-11) {
-			t.Errorf("%d penalties: got %v, want %v", count, got[count-1], want)
+			t.Errorf("weight %v: got %v, want %v", weight, got[count-1], want)
 		}
 	}
 }
@@ -194,4 +197,35 @@ func TestNonNegativeLeastSquaresIsOptimal(t *testing.T) {
 			t.Errorf("seed %d: converged %v, violation %g", seed, converged, violation)
 		}
 	}
+}
+
+// The exact steps would hide a fault of the quick ways, by taking over.
+func TestQuickWaysFitWholePathsOfLags(t *testing.T) {
+	eachKernel(t, func(t *testing.T) {
+		const terms = 45
+		var s Solver
+		var quick, exact Path
+		got, want := make([]float64, terms), make([]float64, terms)
+		for seed := range uint64(12) {
+			rng := rand.New(rand.NewPCG(seed, 14))
+			g, penalty := lagTable(rng, 50+20*int(seed), terms).gram(true), randomPenalty(rng, terms)
+			s.SetPenalty(terms, penalty)
+			grid, fit := logGrid(s.MaxPenalty(g), 1e-3, 60), s.homotopy.fit
+			if penalty.Ridge > 0 {
+				fit = s.elasticNet.fit
+			}
+			quick.reset(grid, terms)
+			s.setScale(grid[0])
+			if fitted := fit(&s, g, &quick); fitted < len(grid) {
+				t.Fatalf("seed %d: gave up at penalty %d", seed, fitted)
+			}
+			for i := range grid {
+				s.Fit(g, grid[i:i+1], &exact)
+				exact.Slopes(0, want)
+				if quick.Slopes(i, got); !floats.EqualApprox(got, want, 1e-9) {
+					t.Fatalf("seed %d, penalty %d: got %v, want %v", seed, i, got, want)
+				}
+			}
+		}
+	})
 }

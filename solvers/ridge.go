@@ -3,100 +3,152 @@ package solvers
 import "math"
 
 // A ridge fits a path of (G + lambda I) b = c. One reduction G = Q'TQ, with Q
-// orthogonal and T tridiagonal, replaces a factorization at every penalty.
+// orthogonal and T tridiagonal (Golub and Van Loan 2013, section 8.3), replaces a
+// factorization at every penalty.
 type ridge struct {
-	stride   int
-	t, q     []float64 // row by row
-	offsets  []int     // of the rows
-	pair     []float64 // a reflection's vector, then its image
-	rotated  []float64 // Qc
-	pivots   []float64
-	solution []float64
+	terms, stride int
+	members       []int     // the terms that vary
+	offsets       []int     // i*stride
+	matrix        []float64 // G, as it is reduced
+	reflections   []float64 // row k is the v of the kth factor I - vv' of Q
+	diagonal      []float64 // of T
+	beside        []float64 // T[k][k+1]
+	rotated       []float64 // Qc
+	image         []float64 // four rows: v, w, -w and -v
+
+	// By term, then penalty, so that a kernel serves all penalties at once.
+	width      int // the penalties, padded
+	rowOffsets []int
+	solutions  []float64
+	perPivots  []float64
+	sums       []float64 // blockRows rows
+	overlaps   []float64
 }
 
-// fit fills a path, with b as padded scratch.
-func (r *ridge) fit(g *Gram, path *Path, b []float64) {
+func (r *ridge) fit(g *Gram, path *Path) {
 	r.reduce(g)
-	for i, lambda := range path.penalties {
-		freedom := r.solve(lambda)
-		combine(b, 0, g.c, r.q, r.offsets, r.solution, nil)
-		for j, at := range r.offsets {
-			if g.columns[at+j] == 0 {
-				b[j] = 0 // a constant, on which the reflections left rounding error
-			}
+	r.solve(path.penalties)
+	r.rotateBack()
+	r.members = sized(r.members, r.terms)[:0]
+	for j, at := range r.offsets {
+		if g.columns[at+j] != 0 { // else a constant, on which the reflections left rounding error
+			r.members = append(r.members, j)
 		}
-		path.addPoint(i, b[:g.terms])
-		path.pieces[i].freedom = freedom
+	}
+	for i, lambda := range path.penalties {
+		freedom := math.NaN()
+		if !path.NoFreedom {
+			freedom = r.freedom(i, lambda)
+		}
+		slopes, _ := path.addPiece(i, i+1, r.members, freedom)
+		solutions, width := r.solutions[i:], r.width
+		for k, j := range r.members {
+			slopes[k] = solutions[j*width]
+		}
 	}
 }
 
 func (r *ridge) reduce(g *Gram) {
-	n := g.terms
-	r.stride = g.stride
-	r.t, r.q, r.pair = aligned(r.t, n*r.stride), zeros(r.q, n*r.stride), aligned(r.pair, 2*r.stride)
-	r.offsets, r.rotated = sized(r.offsets, n), sized(r.rotated, n)
-	r.pivots, r.solution = sized(r.pivots, n), sized(r.solution, n)
-	for j := range n {
-		r.offsets[j] = j * r.stride
-		copy(r.t[r.offsets[j]:], g.column(j))
-		r.q[r.offsets[j]+j] = 1
-	}
-	for k := range n - 2 {
-		r.reflect(k)
-	}
+	n, stride := g.terms, g.stride
+	r.terms, r.stride, r.offsets = n, stride, multiples(r.offsets, n, stride)
+	r.matrix, r.reflections = zeros(r.matrix, stride*stride), zeros(r.reflections, stride*stride)
+	r.diagonal, r.beside = sized(r.diagonal, n), sized(r.beside, n)
+	r.rotated, r.image = aligned(r.rotated, stride), aligned(r.image, 4*stride)
+	copy(r.rotated, g.c)
 	for j, at := range r.offsets {
-		r.rotated[j] = dot(g.c, r.q[at:])
+		copy(r.matrix[at:], g.column(j))
+	}
+	for k, at := range r.offsets {
+		r.diagonal[k] = r.matrix[at+k]
+		if k+1 < n {
+			r.reflect(k)
+		}
 	}
 }
 
-// reflect applies the reflection I - vv' that clears row k of T beyond column k+1.
+// reflect applies the reflection I - vv' that clears row k beyond column k+1.
+// It leaves out the columns before, as far as whole vectors allow.
 func (r *ridge) reflect(k int) {
-	v, w := r.pair[:r.stride], r.pair[r.stride:]
-	clear(v[:k+1])
-	copy(v[k+1:], r.t[r.offsets[k]+k+1:])
-	norm := math.Copysign(math.Sqrt(dot(v, v)), v[k+1])
+	stride, from := r.stride, (k+1)&^(lanes-1)
+	whole := r.reflections[k*stride:][:stride]
+	copy(whole[k+1:], r.matrix[k*stride+k+1:])
+	v := whole[from:]
+	norm := math.Copysign(math.Sqrt(innerProduct(v, v)), whole[k+1])
 	if norm*norm < 1e-200 {
+		clear(v)
 		return
 	}
-	v[k+1] += norm
-	combine(v, 1/math.Sqrt(norm*v[k+1]), v, nil, nil, nil, nil)
-	r.t[r.offsets[k]+k+1] = -norm
+	r.beside[k] = -norm
+	whole[k+1] += norm
+	combine(v, 1/math.Sqrt(norm*whole[k+1]), v, nil, nil, nil, nil)
+	addScaled(r.rotated[from:], -innerProduct(v, r.rotated[from:]), v)
 
-	below, along := r.offsets[k+1:], v[k+1:]
-	combine(w, 0, v, r.t, below, along, nil)
-	combine(w, 1, w, v, []int{0}, []float64{-dot(v, w) / 2}, nil)
-	for i, at := range below {
-		row := r.t[at:][:r.stride]
-		combine(row, 1, row, r.pair, []int{0, r.stride}, []float64{-w[k+1+i], -along[i]}, nil)
+	// The matrix loses vw' + wv', where w = Gv - (v'Gv/2) v.
+	row := func(i int) []float64 { return r.image[i*stride+from : (i+1)*stride] }
+	w := row(1)
+	combine(w, 0, v, r.matrix[from:], r.offsets[k+1:], whole[k+1:], nil)
+	addScaled(w, -innerProduct(v, w)/2, v)
+	copy(row(0), v)
+	combine(row(2), -1, w, nil, nil, nil, nil)
+	combine(row(3), -1, v, nil, nil, nil, nil)
+	top := (k + 1) &^ (blockRows - 1)
+	addProduct(r.matrix[top*stride+from:], r.image[2*stride+top:], r.image[from:],
+		r.terms-top, 2, len(v), stride, 1, stride)
+}
+
+// solve sets the solutions to the inverse of T + lambda I times Qc.
+func (r *ridge) solve(penalties []float64) {
+	r.width = padded(len(penalties))
+	r.solutions, r.perPivots = zeros(r.solutions, r.stride*r.width), zeros(r.perPivots, r.terms*r.width)
+	r.sums = zeros(r.sums, blockRows*r.width)
+	row := func(matrix []float64, j int) []float64 { return matrix[j*r.width:][:r.width] }
+
+	beside, lastX, lastPerPivots := 0.0, r.sums, r.sums
+	for j, diagonal := range r.diagonal {
+		x, perPivots, square := row(r.solutions, j), row(r.perPivots, j), beside*beside
+		for i, lambda := range penalties {
+			perPivots[i] = 1 / (diagonal + lambda - square*lastPerPivots[i])
+		}
+		combine(x, -beside, lastX, nil, nil, nil, perPivots)
+		addScaled(x, r.rotated[j], perPivots)
+		beside, lastX, lastPerPivots = r.beside[j], x, perPivots
 	}
-	combine(w, 0, v, r.q, below, along, nil)
-	for i, at := range below {
-		row := r.q[at:][:r.stride]
-		combine(row, 1, row, w, []int{0}, []float64{-along[i]}, nil)
+	for j := r.terms - 2; j >= 0; j-- {
+		carried := row(r.sums, 0)
+		combine(carried, 1, row(r.solutions, j+1), nil, nil, nil, row(r.perPivots, j))
+		addScaled(row(r.solutions, j), -r.beside[j], carried)
 	}
 }
 
-// solve sets solution to the inverse of T + lambda I times Qc, and returns the
-// trace of the hat matrix.
-func (r *ridge) solve(lambda float64) (freedom float64) {
-	pivots, x := r.pivots, r.solution
-	for j, at := range r.offsets {
-		pivots[j], x[j] = r.t[at+j]+lambda, r.rotated[j]
-		if j > 0 {
-			beside := r.t[at-r.stride+j]
-			pivots[j] -= beside * beside / pivots[j-1]
-			x[j] -= beside * x[j-1] / pivots[j-1]
-		}
+// freedom returns the trace of the hat matrix at the penalty of that index.
+func (r *ridge) freedom(index int, lambda float64) float64 {
+	var trace, inverse float64 // the latter is a diagonal entry of the inverse
+	for j := r.terms - 1; j >= 0; j-- {
+		perPivot := r.perPivots[j*r.width+index]
+		multiplier := r.beside[j] * perPivot
+		inverse = inverse*multiplier*multiplier + perPivot
+		trace += 1 - lambda*inverse
 	}
-	inverse := 0.0 // the inverse's diagonal entry
-	for j := len(x) - 1; j >= 0; j-- {
-		if x[j] /= pivots[j]; j < len(x)-1 {
-			multiplier := r.t[r.offsets[j]+j+1] / pivots[j]
-			x[j] -= multiplier * x[j+1]
-			inverse *= multiplier * multiplier
+	return trace
+}
+
+// rotateBack multiplies the solutions by Q', blockRows reflections at a time.
+func (r *ridge) rotateBack() {
+	stride, width := r.stride, r.width
+	r.rowOffsets = multiples(r.rowOffsets, blockRows, width)
+	r.overlaps = sized(r.overlaps, blockRows)
+	for k := wholeBlocks(r.terms) - blockRows; k >= 0; k -= blockRows {
+		vectors, below := r.reflections[k*stride:], r.solutions[k*width:]
+		clear(r.sums)
+		addProduct(r.sums, vectors[k:], below, blockRows, r.terms-k, width, width, stride, 1)
+		// Each reflection meets the solutions as the later ones left them.
+		for i := blockRows - 1; i >= 0; i-- {
+			for later := i + 1; later < blockRows; later++ {
+				r.overlaps[later] = -innerProduct(vectors[i*stride:][:stride], vectors[later*stride:])
+			}
+			sums := r.sums[i*width:][:width]
+			combine(sums, -1, sums, r.sums, r.rowOffsets[i+1:], r.overlaps[i+1:], nil)
 		}
-		inverse += 1 / pivots[j]
-		freedom += 1 - lambda*inverse
+		addProduct(below, vectors[k:], r.sums, r.terms-k, blockRows, width, width, 1, stride)
 	}
-	return freedom
 }

@@ -114,7 +114,11 @@ func (m *Moments) sumSegments(dst []float64, j, skipFrom, skipTo int) {
 }
 
 func (m *Moments) selectSegments(j int, weight float64, skipFrom, skipTo int) {
-	at, stride := m.column(j), m.data.stride
+	end := m.segments()
+	if skipTo == end {
+		end = skipFrom
+	}
+	at, stride := m.column(j, end), m.data.stride
 	for s := range skipFrom {
 		m.terms.add(at+s*stride, weight)
 	}

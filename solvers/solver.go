@@ -27,6 +27,11 @@ type Penalty struct {
 	// group lasso: a group adds lambda times the Euclidean norms of its slopes and
 	// of its finite Weights. Positive and Ridge must be unset. The slice is kept.
 	Groups []int
+	// Parents, if not nil, nests the groups: Parents[g] is a group of lower number
+	// that contains group g, or -1. A group's norm then takes in the slopes of all
+	// that it contains, so none of them enters before it. A chain of single terms
+	// is the hierarchical lasso. The slice is kept.
+	Parents []int
 }
 
 // A Solver fits a Gram. The zero value is ready for SetPenalty or LeastSquares.
@@ -45,6 +50,9 @@ type Solver struct {
 	grouped    grouped
 	plainRidge bool // every term is free in sign, with a weight of 1
 	ridgePath  ridge
+	elasticNet elasticNet
+	homotopy   homotopy
+	anyFree    bool // some term is unpenalized
 
 	support
 	gradient []float64 // c - Gb
@@ -73,6 +81,7 @@ func (s *Solver) SetPenalty(terms int, p Penalty) {
 	s.resize(terms)
 	s.grouped.setPenalty(p)
 	s.curved, s.scanLower = p.Ridge > 0, nil
+	s.anyFree = slices.Contains(p.Weights, 0)
 	s.plainRidge = p.Ridge == 1 && !slices.Contains(p.Positive, true) && !slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 1 })
 	for j := range s.upper {
 		s.upper[j], s.lower[j], s.ridge[j] = barred, barred, 0
@@ -96,6 +105,10 @@ func (s *Solver) start(g *Gram, lambda float64) {
 	s.empty()
 	copy(s.scanUpper, s.upper)
 	copy(s.scanLower, s.lower)
+	s.setScale(lambda)
+}
+
+func (s *Solver) setScale(lambda float64) {
 	// Gradients are covariances of standardized variables, so rounding is
 	// absolute; but a tiny lambda_max asks for all the digits there are.
 	s.scale = min(1, lambda)
@@ -151,6 +164,23 @@ func (s *Solver) fitUnpenalized(g *Gram) bool {
 
 func (s *Solver) bar(j int) {
 	s.scanUpper[j], s.lowerStore[j] = barred, barred
+}
+
+func (s *Solver) unbar(j int) {
+	s.scanUpper[j], s.lowerStore[j] = s.upper[j], s.lower[j]
+}
+
+// side returns the sign that term j's slope must keep if it enters now, 0 if the
+// objective has no kink at zero, and its optimal gradient per unit of lambda.
+func (s *Solver) side(j int) (sign, pull float64) {
+	switch {
+	case s.upper[j] == 0 && s.lower[j] == 0:
+		return 0, 0
+	case s.gradient[j] < 0:
+		return -1, -s.lower[j]
+	default:
+		return 1, s.upper[j]
+	}
 }
 
 // Violation returns the worst violation, over all terms, of the optimality

@@ -1,6 +1,9 @@
 package solvers
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 const (
 	// lanes is the multiple to which vectors are padded: one AVX-512 register,
@@ -8,7 +11,18 @@ const (
 	lanes = 8
 	// maxColumns is as many positions as the scan kernel can tell apart.
 	maxColumns = 1 << 16
+	// blockRows is how many rows of a matrix product are computed together.
+	blockRows = 4
 )
+
+// wholeBlocks rounds n up to a multiple of blockRows.
+func wholeBlocks(n int) int { return (n + blockRows - 1) &^ (blockRows - 1) }
+
+// splitPosition takes apart a scan kernel's result, whose low bits are a position.
+func splitPosition(result float64) (position int, value float64) {
+	bits := math.Float64bits(result)
+	return int(bits % maxColumns), math.Float64frombits(bits - bits%maxColumns)
+}
 
 // padded rounds n up to a positive multiple of lanes.
 func padded(n int) int {
@@ -45,9 +59,13 @@ func sized[T any](v []T, n int) []T {
 
 func dot(x, y []float64) float64 {
 	y = y[:len(x)]
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
+	sum, from := 0.0, 0
+	if len(x) >= 2*lanes {
+		from = len(x) &^ (lanes - 1)
+		sum = innerProduct(x[:from], y)
+	}
+	for i := from; i < len(x); i++ {
+		sum += x[i] * y[i]
 	}
 	return sum
 }
@@ -65,3 +83,20 @@ func (s *selection) reset() {
 func (s *selection) add(offset int, weight float64) {
 	s.offsets, s.weights = append(s.offsets, offset), append(s.weights, weight)
 }
+
+// multiples returns 0, step, 2*step and so on, reusing v if it is large enough.
+func multiples(v []int, n, step int) []int {
+	v = sized(v, n)
+	for i := range v {
+		v[i] = i * step
+	}
+	return v
+}
+
+// mix sets dst, a padded vector, to a*x + b*y.
+func mix(dst []float64, a float64, x []float64, b float64, y []float64) {
+	combine(dst, a, x, y, []int{0}, []float64{b}, nil)
+}
+
+// addScaled adds weight*x to dst, a padded vector.
+func addScaled(dst []float64, weight float64, x []float64) { mix(dst, 1, dst, weight, x) }

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/mmcloughlin/avo/attr"
 	b "github.com/mmcloughlin/avo/build"
@@ -18,6 +19,8 @@ type isa struct {
 	lanes  int // float64 values in a register
 	widest int // registers that hold a strip of a column
 	vector func() reg.VecVirtual
+
+	productStrips []int // the widths, in registers, of addProduct's strips
 }
 
 // padding is the multiple to which every vector's length is padded.
@@ -26,16 +29,25 @@ const padding = 8
 // indexBits is how many low bits of a float64 carry its position in a scan.
 const indexBits = 16
 
+// blockRows and leastSpeed are those of package solvers.
+const (
+	blockRows  = 4
+	leastSpeed = 1e-100
+)
+
 func main() {
 	b.ConstraintExpr("amd64,!noasm")
 	positions := b.GLOBL("positions", attr.RODATA|attr.NOPTR)
 	for i := range padding {
 		b.DATA(8*i, op.U64(i))
 	}
-	for _, set := range []isa{{"AVX2", 4, 14, b.YMM}, {"AVX512", 8, 16, b.ZMM}} {
+	for _, set := range []isa{{"AVX2", 4, 14, b.YMM, []int{2}}, {"AVX512", 8, 16, b.ZMM, []int{4, 2, 1}}} {
 		set.combine()
 		set.worstExcess(positions)
 		set.closingRate()
+		set.nextKnot(positions)
+		set.addProduct()
+		set.innerProduct()
 	}
 	b.Generate()
 }
@@ -162,16 +174,21 @@ func (s isa) scan(n, lower reg.Register, value func(at func(reg.Register) op.Mem
 		b.JMP(op.LabelRef("reduce"))
 	}
 	b.Label("reduce")
+	s.returnReduced(best, b.VMAXPD)
+}
+
+// returnReduced folds a register's values into one, and returns it.
+func (s isa) returnReduced(v reg.VecVirtual, fold func(...op.Op)) {
 	if s.lanes == 8 {
 		half := b.YMM()
-		b.VEXTRACTF64X4(op.U8(1), best, half)
-		b.VMAXPD(half, best.AsY(), best.AsY())
+		b.VEXTRACTF64X4(op.U8(1), v, half)
+		fold(half, v.AsY(), v.AsY())
 	}
 	other := b.XMM()
-	b.VEXTRACTF128(op.U8(1), best.AsY(), other)
-	b.VMAXPD(other, best.AsX(), best.AsX())
-	b.VPERMILPD(op.U8(1), best.AsX(), other)
-	b.VMAXSD(other, best.AsX(), other)
+	b.VEXTRACTF128(op.U8(1), v.AsY(), other)
+	fold(other, v.AsX(), v.AsX())
+	b.VPERMILPD(op.U8(1), v.AsX(), other)
+	fold(other, v.AsX(), other)
 	b.VZEROUPPER()
 	b.Store(other, b.ReturnIndex(0))
 	b.RET()
@@ -224,4 +241,150 @@ func (s isa) closingRate() {
 		}
 		return rate
 	})
+}
+
+// nextKnot, like worstExcess, carries each position in the low bits of its value.
+func (s isa) nextKnot(positions op.Mem) {
+	b.TEXT("nextKnot"+s.name, attr.NOSPLIT,
+		"func(level, drift, sweep, upper, lower *float64, toLevel, toDrift, slack float64, n int) float64")
+	b.Pragma("noescape")
+	levels, drifts, sweep := param("level"), param("drift"), param("sweep")
+	upper, lower, n := param("upper"), param("lower"), param("n")
+	toLevel, toDrift, slack := s.broadcastParam("toLevel"), s.broadcastParam("toDrift"), s.broadcastParam("slack")
+	mask, stride, position := s.broadcastBits(1<<64-1<<indexBits), s.broadcastBits(uint64(s.lanes)), s.vector()
+	least, signBit := s.broadcastBits(math.Float64bits(leastSpeed)), s.broadcastBits(1<<63)
+	b.VMOVUPD(positions, position)
+	s.scan(n, lower, func(at func(reg.Register) op.Mem, twoSided bool) reg.VecVirtual {
+		level, drift, speed := s.vector(), s.vector(), s.vector()
+		b.VMOVUPD(at(sweep), level)
+		b.VMOVAPD(level, drift)
+		b.VFMADD213PD(at(levels), toLevel, level)
+		b.VFMADD213PD(at(drifts), toDrift, drift)
+		b.VMOVUPD(level, at(levels))
+		b.VMOVUPD(drift, at(drifts))
+		b.VMOVUPD(at(upper), speed)
+		if twoSided { // mirror the terms that head for the lower bound
+			sign := s.vector()
+			s.replaceWhereNegative(speed, at(lower), level)
+			b.VANDPD(signBit, level, sign)
+			b.VXORPD(sign, level, level)
+			b.VXORPD(sign, drift, drift)
+		}
+		b.VSUBPD(drift, speed, speed)
+		b.VMAXPD(least, speed, speed)
+		b.VSUBPD(slack, level, level)
+		b.VDIVPD(speed, level, level)
+		b.VANDPD(mask, level, level)
+		b.VORPD(position, level, level)
+		b.VPADDQ(stride, position, position)
+		return level
+	})
+}
+
+func (s isa) replaceWhereNegative(dst reg.VecVirtual, replacement op.Mem, test reg.VecVirtual) {
+	if s.lanes == 4 {
+		b.VBLENDVPD(test, replacement, dst, dst)
+		return
+	}
+	negative := b.K()
+	b.VPMOVQ2M(test, negative)
+	b.VBLENDMPD(replacement, dst, negative, dst)
+}
+
+// addProduct holds a strip of blockRows rows of the result in registers, so that
+// each value loaded from right serves all of them.
+func (s isa) addProduct() {
+	b.TEXT("addProduct"+s.name, attr.NOSPLIT,
+		"func(dst, left, right *float64, rows, inner, width, stride, leftRow, leftInner int)")
+	b.Pragma("noescape")
+	dst, left := param("dst"), param("left")
+	stride, leftRow, leftInner := param("stride"), param("leftRow"), param("leftInner")
+	for _, step := range []reg.Register{stride, leftRow, leftInner} {
+		b.SHLQ(op.U8(3), step)
+	}
+	rows, done := param("rows"), b.GP64()
+	// row addresses one of four rows, given pointers to the first and the third.
+	row := func(r int, first, third, step reg.Register) op.Mem {
+		address := op.Mem{Base: []reg.Register{first, third}[r/2]}
+		if r%2 == 1 {
+			address.Index, address.Scale = step, 1
+		}
+		return address
+	}
+	eachSum := func(sums [][blockRows]reg.VecVirtual, move func(sum reg.VecVirtual, address op.Mem)) {
+		first, third := b.GP64(), b.GP64()
+		b.LEAQ(op.Mem{Base: dst, Index: done, Scale: 8}, first)
+		b.LEAQ(op.Mem{Base: first, Index: stride, Scale: 2}, third)
+		for r := range blockRows {
+			for i := range sums {
+				move(sums[i][r], row(r, first, third, stride).Offset(8*s.lanes*i))
+			}
+		}
+	}
+
+	b.Label("block")
+	b.XORQ(done, done)
+	for _, width := range s.productStrips {
+		label := func(name string) string { return fmt.Sprint(name, width) }
+		b.Label(label("strip"))
+		rest := param("width")
+		b.SUBQ(done, rest)
+		b.CMPQ(rest, op.U32(width*s.lanes))
+		b.JL(op.LabelRef(label("narrower")))
+		sums := make([][blockRows]reg.VecVirtual, width)
+		for i := range sums {
+			for r := range blockRows {
+				sums[i][r] = s.vector()
+			}
+		}
+		eachSum(sums, func(sum reg.VecVirtual, address op.Mem) { b.VMOVUPD(address, sum) })
+		count, right, first, third := param("inner"), param("right"), b.GP64(), b.GP64()
+		b.LEAQ(op.Mem{Base: right, Index: done, Scale: 8}, right)
+		b.MOVQ(left, first)
+		b.LEAQ(op.Mem{Base: left, Index: leftRow, Scale: 2}, third)
+		b.Label(label("term"))
+		values := make([]reg.VecVirtual, width)
+		for i := range values {
+			values[i] = s.vector()
+			b.VMOVUPD(s.at(right, i), values[i])
+		}
+		for r := range blockRows {
+			weight := s.vector()
+			b.VBROADCASTSD(row(r, first, third, leftRow), weight)
+			for i, value := range values {
+				b.VFMADD231PD(value, weight, sums[i][r])
+			}
+		}
+		b.ADDQ(stride, right)
+		b.ADDQ(leftInner, first)
+		b.ADDQ(leftInner, third)
+		b.DECQ(count)
+		b.JG(op.LabelRef(label("term")))
+		eachSum(sums, func(sum reg.VecVirtual, address op.Mem) { b.VMOVUPD(sum, address) })
+		b.ADDQ(op.U32(width*s.lanes), done)
+		b.JMP(op.LabelRef(label("strip")))
+		b.Label(label("narrower"))
+	}
+	b.LEAQ(op.Mem{Base: dst, Index: stride, Scale: blockRows}, dst)
+	b.LEAQ(op.Mem{Base: left, Index: leftRow, Scale: blockRows}, left)
+	b.SUBQ(op.U8(blockRows), rows)
+	b.JG(op.LabelRef("block"))
+	b.VZEROUPPER()
+	b.RET()
+}
+
+func (s isa) innerProduct() {
+	b.TEXT("innerProduct"+s.name, attr.NOSPLIT, "func(x, y *float64, n int) float64")
+	b.Pragma("noescape")
+	x, y, n, i := param("x"), param("y"), param("n"), b.GP64()
+	sum, product := s.broadcastBits(0), s.vector()
+	b.XORQ(i, i)
+	b.Label("next")
+	b.VMOVUPD(op.Mem{Base: x, Index: i, Scale: 8}, product)
+	b.VMULPD(op.Mem{Base: y, Index: i, Scale: 8}, product, product)
+	b.VADDPD(product, sum, sum) // a shorter chain than fused additions make
+	b.ADDQ(op.U8(s.lanes), i)
+	b.CMPQ(i, n)
+	b.JL(op.LabelRef("next"))
+	s.returnReduced(sum, b.VADDPD)
 }
