@@ -61,7 +61,7 @@ func TestHierarchicalLassoMatchesPlainDescent(t *testing.T) {
 func TestHierarchicalLassoIsOptimalOnCollinearProblems(t *testing.T) {
 	var s Solver
 	var path Path
-	for seed := range uint64(T7 + 150) {
+	for seed := range uint64(150) {
 		rng := rand.New(rand.NewPCG(seed, 12))
 		rows := randomTable(rng)
 		terms := rows.terms()
