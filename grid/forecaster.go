@@ -26,7 +26,7 @@ type Forecaster interface {
 	//
 	// Calls overlap and come in any order, so the result must depend on the arguments alone.
 	// An error, a panic or a result that is not finite fails the cell, and no other. A finite
-	// result goes through the spec's filter.
+	// result goes through the spec's filter. A run that is cancelled does not wait for a call to end.
 	Forecast(past Series, horizon int) (float64, error)
 }
 

@@ -3,6 +3,7 @@ package grid
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"slices"
 	"sync"
@@ -257,14 +258,26 @@ func (p *pool) compute(ctx context.Context, r *running, block int, workspace *ba
 	return nil
 }
 
-func computeBlock(ctx context.Context, t *backtest.Task, block int, w *backtest.Workspace) (_ []store.Rows, err error) {
-	defer func() {
+// computeBlock returns as soon as ctx is cancelled. One fit can take minutes, so the block is then
+// left to end by itself, and the workspace is not to be used again.
+func computeBlock(ctx context.Context, t *backtest.Task, block int, w *backtest.Workspace) ([]store.Rows, error) {
+	var rows []store.Rows
+	run, done := runBlock, make(chan error, 1)
+	go func() {
+		err := errors.New("the model ended its goroutine")
+		defer func() { done <- err }()
+		defer failOnPanic(&err)
+		rows, err = run(t, ctx, block, w)
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
 		if err != nil {
 			*w = backtest.Workspace{} // a panic may have left it in any state
 		}
-	}()
-	defer failOnPanic(&err)
-	return runBlock(t, ctx, block, w)
+		return rows, err
+	}
 }
 
 func (p *pool) failedBefore(r *running, block int) bool {

@@ -240,6 +240,28 @@ func TestCancellingKeepsEveryFinishedBlock(t *testing.T) {
 	}
 }
 
+func TestCancellingDoesNotWaitForAFitThatIgnoresIt(t *testing.T) {
+	release := make(chan struct{})
+	defer close(release)
+	for name, work := range map[string]func(context.Context, *Grid) error{
+		"Run":      func(ctx context.Context, g *Grid) error { return errorOf(g.Run(ctx, t.TempDir(), Options{})) },
+		"Compute":  func(ctx context.Context, g *Grid) error { return errorOf(g.Compute(ctx, Options{})) },
+		"Estimate": func(ctx context.Context, g *Grid) error { return errorOf(g.Estimate(ctx, t.TempDir())) },
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		stuck := forecastBy{"1", func(Series, int) float64 {
+			cancel()
+			<-release
+			return 1
+		}}
+		if err := work(ctx, mustNew(t, "{models: own, windows: 30}", stuck, countingSeries("A", 300))); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s returned %v", name, err)
+		}
+	}
+}
+
+func errorOf[T any](_ T, err error) error { return err }
+
 func TestAStorageErrorStopsTheRun(t *testing.T) {
 	dir := t.TempDir()
 	_, err := mustLoad(t, smallSpec).Run(t.Context(), dir, Options{Progress: func(p Progress) {
