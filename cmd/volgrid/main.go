@@ -53,7 +53,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	refuseUnknownTopics(root)
 
-	command, err := root.ExecuteContextC(ctx)
+	command, err := execute(ctx, root)
 	if err == nil {
 		err = results.err
 	}

@@ -36,7 +36,9 @@ tables of one whole run.`,
 				return err
 			}
 			options.Warn = warnOn(command.ErrOrStderr())
-			result, err := grid.Merge(command.Context(), dirs, out, options)
+			result, err := whileChanging(func() (*grid.Result, error) {
+				return grid.Merge(command.Context(), dirs, out, options)
+			})
 			if err != nil {
 				return err
 			}

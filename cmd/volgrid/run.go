@@ -73,7 +73,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	}
 	meter := newMeter(log)
 	f.options.Progress = meter.show
-	result, err := g.Run(command.Context(), dir, f.options)
+	result, err := whileChanging(func() (*grid.Result, error) { return g.Run(command.Context(), dir, f.options) })
 	meter.clear()
 	if errors.Is(err, context.Canceled) {
 		fmt.Fprintln(log, "Finished work is saved. The same command goes on from here.")

@@ -82,7 +82,7 @@ func (f *submitFlags) submit(command *cobra.Command, args []string) error {
 		f.printOutcome(command.ErrOrStderr(), outcome, "Would submit")
 		return nil
 	}
-	outcome, err := slurm.Submit(command.Context(), f.request)
+	outcome, err := whileChanging(func() (*slurm.Outcome, error) { return slurm.Submit(command.Context(), f.request) })
 	if err == nil || len(outcome.Jobs) > 0 {
 		f.printOutcome(command.OutOrStdout(), outcome, "Submitted")
 	}
