@@ -10,8 +10,10 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/summary"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -20,6 +22,7 @@ type describeFlags struct {
 	format    table.Format
 	of, split []string
 	transform string
+	out       string
 	lags      []int
 }
 
@@ -29,19 +32,25 @@ func newDescribeCommand() *cobra.Command {
 		Use:   "describe FILE...",
 		Short: "Show what is read from a daily table, and its descriptive statistics",
 		Example: `  volgrid describe daily.csv
-  volgrid describe library.csv --columns rv=rv5 --pair .SPX --transform log --split 2008-09-15`,
+  volgrid describe library.csv --columns rv=rv5 --pair .SPX --transform log --split 2008-09-15
+  volgrid describe prices.csv --range parkinson --out daily.csv`,
 		Args: someArguments(1, anyNumber),
 		RunE: flags.run,
 	}
 	set := command.Flags()
+	set.StringVarP(&flags.out, "out", "o", "",
+		"write the table as it was read to a `FILE`, .csv or .parquet; - is CSV on standard output")
 	set.Var(&flags.format, "format", "text, csv, markdown or latex")
 	set.StringSliceVar(&flags.of, "of", []string{"rv"}, "the `columns` to describe, or all")
 	set.StringVar(&flags.transform, "transform", "none", "the `scale` on which to describe them: none, log or sqrt")
 	set.StringSliceVar(&flags.split, "split", nil, "`dates` that each start a sub-period, or year")
 	set.IntSliceVar(&flags.lags, "lags", []int{1, 5, 22}, "the `lags` of the autocorrelations")
-	for _, key := range ingest.TableKeys() {
+	for _, key := range ingest.FlagKeys() {
 		name, usage := ingest.Flag(key)
 		set.Func(name, usage, func(text string) error { return flags.source.SetFlag(key, text) })
+		if key.Type == "boolean" {
+			set.Lookup(name).NoOptDefVal = "true"
+		}
 	}
 	return command
 }
@@ -91,24 +100,47 @@ func (f *describeFlags) run(command *cobra.Command, paths []string) error {
 	} else if err != nil {
 		return err
 	}
-	statistics, err := summary.Describe(data.Panel, options)
-	if err != nil {
-		return err
+	for _, warning := range data.Warnings {
+		warnOn(command.ErrOrStderr())(ingest.WithFlags(warning))
 	}
-	coverage := summary.Coverage(data.Panel)
-	tables := append([]*table.Table{coverage}, statistics.Tables()...)
-	if f.format == table.CSV {
-		tables = []*table.Table{statistics.Flat()}
-	}
+	inText := f.format == table.Text && f.out != "-"
+	var notes []string
 	for _, note := range data.Notes {
-		if note = ingest.WithFlags(note); f.format == table.Text {
-			coverage.Notes = append(coverage.Notes, note)
+		if note = ingest.WithFlags(note); inText {
+			notes = append(notes, note)
 		} else {
 			fmt.Fprintln(command.ErrOrStderr(), table.Printable(note))
 		}
 	}
-	for _, warning := range data.Warnings {
-		warnOn(command.ErrOrStderr())(ingest.WithFlags(warning))
+	if f.out == "-" {
+		return intraday.WriteCSV(command.OutOrStdout(), data.Panel)
+	}
+	statistics, err := summary.Describe(data.Panel, options)
+	if err == nil && f.out != "" {
+		err = writeAsRead(f.out, data)
+		notes = append(notes, "wrote "+f.out)
+	}
+	if err != nil {
+		return err
+	}
+	coverage := summary.Coverage(data.Panel)
+	if inText {
+		coverage.Notes = append(coverage.Notes, notes...)
+	}
+	tables := append([]*table.Table{coverage}, statistics.Tables()...)
+	if f.format == table.CSV {
+		tables = []*table.Table{statistics.Flat()}
 	}
 	return table.WriteAll(command.OutOrStdout(), f.format, tables...)
+}
+
+func writeAsRead(path string, data *ingest.Data) error {
+	inputs := make([]tabular.File, len(data.Inputs))
+	for i, input := range data.Inputs {
+		inputs[i].Path = input.Path
+	}
+	if err := intraday.CheckOutput(path, inputs); err != nil {
+		return err
+	}
+	return intraday.WriteFile(path, data.Panel)
 }

@@ -20,7 +20,7 @@ func ambiguousTable(t *testing.T) string {
 
 func TestDescribeNamesTheFlagThatSettlesAnAmbiguity(t *testing.T) {
 	args := []string{"describe", ambiguousTable(t)}
-	for _, flag := range []string{"--columns rv=rv5", "--date-order dmy"} {
+	for _, flag := range []string{"--date-order dmy", "--columns rv=rv5"} {
 		if status, _, stderr := volgrid(args...); status != exitBadInput || !strings.Contains(stderr, flag) {
 			t.Fatalf("status %d, message %q, want %q", status, stderr, flag)
 		}

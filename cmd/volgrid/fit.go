@@ -57,6 +57,9 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	for _, note := range opened.Data.Notes {
+		fmt.Fprintln(command.ErrOrStderr(), table.Printable(note))
+	}
 	results, err := insample.Run(ctx, opened, insample.Options{SameRows: f.sameRows, Workers: f.spec.Workers})
 	if err != nil {
 		return err

@@ -99,6 +99,10 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 	if lacked, stray := o.mismatches(f, shared); lacked > 0 && stray > 0 {
 		doubts = append(doubts, fmt.Sprintf("%s lacks %d of the run's origins within its own span, and has %d on other days. Its dates may be shifted.", o.model, lacked, stray))
 	}
+	key := outside.Key{Name: o.model, Horizon: o.Horizon}
+	if note := key.LookAhead(aligned, f.Realized, f.isDaily(o.Horizon)); note != "" {
+		doubts = append(doubts, note)
+	}
 	if len(differing) > 0 {
 		t := differing[0]
 		doubts = append(doubts, fmt.Sprintf("The realized values given with %s differ from the run's, which are used, at %s; at %s they are %.4g and %.4g. "+
@@ -117,4 +121,12 @@ func (o *outsideModel) mismatches(f Frame, shared []int) (lacked, stray int) {
 		}
 	}
 	return last - first + 1 - len(shared), stray
+}
+
+// isDaily reports whether most origins are successive trading days.
+func (f Frame) isDaily(horizon int) bool {
+	successive := rowsWhere(max(len(f.Origins)-horizon, 0), func(t int) bool {
+		return f.TargetEnds[t] == f.Origins[t+horizon]
+	})
+	return 10*len(successive) >= 9*(len(f.Origins)-horizon)
 }

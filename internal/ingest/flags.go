@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -25,7 +26,15 @@ func (s *Source) SetFlag(key Key, text string) error {
 	if key.Name != columnsKey {
 		return s.Set(key.Name, text)
 	}
+	var items []string
 	for item := range strings.SplitSeq(strings.Trim(text, "{}"), ",") {
+		if len(items) == 0 || strings.ContainsAny(item, "=:") {
+			items = append(items, item)
+		} else { // a comma within a header
+			items[len(items)-1] += "," + item
+		}
+	}
+	for _, item := range items {
 		at := strings.IndexAny(item, "=:")
 		if at < 0 {
 			return errors.New("it takes NAME=HEADER, as in pair=symbol,rv=rv5")
@@ -37,13 +46,40 @@ func (s *Source) SetFlag(key Key, text string) error {
 	return nil
 }
 
-// WithFlags respells the settings that a message names as flags.
+var (
+	keyInMessage = regexp.MustCompile("`([a-z_]+)(?:: ([^`]*))?`")
+	columnInKey  = regexp.MustCompile(`([^{:, ]+): ("(?:[^"\\]|\\.)*"|[^,}]*)`)
+	plainInShell = regexp.MustCompile(`^[\pL\pN_.,=/+:-]*$`)
+)
+
+// WithFlags respells the keys that a message names as flags, quoted for a shell.
 func WithFlags(message string) string {
-	message = regexp.MustCompile("`columns: \\{([^:`]+): ([^`]*)\\}`").ReplaceAllString(message, "--columns $1=$2")
-	setting := regexp.MustCompile("`([a-z_]+)(?::( [^`]*))?`")
-	return setting.ReplaceAllStringFunc(message, func(match string) string {
-		parts := setting.FindStringSubmatch(match)
+	return keyInMessage.ReplaceAllStringFunc(message, func(match string) string {
+		parts := keyInMessage.FindStringSubmatch(match)
 		name, _ := Flag(Key{Name: parts[1]})
-		return "--" + name + parts[2]
+		value := unquote(parts[2])
+		switch {
+		case value == "":
+			return "--" + name
+		case value == "true" || value == "false":
+			return "--" + name + "=" + value
+		case name == "columns":
+			var items []string
+			for _, column := range columnInKey.FindAllStringSubmatch(value, -1) {
+				items = append(items, column[1]+"="+unquote(column[2]))
+			}
+			value = strings.Join(items, ",")
+		}
+		if !plainInShell.MatchString(value) {
+			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+		}
+		return "--" + name + " " + value
 	})
+}
+
+func unquote(scalar string) string {
+	if plain, err := strconv.Unquote(scalar); err == nil {
+		return plain
+	}
+	return scalar
 }

@@ -6,7 +6,8 @@ import "github.com/volgrid/volgrid/internal/series"
 func Given(panel series.Panel) *Data {
 	data := &Data{Panel: panel}
 	for _, s := range panel {
-		data.inspect(s)
+		_ = data.reviewVariance(s, nil) // only a file's columns are refused
+		data.reviewDates(s)
 	}
 	return data
 }

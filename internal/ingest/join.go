@@ -13,7 +13,7 @@ import (
 )
 
 // join makes one series of the parts of each pair, and hands out the regressors.
-func (d *Data) join(parts []*part) error {
+func (d *Data) join(parts []*part, use Use) error {
 	if len(parts) == 0 {
 		return fault.New("there is no data entry")
 	}
@@ -21,7 +21,6 @@ func (d *Data) join(parts []*part) error {
 	var regressors []*part
 	var order []string
 	byPair := map[string][]*part{}
-	warned := map[string]bool{} // by file
 	for _, p := range parts {
 		pair := fold(p.Pair)
 		switch {
@@ -30,11 +29,6 @@ func (d *Data) join(parts []*part) error {
 			continue
 		case byPair[pair] == nil:
 			order = append(order, pair)
-		}
-		if p.guessed != "" && !namesNothing(p.guessed) && !warned[p.Source] {
-			warned[p.Source] = true
-			d.warnf("%s: column %s is taken for the variance, as no other could be it; `columns: {rv: %s}` confirms that",
-				p.Source, tabular.Quote(p.guessed), p.guessed)
 		}
 		byPair[pair] = append(byPair[pair], p)
 	}
@@ -46,9 +40,15 @@ func (d *Data) join(parts []*part) error {
 		if err != nil {
 			return err
 		}
+		if outlierRule(byPair[pair]) == "drop-low" {
+			d.dropLowOutliers(merged)
+		}
 		d.Panel = append(d.Panel, merged)
 	}
-	return d.supply(regressors)
+	if err := d.supply(regressors); err != nil {
+		return err
+	}
+	return d.review(byPair, use)
 }
 
 // demoteGuesses makes a regressor of the lone column of a table such as
@@ -63,7 +63,8 @@ func demoteGuesses(parts []*part) {
 	demoted := map[string]bool{} // by file
 	for _, p := range parts {
 		for _, other := range named[fold(p.Pair)] {
-			if p.guessed != "" && other.entry != p.entry && p.Dates[0] <= other.Dates[len(other.Dates)-1] && other.Dates[0] <= p.Dates[len(p.Dates)-1] {
+			if p.guessed != "" && other.entry != p.entry &&
+				p.Dates[0] <= other.Dates[len(other.Dates)-1] && other.Dates[0] <= p.Dates[len(p.Dates)-1] {
 				demoted[p.Source] = true
 			}
 		}
@@ -72,7 +73,8 @@ func demoteGuesses(parts []*part) {
 		if p.guessed != "" && demoted[p.Source] {
 			p.Columns[p.guessed] = p.Columns[series.RV]
 			delete(p.Columns, series.RV)
-			p.noVariance = fault.At(p.Source, 0, "no column holds a variance; set `columns: {rv: %s}`", p.guessed)
+			p.noVariance = fault.At(p.Source, 0, "no column holds a variance; set `columns: {rv: %s}`",
+				tabular.Scalar(p.guessed))
 		}
 	}
 }
@@ -140,9 +142,13 @@ func (p *part) overrules(earlier *part, name string, day int, value float64) (bo
 			return rule == "last", nil
 		}
 	}
-	return false, p.entry.errorf("%s has two values of %s on %s: %g in %s and %g in %s; "+
-		"name one otherwise with `pair`, part them with `from` and `to`, or set `duplicates: first` or `duplicates: last`",
-		p.Pair, name, p.Dates[day], value, earlier.Source, p.Columns[name][day], p.Source)
+	advice := "name one otherwise with `pair`, part them with `from` and `to`, " +
+		"or set `duplicates: first` or `duplicates: last`"
+	if p.basis == asWide {
+		advice += "; if a wide table holds another measure, say which, as in `columns: {ret: \"*\"}`"
+	}
+	return false, p.entry.errorf("%s has two values of %s on %s: %g in %s and %g in %s; %s",
+		p.Pair, name, p.Dates[day], value, earlier.Source, p.Columns[name][day], p.Source, advice)
 }
 
 // supply adds the columns of tables without a variance to the pairs that they are for.
@@ -184,7 +190,7 @@ func (d *Data) supply(regressors []*part) error {
 		for _, s := range pairs[k.pair] {
 			if s.Columns[k.column] != nil {
 				return byColumn[k][0].entry.errorf("%s has no variance, so its columns are regressors, but %s has a column %s already; "+
-					"name the ones to take, as in `columns: {other: %s}`", from.Source, s.Pair, k.column, k.column)
+					"name the ones to take, as in `columns: {other: %s}`", from.Source, s.Pair, k.column, tabular.Scalar(k.column))
 			}
 			s.Columns[k.column] = latestValues(from.Dates, from.Columns[k.column], s.Dates)
 		}

@@ -10,6 +10,15 @@ import (
 // Key documents one key of a data entry. In columns.NAME, NAME is any word.
 type Key = intraday.Key
 
+// The values of unit.
+const (
+	variance   = "variance"
+	volatility = "volatility"
+)
+
+// overnightKey is for daily prices as well as for bars and ticks.
+const overnightKey = "overnight"
+
 // Keys returns every key of a data entry.
 func Keys() []Key {
 	keys := []Key{
@@ -34,6 +43,12 @@ func TableKeys() []Key {
 		{Name: "to", Type: "date", Doc: "The last trading day kept."},
 		{Name: "nonpositive", Type: "text", Default: "keep", Choices: []string{"keep", "drop"},
 			Doc: "What to do with days whose variance is zero or negative."},
+		{Name: "outliers", Type: "text", Default: "warn", Choices: []string{"warn", "keep", "drop-low"},
+			Doc: "What to do with variances below 1/100 or above 300 times the median of the 22 days before."},
+		{Name: "unit", Type: "text", Default: variance, Choices: []string{variance, volatility},
+			Doc: "What the values are. Volatilities are squared."},
+		{Name: "range", Type: "text", Default: garmanKlass, Choices: []string{garmanKlass, parkinson, rogersSatchell},
+			Doc: "The estimator of the variance from daily open, high, low and close."},
 		{Name: columnsKey, Type: "text",
 			Doc: "The header of the file's column that holds NAME, such as rv: rv5."},
 		{Name: "date_order", Type: "text", Choices: []string{"dmy", "mdy", "ymd"},
@@ -44,6 +59,12 @@ func TableKeys() []Key {
 			Doc: "Which of two different rows for one pair and date to keep."},
 		{Name: "sheet", Type: "text", Doc: "The sheet of a workbook that holds several tables."},
 	}
+}
+
+// FlagKeys returns the keys that are flags of a command which reads daily tables.
+func FlagKeys() []Key {
+	return append(TableKeys(), Key{Name: overnightKey, Type: "boolean",
+		Doc: "Add the squared gap from the last close to the variance from daily prices."})
 }
 
 func findKey(name string) (Key, bool) {

@@ -1,28 +1,39 @@
 package ingest
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/columnar"
+	"github.com/volgrid/volgrid/internal/evidence"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
+	"github.com/volgrid/volgrid/store"
 )
 
 // layout is what the columns of a table mean.
 type layout struct {
-	*tabular.Table
-	free     []int // the columns without a meaning so far
-	date     *columnar.Column
-	pair     *columnar.Column // nil unless the table is long
-	wide     []int            // in a wide table, the variance of each pair
-	values   []value          // what each pair has besides
-	guessed  bool             // the variance is the only column that could be it
-	variance error            // why the table has none, if so
+	*tableReader
+	free   []int // the columns without a meaning so far
+	date   *columnar.Column
+	pair   *columnar.Column // nil unless the table is long
+	wide   []int            // in a wide table, a column for each pair
+	wideAs string           // what `columns` says that those hold
+	values []value          // what each pair has besides
+	prices map[string]int   // the columns of daily prices, by key
+
+	basis      basis
+	noVariance error // why the table has none, if so
+
+	dates   []store.Date
+	groups  []group
+	longest []int             // the rows of the longest group, by date
+	numbers map[int][]float64 // the columns read so far
 }
 
 // value is a column of numbers under the name by which models know it.
@@ -37,10 +48,37 @@ func (l *layout) take(column int) *columnar.Column {
 	return &l.Columns[column]
 }
 
-// find returns the free columns that pass a test.
-func (l *layout) find(passes func(c *columnar.Column) bool) []int {
-	return slices.DeleteFunc(slices.Clone(l.free), func(j int) bool { return !passes(&l.Columns[j]) })
+func (l *layout) takeAs(name string, column int) {
+	l.take(column)
+	l.values = append(l.values, value{name: name, column: column})
 }
+
+// find returns the free columns that pass a test.
+func (l *layout) find(passes func(column int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(l.free), func(j int) bool { return !passes(j) })
+}
+
+// read returns a column's numbers.
+func (l *layout) read(column int) (values []float64, err error) {
+	if l.numbers[column] == nil {
+		l.numbers[column], err = l.Numbers(&l.Columns[column])
+	}
+	return l.numbers[column], err
+}
+
+// sample returns a column's numbers for one pair, by date, or nil if it has none or a bad cell.
+func (l *layout) sample(column int) []float64 {
+	if !tabular.IsNumeric(&l.Columns[column]) {
+		return nil
+	}
+	values, err := l.read(column)
+	if err != nil {
+		return nil
+	}
+	return pick(values, l.longest)
+}
+
+func (l *layout) profile(column int) evidence.Profile { return evidence.ProfileOf(l.sample(column)) }
 
 func (l *layout) headers(columns []int) []string {
 	names := make([]string, len(columns))
@@ -54,13 +92,15 @@ func (l *layout) has(name string) bool {
 	return slices.ContainsFunc(l.values, func(v value) bool { return v.name == name })
 }
 
-func (r *tableReader) layoutOf() (*layout, error) {
-	l := &layout{Table: r.Table}
+func (r *tableReader) findLayout() (*layout, error) {
+	l := &layout{tableReader: r, numbers: map[int][]float64{}}
 	for j := range r.Columns {
 		l.free = append(l.free, j)
 	}
-	for _, step := range []func(*layout) error{r.takeGiven, r.takeDate, r.dropUnused, r.takePair, r.takeVariance, r.takeValues} {
-		if err := step(l); err != nil {
+	for _, step := range []func() error{
+		l.takeGiven, l.takeDate, l.readDates, l.takePair, l.groupRows, l.takeVariance, l.takeValues,
+	} {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
@@ -68,26 +108,32 @@ func (r *tableReader) layoutOf() (*layout, error) {
 }
 
 // takeGiven applies the entry's columns.
-func (r *tableReader) takeGiven(l *layout) error {
+func (l *layout) takeGiven() error {
 	all := slices.Clone(l.free)
-	for _, name := range slices.Sorted(maps.Keys(r.entry.columns)) {
-		header := strings.TrimSpace(r.entry.columns[name])
+	for _, name := range slices.Sorted(maps.Keys(l.given)) {
+		header := strings.TrimSpace(l.given[name])
+		if header == everyColumn && name != dateKey && name != pairKey {
+			l.wideAs = name
+			continue
+		}
 		matches := best(all, func(j int) int { return likeness(l.Columns[j].Name, header) })
-		if position, err := strconv.Atoi(header); len(matches) == 0 && err == nil && position >= 1 && position <= len(all) {
+		if position, err := strconv.Atoi(header); len(matches) == 0 && err == nil && position >= 1 &&
+			position <= len(all) {
 			matches = []int{position - 1}
 		}
 		switch {
 		case len(matches) == 0:
-			return l.Errorf("`columns: {%s: %s}` names no column of the file; %s", name, header, fault.Suggest(header, l.headers(all)))
+			return l.Errorf("`columns: {%s: %s}` names no column of the file; %s",
+				name, tabular.Scalar(header), fault.Suggest(header, l.headers(all)))
 		case len(matches) > 1:
-			return l.Errorf("%d columns are headed %s; give a position, as in `columns: {%s: %d}`", len(matches), tabular.Quote(header), name, matches[0]+1)
+			return l.Errorf("%d columns are headed %s; give a position, as in `columns: {%s: %d}`",
+				len(matches), tabular.Quote(header), name, matches[0]+1)
 		case name == dateKey:
 			l.date = l.take(matches[0])
 		case name == pairKey:
 			l.pair = l.take(matches[0])
 		default:
-			l.take(matches[0])
-			l.values = append(l.values, value{name: name, column: matches[0]})
+			l.takeAs(name, matches[0])
 		}
 	}
 	return nil
@@ -105,15 +151,15 @@ func likeness(header, wanted string) int {
 	return 0
 }
 
-func (r *tableReader) takeDate(l *layout) error {
+func (l *layout) takeDate() error {
 	if l.date != nil {
 		return nil
 	}
-	dated := l.find(tabular.HoldsDates)
+	dated := l.find(func(j int) bool { return tabular.HoldsDates(&l.Columns[j]) })
 	if named := best(dated, func(j int) int { return tabular.DateRank(l.Columns[j].Name) }); len(named) > 0 {
 		dated = named
 	}
-	if len(dated) == 0 && r.takeSplitDate(l) {
+	if len(dated) == 0 && l.takeSplitDate() {
 		return nil
 	}
 	if len(dated) == 0 {
@@ -125,21 +171,23 @@ func (r *tableReader) takeDate(l *layout) error {
 	l.date = &l.Columns[dated[0]]
 	for _, j := range dated {
 		if c := l.take(j); !sameCells(c, l.date) {
-			return l.Errorf("several columns hold dates (%s); choose one, as in `columns: {date: %s}`", tabular.Some(l.headers(dated)), l.date.Name)
+			return l.Errorf("several columns hold dates (%s); choose one, as in %s",
+				tabular.Some(l.headers(dated)), l.hint(dateKey, dated[0]))
 		}
 	}
 	return nil
 }
 
 func sameCells(a, b *columnar.Column) bool {
-	return a == b || a.Kind == b.Kind && a.Kind != columnar.Float && slices.Equal(a.Texts, b.Texts) && slices.Equal(a.Ints, b.Ints)
+	return a == b || a.Kind == b.Kind && a.Kind != columnar.Float &&
+		slices.Equal(a.Texts, b.Texts) && slices.Equal(a.Ints, b.Ints)
 }
 
 // takeSplitDate joins columns named year, month and day.
-func (r *tableReader) takeSplitDate(l *layout) bool {
+func (l *layout) takeSplitDate() bool {
 	var parts []int
 	for _, name := range []string{"year", "month", "day"} {
-		found := l.find(func(c *columnar.Column) bool { return tabular.Normalize(c.Name) == name })
+		found := l.find(func(j int) bool { return tabular.Normalize(l.Columns[j].Name) == name })
 		if len(found) != 1 {
 			return false
 		}
@@ -148,58 +196,15 @@ func (r *tableReader) takeSplitDate(l *layout) bool {
 	year, month, day := l.take(parts[0]), l.take(parts[1]), l.take(parts[2])
 	l.date = &columnar.Column{Name: dateKey, Kind: columnar.Text, Texts: make([]string, l.Rows())}
 	for row := range l.date.Texts {
-		l.date.Texts[row] = tabular.CellText(year, row) + "-" + tabular.CellText(month, row) + "-" + tabular.CellText(day, row)
+		l.date.Texts[row] = tabular.CellText(year, row) + "-" + tabular.CellText(month, row) + "-" +
+			tabular.CellText(day, row)
 	}
 	return true
 }
 
-// dropUnused drops row numbers, further dates, and empty columns without a name.
-func (r *tableReader) dropUnused(l *layout) error {
-	l.free = l.find(func(c *columnar.Column) bool {
-		numbersRows := namesIndex(c.Name) && (tabular.IsEmpty(c) || len(l.free) > 1 && tabular.Mostly(c, tabular.IsWholeNumber))
-		return !numbersRows && c.Kind != columnar.Day && c.Kind != columnar.Timestamp
-	})
-	return nil
-}
-
-// isCalendar tells a column of years or weekdays from one for the ticker TS.
-func isCalendar(c *columnar.Column) bool {
-	return (tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name), "year month week weekday dow quarter")) && !tabular.Mostly(c, tabular.IsFraction)
-}
-
-func holdsNames(c *columnar.Column) bool {
-	return c.Kind == columnar.Text && !tabular.IsNumeric(c) && !tabular.HoldsDates(c) && !tabular.IsEmpty(c)
-}
-
-func (r *tableReader) takePair(l *layout) error {
-	if l.pair != nil {
-		return nil
-	}
-	named := best(l.free, func(j int) int {
-		rank := tabular.PairRank(l.Columns[j].Name)
-		if c := &l.Columns[j]; rank == 1 && !holdsNames(c) || rank == 2 && tabular.IsNumeric(c) && !tabular.Mostly(c, tabular.IsWholeNumber) {
-			return 0
-		}
-		return rank
-	})
-	if len(named) == 0 && (l.Headless || repeats(l.date)) {
-		named = l.find(func(c *columnar.Column) bool { return holdsNames(c) && measureOf(c.Name) == "" && !isCalendar(c) })
-	}
-	if len(named) == 0 {
-		return nil
-	}
-	l.pair = l.take(named[0])
-	for _, j := range named {
-		if !sameCells(l.take(j), l.pair) {
-			return l.Errorf("several columns could name the pair (%s); choose one, as in `columns: {pair: %s}`", tabular.Some(l.headers(named)), l.pair.Name)
-		}
-	}
-	return nil
-}
-
 // takeValues gives the remaining columns of numbers their names: their own,
 // and that of the known column which they spell another way.
-func (r *tableReader) takeValues(l *layout) error {
+func (l *layout) takeValues() error {
 	taken := map[string]int{}
 	for _, v := range l.values {
 		taken[v.name] = -1
@@ -219,51 +224,86 @@ func (r *tableReader) takeValues(l *layout) error {
 			unused = append(unused, c.Name)
 		default:
 			taken[name] = j
-			l.values = append(l.values, value{name: name, column: j, optional: !known})
+			l.values = append(l.values, value{name: name, column: j, optional: !known || l.basis == fromPrices})
 		}
 	}
 	if len(unused) > 0 {
-		r.Notef("not used: %s", tabular.Some(unused))
+		l.Notef("not used: %s", tabular.Some(unused))
 	}
 	for _, v := range slices.Clone(l.values) {
 		header := l.Columns[v.column].Name
 		for _, alias := range []string{measureOf(header), strings.ToLower(header)} {
-			if _, twice := taken[alias]; !twice && alias != "" && alias != series.RV && len(l.wide) <= 1 && !l.Headless {
+			if _, twice := taken[alias]; !twice && alias != "" && alias != series.RV &&
+				len(l.wide) <= 1 && !l.Headless {
 				taken[alias] = v.column
 				l.values = append(l.values, value{name: alias, column: v.column, optional: v.optional})
 			}
 		}
 	}
+	l.takeCompanions(taken)
 	return nil
+}
+
+// takeCompanions finds the measures that go with the variance by the end of their names: rq5 with rv5.
+func (l *layout) takeCompanions(taken map[string]int) {
+	at := slices.IndexFunc(l.values, func(v value) bool { return v.name == series.RV })
+	if at < 0 {
+		return
+	}
+	ending := func(header string) (stem, rest string) {
+		name := tabular.Normalize(header)
+		rest = strings.TrimLeft(name, "abcdefghijklmnopqrstuvwxyz")
+		return name[:len(name)-len(rest)], rest
+	}
+	_, wanted := ending(l.Columns[l.values[at].column].Name)
+	for _, v := range slices.Clone(l.values) {
+		stem, rest := ending(l.Columns[v.column].Name)
+		name := cmp.Or(map[string]string{"rsp": series.RSPos, "rsn": series.RSNeg}[stem], measureOf(stem))
+		if _, twice := taken[name]; !twice && rest == wanted && name != "" && v.column != l.values[at].column &&
+			name != series.RV && !tabular.IsOneOf(name, "ret close n") { // ret5 is the return of five days
+			taken[name] = v.column
+			l.values = append(l.values, value{name: name, column: v.column, optional: v.optional})
+		}
+	}
 }
 
 // describe says how the table was read.
 func (l *layout) describe() string {
 	shape := "one series"
 	switch {
-	case l.variance != nil:
+	case l.basis == fromPrices:
+		shape = "daily prices"
+	case l.basis == noneAtAll:
 		shape = "regressors"
 	case l.pair != nil:
 		shape = "long"
 	case l.wide != nil:
 		shape = "wide"
 	}
-	words := []string{l.Format, words.Count(l.Rows(), "row"), shape}
+	said := []string{l.Format, shape}
+	if !l.oneOfMany {
+		said = slices.Insert(said, 1, words.Count(l.Rows(), "row"))
+	}
 	if l.DecimalCommas {
-		words = append(words, "decimal commas")
+		said = append(said, "decimal commas")
 	}
-	if l.pair != nil && !strings.EqualFold(l.pair.Name, pairKey) {
-		words = append(words, "pair from "+tabular.Quote(l.pair.Name))
-	}
-	for _, v := range l.values {
-		if header := l.Columns[v.column].Name; !strings.EqualFold(header, v.name) {
-			words = append(words, v.name+" from "+tabular.Quote(header))
+	say := func(name, header string) {
+		if !strings.EqualFold(header, name) {
+			said = append(said, name+" from "+tabular.Quote(header))
 		}
 	}
-	return strings.Join(words, ", ")
-}
-
-// repeats reports whether many rows share their date, as in a long table.
-func repeats(dates *columnar.Column) bool {
-	return dates.Kind != columnar.Float && 4*(distinct(dates.Texts)+distinct(dates.Ints)) <= 3*dates.Len()
+	if l.pair != nil {
+		say(pairKey, l.pair.Name)
+	}
+	for _, key := range priceKeys {
+		if j, ok := l.prices[key]; ok {
+			say(key, l.Columns[j].Name)
+		}
+	}
+	for _, v := range l.values {
+		if _, ok := l.prices[v.name]; !ok {
+			say(v.name, l.Columns[v.column].Name)
+		}
+	}
+	return strings.Join(said, ", ")
 }

@@ -1,11 +1,11 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -14,6 +14,7 @@ import (
 	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
+	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -22,6 +23,7 @@ type Options struct {
 	Dir      string // what relative paths start from
 	CacheDir string // of measured bars and ticks; empty for intraday.DefaultCacheDir
 	Workers  int    // 0 for one per core
+	Use      Use
 }
 
 // Data is everything that the entries of a spec supply.
@@ -39,7 +41,7 @@ func Load(ctx context.Context, sources []Source, options Options) (*Data, error)
 		options.Workers = runtime.GOMAXPROCS(0)
 	}
 	data := &Data{}
-	var parts []*part
+	byEntry := make([][]*part, len(sources))
 	for i := range sources {
 		source := &sources[i]
 		if err := source.Check(); err != nil {
@@ -49,17 +51,22 @@ func Load(ctx context.Context, sources []Source, options Options) (*Data, error)
 		if err != nil {
 			return nil, err
 		}
-		if read, err = source.selectParts(read, data); err != nil {
+		if byEntry[i], err = source.selectPair(read, data); err != nil {
 			return nil, err
 		}
-		parts = append(parts, read...)
+	}
+	data.settleRoles(slices.Concat(byEntry...), options.Use.Regressors)
+	var parts []*part
+	for i, read := range byEntry {
+		selected, err := sources[i].selectParts(read, data)
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, selected...)
 	}
 	data.Inputs = unique(data.Inputs)
-	if err := data.join(parts); err != nil {
+	if err := data.join(parts, options.Use); err != nil {
 		return nil, err
-	}
-	for _, s := range data.Panel {
-		data.inspect(s)
 	}
 	return data, nil
 }
@@ -110,21 +117,36 @@ func (s *Source) partsOf(panel series.Panel) []*part {
 }
 
 func (s *Source) readTables(ctx context.Context, files []tabular.File, workers int, data *Data) ([]*part, error) {
-	tables, files, err := tabular.Read(ctx, files, tabular.Options{
+	type result struct {
+		parts           []*part
+		path            string
+		notes, warnings []string
+	}
+	options := tabular.Options{
 		Sheet: s.sheet, DateOrder: s.dateOrder, Decimal: s.decimal, DateHeader: s.columns[dateKey], Known: s.isKnown,
-	}, workers)
+	}
+	many := len(files) > 1
+	results, files, err := tabular.Read(ctx, files, options, workers, func(t *tabular.Table) (result, error) {
+		parts, err := (&tableReader{Table: t, entry: s, given: s.columns, oneOfMany: many}).interpret()
+		return result{parts, t.Path, t.Notes, t.Warnings}, err
+	})
 	if err != nil {
 		return nil, err
 	}
 	var parts []*part
-	for _, table := range tables {
-		r := tableReader{Table: table, entry: s}
-		if err := cmp.Or(ctx.Err(), r.interpret()); err != nil {
-			return nil, err
-		}
-		data.Notes = append(data.Notes, r.Notes...)
-		data.Warnings = append(data.Warnings, r.Warnings...)
+	var notes []string
+	paths := map[string][]string{} // by note, so that what holds for many files is said once
+	for _, r := range results {
 		parts = append(parts, r.parts...)
+		data.Warnings = append(data.Warnings, r.warnings...)
+		for _, note := range r.notes {
+			note = strings.TrimPrefix(note, r.path+": ")
+			notes = append(notes, note)
+			paths[note] = append(paths[note], r.path)
+		}
+	}
+	for _, note := range unique(notes) {
+		data.notef("%s: %s", words.Some(paths[note], 2, ", "), note)
 	}
 	return parts, data.addInputs(ctx, files, workers)
 }

@@ -32,7 +32,7 @@ func (s *Source) intradaySettings() intraday.Settings {
 // intradayKey returns a key of the entry that only bars and ticks have, or "".
 func (s *Source) intradayKey() string {
 	for _, key := range intraday.Keys() {
-		if s.given[key.Name] != nil {
+		if s.given[key.Name] != nil && key.Name != overnightKey {
 			return key.Name
 		}
 	}

@@ -66,12 +66,20 @@ func namesVariance(header string) bool {
 func namesVolatility(header string) bool {
 	words := strings.Split(tabular.Normalize(header), "_")
 	return !slices.Contains(words, "implied") &&
-		slices.ContainsFunc(words, func(word string) bool { return tabular.IsOneOf(word, "vol rvol volatility stdev stddev") })
+		slices.ContainsFunc(words, func(word string) bool {
+			return tabular.IsOneOf(word, "vol rvol vola") || strings.HasPrefix(word, "volatili") || namesRoot(word)
+		})
+}
+
+// namesRoot reports whether a word says that a square root was taken.
+func namesRoot(word string) bool {
+	return strings.Contains(word, "sqrt") || tabular.IsOneOf(word, "sd std stdev stddev sigma")
 }
 
 // namesPrice reports whether a header belongs to a table of daily prices.
 func namesPrice(header string) bool {
-	return tabular.IsOneOf(tabular.Normalize(header), "open high low close close_price adj_close adjusted last price volume bid ask mid")
+	return tabular.IsOneOf(tabular.Normalize(header),
+		"open high low close close_price adj_close adjusted last price volume bid ask mid")
 }
 
 // namesIndex reports whether a header is what programs put over row numbers.

@@ -34,9 +34,9 @@ func (s *Source) formulaHint() string {
 	return "; if the cells hold formulas, open and save the workbook in a spreadsheet program, which stores their values"
 }
 
-// selectParts keeps the pair and the days that the entry asks for.
+// selectParts gives the entry's parts their variance, and keeps the days that it asks for.
 func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
-	parts, err := s.selectPair(parts, data)
+	parts, err := s.convertPrices(parts, data)
 	if err != nil {
 		return nil, err
 	}
@@ -46,20 +46,24 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 	alive := map[string]bool{}
 	emptyCells := 0
 	for _, p := range parts {
+		if s.unit == volatility {
+			p.squareVolatilities()
+		}
 		if len(p.Dates) > 0 {
 			first, last = min(first, p.Dates[0]), max(last, p.Dates[len(p.Dates)-1])
 		}
-		p.keepDays(func(day int) bool { return s.keeps(p.Dates[day]) })
+		keepDays(&p.Series, func(day int) bool { return s.keeps(p.Dates[day]) })
 		if rv := p.Columns[series.RV]; rv != nil {
-			if n := p.keepDays(func(day int) bool { return !math.IsNaN(rv[day]) }); n > 0 {
-				empty, emptyCells = append(empty, fmt.Sprintf("%s %d", p.Pair, n)), emptyCells+n
+			if n := keepDays(&p.Series, func(day int) bool { return !math.IsNaN(rv[day]) }); n > 0 {
+				empty = append(empty, fmt.Sprintf("%s %d", p.Pair, n))
+				emptyCells += n
 			}
 		}
 		if rv := p.Columns[series.RV]; rv != nil && s.nonpositive == "drop" {
 			for _, date := range nonpositiveDays(&p.Series) {
 				dropped = append(dropped, p.Pair+" "+date)
 			}
-			p.keepDays(func(day int) bool { return rv[day] > 0 })
+			keepDays(&p.Series, func(day int) bool { return rv[day] > 0 })
 		}
 		if len(p.Dates) > 0 {
 			kept, alive[p.Pair] = append(kept, p), true
@@ -71,11 +75,16 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 		}
 		return nil, s.errorf("from and to leave no day of %s, which runs from %s to %s", s.label(), first, last)
 	}
+	if s.unit == volatility {
+		data.notef("%s: the values are squared, by `unit: volatility`", s.label())
+	}
 	if emptyCells > 0 {
-		data.notef("%s: %s, each a day without trading: %s", s.label(), words.Count(emptyCells, "empty cell"), tabular.Some(empty))
+		data.notef("%s: %s, each a day without trading: %s", s.label(),
+			words.Count(emptyCells, "empty cell"), tabular.Some(empty))
 	}
 	if len(dropped) > 0 {
-		data.notef("%s: `nonpositive: drop` dropped %s: %s", s.label(), words.Count(len(dropped), "day"), tabular.Some(dropped))
+		data.notef("%s: `nonpositive: drop` dropped %s: %s", s.label(),
+			words.Count(len(dropped), "day"), tabular.Some(dropped))
 	}
 	barren := slices.DeleteFunc(pairsOf(parts), func(pair string) bool { return alive[pair] })
 	if len(barren) > 0 {
@@ -100,6 +109,7 @@ func (s *Source) selectPair(parts []*part, data *Data) ([]*part, error) {
 	}
 	for _, p := range chosen {
 		p.Pair = s.pair
+		p.namedByPath = false
 	}
 	return chosen, nil
 }
@@ -114,7 +124,7 @@ func pairsOf(parts []*part) []string {
 }
 
 // keepDays drops the other days and counts them. It copies, since parts share slices.
-func (p *part) keepDays(keeps func(day int) bool) (dropped int) {
+func keepDays(p *series.Series, keeps func(day int) bool) (dropped int) {
 	kept := make([]bool, len(p.Dates))
 	for day := range kept {
 		if kept[day] = keeps(day); !kept[day] {

@@ -33,6 +33,9 @@ type Source struct {
 	columns     map[string]string // our name, in lower case, to the file's header
 	from, to    *store.Date
 	nonpositive string
+	outliers    string
+	unit        string
+	estimator   string // the key range
 	duplicates  string
 	dateOrder   string
 	decimal     string
@@ -93,6 +96,12 @@ func (s *Source) set(key, text string) (err error) {
 		}
 	case "nonpositive":
 		s.nonpositive = strings.ToLower(text)
+	case "outliers":
+		s.outliers = strings.ToLower(text)
+	case "unit":
+		s.unit = strings.ToLower(text)
+	case "range":
+		s.estimator = strings.ToLower(text)
 	case "duplicates":
 		s.duplicates = strings.ToLower(text)
 	case "date_order":

@@ -93,7 +93,7 @@ func TestRefusalsNameLineCauseAndSetting(t *testing.T) {
 		{"a pair without a name", "date,A,,B / D1,1.5,2.5,3.5", "", []string{"column 3", "no header"}},
 		{"which pair column", "date,symbol,ticker,rv / D1,A,B,1", "", []string{"columns: {pair: symbol}"}},
 		{"no pair", "date,pair,rv / D1,A,1 / D2,,2", "", []string{":3:", "no pair"}},
-		{"daily prices", "Date,Open,High,Low,Close,Volume / D1,1,2,1,2,100 / D2,1,2,1,2,100", "", []string{"no realized variance"}},
+		{"daily prices", "Date,Open,Close,Volume / D1,1,2,100 / D2,1,2,100", "", []string{"no realized variance", "high: HEADER"}},
 		{"returns alone", "date,pair,ret / D1,A,0.1", "", []string{"no column holds a variance"}},
 		{"no such column", "date,rv5 / D1,1", "columns.rv=rv6", []string{":1:", `did you mean "rv5"`}},
 		{"no such pair", "date,EURUSD,USDJPY / D1,1,2", "pair=EURUS", []string{"spec.yaml:3:", `did you mean "EURUSD"`}},
@@ -137,7 +137,7 @@ func TestDoubtsAreWarnedOf(t *testing.T) {
 		{"date,A,B / D1,1,", []string{"left out", "B"}},
 		{"date,rv / D1,1 / D1,1", []string{"1 row", "line 3"}},
 		{"date,pair,vol / D1,A,1", []string{`"vol" is taken for the variance`}},
-		{"date,Realised Vol (ann. %) / D1,8", []string{"Realised Vol (ann. %)", "square them"}},
+		{"date,Realised Vol (ann. %) / D1,8", []string{"Realised Vol (ann. %)", "unit: volatility"}},
 		{"date,rv,iv / 2024-01-12,1,2 / D1,1,2 / D2,1,oops", []string{":4:", "oops", "not used"}},
 		{"date,pair,rv / " + strings.Repeat("D1,AB,1 / ", 20) + "D2,AB.,1", []string{`"AB." on line 22`, "misspelled"}},
 	}
@@ -174,7 +174,7 @@ func TestLimits(t *testing.T) {
 	tests := map[string]string{
 		"longer than 4 MiB": "date,rv\n" + strings.Repeat("x", text.MaxLine+1),
 		"100000 columns":    "date" + strings.Repeat(",a", 100_000),
-		"10000000 lines":    strings.Repeat("\n", 10_000_000),
+		"5000000 lines":     strings.Repeat("\n", 5_000_000),
 		"packed more than":  gzipped(gzipped(gzipped(gzipped(cleanLong)))),
 	}
 	for want, content := range tests {
@@ -182,9 +182,9 @@ func TestLimits(t *testing.T) {
 		requireRefusal(t, err, want)
 	}
 	huge := write(t, t.TempDir(), "huge.csv", cleanLong)
-	must(0, os.Truncate(huge, 512<<20+1))
+	must(0, os.Truncate(huge, 384<<20+1))
 	_, err := load(t, entry(t, huge))
-	requireRefusal(t, err, "512 MiB")
+	requireRefusal(t, err, "384 MiB")
 
 	mebibyte := must(zstd.NewWriter(nil)).EncodeAll(bytes.Repeat([]byte("\n"), 1<<20), nil)
 	_, err = load(t, file(t, strings.Repeat(string(mebibyte), 1000)))

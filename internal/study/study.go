@@ -31,6 +31,7 @@ func Open(ctx context.Context, path string, sets []string, options ingest.Option
 
 // Read is Open for a spec that has been parsed.
 func Read(ctx context.Context, s *spec.Spec, options ingest.Options, warn func(string)) (*Study, error) {
+	options.Use = s.Use()
 	data, err := ingest.Load(ctx, s.Data, options)
 	if err != nil {
 		return nil, err

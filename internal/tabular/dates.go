@@ -181,7 +181,7 @@ func (t *Table) settleOrder(c *columnar.Column, open []openDate) (text.Order, er
 
 // HoldsDates reports whether a column is meant to hold dates.
 func HoldsDates(c *columnar.Column) bool {
-	return c.Kind == columnar.Day || c.Kind == columnar.Timestamp || Mostly(c, isDate)
+	return c.Kind == columnar.Day || c.Kind == columnar.Timestamp || Mostly(c, isDate) || Mostly(c, isUnixMidnight)
 }
 
 // ParseBound reads the value of from or to.
@@ -191,4 +191,13 @@ func ParseBound(text string) (*store.Date, error) {
 		return nil, fmt.Errorf("must be a date such as 2012-01-31, not %q", text)
 	}
 	return new(store.DateOf(t)), nil
+}
+
+// isUnixMidnight tells a day in Unix time, as exchanges of coins write it, from any other large number.
+func isUnixMidnight(cell string) bool {
+	if len(cell) > 19 || !text.AllDigits(cell) {
+		return false
+	}
+	nanos, ok := text.EpochNanos(text.DigitsValue(cell), 0)
+	return ok && nanos%int64(24*time.Hour) == 0
 }

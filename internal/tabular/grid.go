@@ -76,11 +76,16 @@ func startsWithDigit(cell string) bool { return cell != "" && text.IsDigit(cell[
 // setGrid finds the header, and tells the table's rows from the remarks around them.
 func (t *Table) setGrid(g *grid) error {
 	if len(g.rows) == 0 {
-		return t.errorAt(0, "the file is empty")
+		return errEmpty
 	}
+	t.addPartitionDate(g)
 	o, err := t.outline(g)
 	if err != nil {
 		return err
+	}
+	t.Columns = make([]columnar.Column, len(o.names))
+	if o.header >= 0 {
+		t.setHeads(g.rows[:o.first], o.header)
 	}
 	body, err := t.tableRows(g, o)
 	if err != nil {
@@ -89,12 +94,14 @@ func (t *Table) setGrid(g *grid) error {
 	if err := t.checkShortRows(g, o, body); err != nil {
 		return err
 	}
+	if len(body) == 0 {
+		return t.errorAt(g.rows[0].Line, "%w", errNoRows)
+	}
 	if len(body)*len(o.names) > maxCells {
 		return t.errorAt(0, "%w", errTooManyCells)
 	}
 	t.Headless = o.header < 0
 	t.lines = make([]int, len(body))
-	t.Columns = make([]columnar.Column, len(o.names))
 	if !t.Headless {
 		t.header = g.rows[o.header].Line
 	}

@@ -74,6 +74,9 @@ func isTotalLabel(cell string) bool {
 
 func (t *Table) outline(g *grid) (*outline, error) {
 	o := &outline{key: g.keyColumn(isDate), isKey: isDate}
+	if key := g.keyColumn(isUnixMidnight); o.key < 0 && key >= 0 {
+		o = &outline{key: key, isKey: func(cell string) bool { return text.CountDigits(cell) > 8 }}
+	}
 	if o.key >= 0 {
 		o.first = g.firstDatedRow(o)
 		o.header = t.findHeader(g, o)
@@ -203,10 +206,15 @@ func (t *Table) findHeader(g *grid, o *outline) int {
 		if !fits && (known == 0 || len(names) < 2) {
 			continue
 		}
+		// Of several full rows, as Oxford-Man's first library has, that which names the dates has the codes.
+		namesKey := 0
+		if width > 3 && len(names) >= width && DateRank(cellAt(g.rows[i], o.key)) > 1 {
+			namesKey = 1
+		}
 		if o.key < len(cells) && len(cells) > 1 {
 			cells[o.key] = "" // the dates often have no name
 		}
-		if score := []int{known, countDistinct(filled(cells))}; slices.Compare(score, topScore) >= 0 {
+		if score := []int{namesKey, known, countDistinct(filled(cells))}; slices.Compare(score, topScore) >= 0 {
 			header, topScore = i, score
 		}
 	}
@@ -230,7 +238,7 @@ func (t *Table) outlineByNames(g *grid, o *outline) error {
 		case o.key < 0 || len(row.Cells) < 2, isDetail && len(filled(row.Cells)) == 2:
 			continue
 		case o.first == len(g.rows):
-			return t.errorAt(row.Line, "the table has a header but no rows")
+			return t.errorAt(row.Line, "%w", errNoRows)
 		}
 		if below := slices.IndexFunc(g.rows[o.first:], o.isDated); below >= 0 {
 			o.first += below

@@ -16,24 +16,27 @@ import (
 	"strings"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/fault"
 )
 
-// The limits of a table in memory.
+// The limits of a table in memory, which keep it within 2 GB.
 const (
-	maxBytes   = 512 << 20 // of text, when unpacked
-	maxLines   = 10_000_000
-	maxCells   = 50_000_000
+	maxBytes   = 384 << 20 // of text, when unpacked
+	maxLines   = 5_000_000
+	maxCells   = 30_000_000
 	maxColumns = 100_000
 )
 
 var (
+	errNoRows   = errors.New("the table has a header but no rows")
+	errEmpty    = errors.New("the file is empty")
 	errTooLarge = fmt.Errorf("the table is larger than %d MiB when unpacked, the limit; split it by pair",
 		maxBytes>>20)
-	errTooManyCells = fmt.Errorf("the table has more than %d cells or %d columns, the limits; split it by pair",
-		maxCells, maxColumns)
+	errTooManyCells = fmt.Errorf("the table has more than %d rows, %d cells or %d columns, the limits; "+
+		"split it by pair", maxLines, maxCells, maxColumns)
 )
 
 // Options settle what a file leaves open.
@@ -49,37 +52,65 @@ type Options struct {
 	Known      func(header string) bool
 }
 
-// Read returns the tables of the files in order, and the files that it read. It passes over what
-// lies beside the data in a folder or an archive.
-func Read(ctx context.Context, files []File, options Options, workers int) ([]*Table, []File, error) {
+// Read passes each table of the files to use, in parallel, and returns the results in order, and the
+// files that it read. It passes over what lies beside the data in a folder or an archive. The pieces
+// of a table that Spark or Hive wrote come as one table, after the others.
+func Read[T any](ctx context.Context, files []File, options Options, workers int, use func(*Table) (T, error),
+) ([]T, []File, error) {
+	const bytesPerByte = 8 // of a packed file
 	first := files[0]
 	files = slices.DeleteFunc(slices.Clone(files), func(f File) bool { return f.Found && !mayHoldData(f.Path) })
-	tables := make([][]*Table, len(files))
+	results, pieces := make([][]T, len(files)), make([][]*Table, len(files))
+	read := func(i int) error {
+		tables, err := files[i].tables(ctx, options)
+		for _, t := range tables {
+			if folder, name := datasetOf(t.Path); folder != "" && (len(files) > 1 || files[i].Found || len(tables) > 1 ||
+				len(Partitions(t.Path)) > 0) {
+				t.Name = cmp.Or(PartitionPair(t.Path), name)
+				pieces[i] = append(pieces[i], t)
+			} else if err == nil {
+				var result T
+				result, err = use(t)
+				results[i] = append(results[i], result)
+			}
+		}
+		return err
+	}
 	failures := make([]error, len(files))
+	memory := semaphore.NewWeighted(maxBytes) // so that large files take turns
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
-	for i := 0; i < len(files) && running.Err() == nil; i++ {
+	for i, file := range files {
+		weight := min(bytesPerByte*file.Size, maxBytes)
+		if running.Err() != nil || memory.Acquire(running, weight) != nil {
+			break
+		}
 		group.Go(func() error {
-			tables[i], failures[i] = files[i].tables(running, options)
-			if errors.Is(failures[i], context.Canceled) {
-				failures[i] = nil
-			}
+			defer memory.Release(weight)
+			failures[i] = read(i)
 			return failures[i]
 		})
 	}
-	_ = group.Wait() // failures has each error, in the order of the files
+	_ = group.Wait() // failures has each error, in an order that timing cannot change
 	if err := cmp.Or(ctx.Err(), cmp.Or(failures...)); err != nil {
 		return nil, nil, err
 	}
-	all := slices.Concat(tables...)
-	if len(all) == 0 && first.Found {
-		return nil, nil, fault.At(filepath.Dir(first.Path), 0, "there is no data file in it")
+	all := slices.Concat(results...)
+	stacked, err := stack(slices.Concat(pieces...))
+	for i := 0; i < len(stacked) && err == nil; i++ {
+		var result T
+		result, err = use(stacked[i])
+		all = append(all, result)
 	}
-	return all, files, nil
+	if len(all) == 0 && err == nil {
+		err = fault.At(filepath.Dir(first.Path), 0, "there is no data file in it")
+	}
+	return all, files, err
 }
 
 func mayHoldData(path string) bool {
-	return HasDataExtension(path) && !IsOneOf(strings.ToLower(Stem(path)), "readme license notes")
+	return pieceName.MatchString(filepath.Base(path)) && filepath.Ext(path) == "" ||
+		HasDataExtension(path) && !IsOneOf(strings.ToLower(Stem(path)), "readme license notes")
 }
 
 func (f File) tables(ctx context.Context, options Options) ([]*Table, error) {
@@ -90,7 +121,9 @@ func (f File) tables(ctx context.Context, options Options) ([]*Table, error) {
 		}
 		read, err := s.tables(options)
 		tables = append(tables, read...)
-		switch {
+		switch folder, _ := datasetOf(s.Path); {
+		case s.Found && folder != "" && (errors.Is(err, errEmpty) || errors.Is(err, errNoRows)):
+			return nil
 		case s.Found && errors.Is(err, ErrNoDates) && strings.EqualFold(filepath.Ext(s.Path), ".txt"):
 			return nil
 		case err != nil && !fault.Is(err):
@@ -99,12 +132,14 @@ func (f File) tables(ctx context.Context, options Options) ([]*Table, error) {
 		return cmp.Or(err, ctx.Err())
 	})
 	switch {
-	case err == nil && len(tables) == 0 && !f.Found:
+	case err != nil:
+		return nil, err
+	case len(tables) == 0 && !f.Found:
 		return nil, fault.At(f.Path, 0, "the archive holds no table")
 	case len(tables) == 1:
 		tables[0].Name = cmp.Or(PartitionPair(f.Path), Stem(f.Path))
 	}
-	return tables, err
+	return tables, nil
 }
 
 func (s Source) tables(options Options) ([]*Table, error) {
@@ -113,10 +148,16 @@ func (s Source) tables(options Options) ([]*Table, error) {
 	case Workbook:
 		return s.sheets(blank)
 	case Columnar:
-		columns, err := columnar.Read(s.content, s.content.Size())
+		columns, err := s.columns()
+		if err != nil {
+			return nil, err
+		}
 		head, _ := s.readAll(int64(len("PAR1"))) // it was read before
 		blank.setTyped(columns, head == "PAR1")
-		return []*Table{&blank}, err
+		if blank.Rows() == 0 {
+			return nil, errNoRows
+		}
+		return []*Table{&blank}, nil
 	}
 	if s.content != nil && s.content.Size() > maxBytes {
 		return nil, errTooLarge
@@ -132,6 +173,41 @@ func (s Source) tables(options Options) ([]*Table, error) {
 		return nil, err
 	}
 	return []*Table{&blank}, nil
+}
+
+// columns reads Parquet or Arrow, and stops as soon as that passes a limit.
+func (s Source) columns() ([]columnar.Column, error) {
+	var batches [][]columnar.Column
+	rows, textBytes := 0, 0
+	err := s.Scan(func(batch []columnar.Column) error {
+		if len(batch) == 0 {
+			return errNoRows
+		}
+		for _, c := range batch {
+			for _, cell := range c.Texts {
+				textBytes += len(cell)
+			}
+		}
+		if rows += batch[0].Len(); rows > maxLines || rows*len(batch) > maxCells || len(batch) > maxColumns {
+			return errTooManyCells
+		}
+		if textBytes > maxBytes {
+			return errTooLarge
+		}
+		batches = append(batches, batch)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	columns := make([]columnar.Column, len(batches[0]))
+	for j := range columns {
+		columns[j] = concat(batches[0][j].Name, len(batches), func(i int) *columnar.Column { return &batches[i][j] })
+		for _, batch := range batches {
+			batch[j] = columnar.Column{}
+		}
+	}
+	return columns, nil
 }
 
 func (s Source) sheets(blank Table) ([]*Table, error) {

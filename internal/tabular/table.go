@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -21,22 +22,31 @@ type Table struct {
 	Name     string // what the path calls its content: EURUSD for fx/EURUSD.csv.gz
 	Format   string // for notes: "UTF-8 text with commas"
 	Columns  []columnar.Column
-	Headless bool // the columns are named 1, 2, ...
+	Heads    [][]string // the rows next to the header, as wide as it, which may be further levels of it
+	Headless bool       // the columns are named 1, 2, ...
 
 	Notes, Warnings []string // each begins with the path
 	DecimalCommas   bool     // a column was read with them
 
 	options     Options
-	lines       []int              // of each row; nil in a format without lines
+	typed       bool               // Parquet or Arrow, which have rows for lines
+	lines       []int              // of each row, or nil for 1, 2, ...; a lengthened table goes through them again
+	pieces      []pieceStart       // if the rows come from several files
 	header      int                // its line
 	plainPoints bool               // 1.234 cannot mean a thousand and more
 	marks       map[text.Mark]bool // those that the columns show, once asked for
+}
+
+type pieceStart struct {
+	path string
+	row  int
 }
 
 // setTyped takes the columns of Parquet or Arrow, less the rows that are empty.
 func (t *Table) setTyped(columns []columnar.Column, isParquet bool) {
 	t.Columns = columns
 	t.plainPoints = true
+	t.typed = true
 	if t.Format = "Arrow IPC"; isParquet {
 		t.Format = "Parquet"
 	}
@@ -51,11 +61,17 @@ func (t *Table) setTyped(columns []columnar.Column, isParquet bool) {
 			filled[row] = filled[row] || !isNull(c, row) && !strings.HasPrefix(c.Name, "__index_level_")
 		}
 	}
+	if date, ok := partitionDate(t.Path); ok && !slices.ContainsFunc(columns, func(c columnar.Column) bool {
+		return HoldsDates(&c) || t.options.namesDate(c.Name)
+	}) {
+		t.Columns = append(t.Columns, constant(date.Key, date.Value, len(filled)))
+	}
 	if !slices.Contains(filled, false) {
 		return
 	}
-	for j := range columns {
-		c := &columns[j]
+	t.lines = Where(t.numbering(), filled)
+	for j := range t.Columns {
+		c := &t.Columns[j]
 		c.Floats = Where(c.Floats, filled)
 		c.Ints = Where(c.Ints, filled)
 		c.Texts = Where(c.Texts, filled)
@@ -71,12 +87,51 @@ func (t *Table) Rows() int {
 	return t.Columns[0].Len()
 }
 
+// numbering returns the line of each row.
+func (t *Table) numbering() []int {
+	if t.lines != nil {
+		return t.lines
+	}
+	lines := make([]int, t.Rows())
+	for row := range lines {
+		lines[row] = row + 1
+	}
+	return lines
+}
+
+// locate returns the file and the line of a row.
+func (t *Table) locate(row int) (path string, line int) {
+	if t.lines == nil {
+		return t.Path, row + 1
+	}
+	row %= len(t.lines)
+	path = t.Path
+	if after := sort.Search(len(t.pieces), func(i int) bool { return t.pieces[i].row > row }); after > 0 {
+		path = t.pieces[after-1].path
+	}
+	return path, t.lines[row]
+}
+
 // Place names a row within a message.
 func (t *Table) Place(row int) string {
-	if t.lines == nil {
-		return "row " + strconv.Itoa(row+1)
+	path, line := t.locate(row)
+	place := "line " + strconv.Itoa(line)
+	if t.typed {
+		place = "row " + strconv.Itoa(line)
 	}
-	return "line " + strconv.Itoa(t.lines[row])
+	if len(t.pieces) > 1 {
+		place += " of " + path
+	}
+	return place
+}
+
+// RowError returns an input error at a row.
+func (t *Table) RowError(row int, format string, args ...any) error {
+	path, line := t.locate(row)
+	if t.typed {
+		return fault.At(path, 0, "row %d: %w", line, fmt.Errorf(format, args...))
+	}
+	return fault.At(path, line, format, args...)
 }
 
 func (t *Table) errorAt(line int, format string, args ...any) error {
@@ -85,14 +140,6 @@ func (t *Table) errorAt(line int, format string, args ...any) error {
 
 // Errorf returns an input error at the header.
 func (t *Table) Errorf(format string, args ...any) error { return t.errorAt(t.header, format, args...) }
-
-// RowError returns an input error at a row.
-func (t *Table) RowError(row int, format string, args ...any) error {
-	if t.lines == nil {
-		return t.errorAt(0, "%s: %w", t.Place(row), fmt.Errorf(format, args...))
-	}
-	return t.errorAt(t.lines[row], format, args...)
-}
 
 // Notef adds a note on how the table was read.
 func (t *Table) Notef(format string, args ...any) {

@@ -2,6 +2,8 @@ package intraday
 
 import (
 	"io"
+	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -48,7 +50,7 @@ func isParquetName(path string) bool {
 	return slices.Contains([]string{".parquet", ".pq"}, strings.ToLower(filepath.Ext(path)))
 }
 
-// WriteFile writes measured series as a long table, in Parquet or CSV as the
+// WriteFile writes series as a long table, in Parquet or CSV as the
 // path's extension says. The file appears whole or not at all.
 func WriteFile(path string, panel series.Panel) error {
 	if isParquetName(path) {
@@ -57,20 +59,42 @@ func WriteFile(path string, panel series.Panel) error {
 	return wholefile.Write(path, func(w io.Writer) error { return WriteCSV(w, panel) })
 }
 
-// WriteCSV writes measured series as a long table, every number in full.
+// WriteCSV writes series as a long table, every number in full.
 func WriteCSV(w io.Writer, panel series.Panel) error {
-	names := measureNames()
+	names := columnNames(panel)
 	out := table.Table{Header: append([]string{"date", "pair"}, names...)}
 	for _, daily := range panel {
 		for i, date := range daily.Dates {
 			row := table.Strings(date.String(), daily.Pair)
 			for _, name := range names {
-				row = append(row, table.Exact(daily.Columns[name][i]))
+				row = append(row, table.Exact(valueOf(daily, name, i)))
 			}
 			out.Add(row...)
 		}
 	}
 	return out.Write(w, table.CSV)
+}
+
+// columnNames returns the measures that a panel has, in their usual order, and then its other columns.
+func columnNames(panel series.Panel) []string {
+	has := map[string]bool{}
+	for _, daily := range panel {
+		for name := range daily.Columns {
+			has[name] = true
+		}
+	}
+	measures := slices.DeleteFunc(measureNames(), func(name string) bool { return !has[name] })
+	for _, name := range append(measureNames(), "date", "pair") {
+		delete(has, name)
+	}
+	return append(measures, slices.Sorted(maps.Keys(has))...)
+}
+
+func valueOf(daily *series.Series, name string, day int) float64 {
+	if values := daily.Columns[name]; values != nil {
+		return values[day]
+	}
+	return math.NaN()
 }
 
 func longColumns(panel series.Panel) []store.Column {
@@ -81,12 +105,14 @@ func longColumns(panel series.Panel) []store.Column {
 		}
 	}
 	columns := []store.Column{dates, pairs}
-	for _, name := range measureNames() {
+	for _, name := range columnNames(panel) {
 		column := store.Column{Name: name, Kind: store.Float}
 		for _, daily := range panel {
-			column.Floats = append(column.Floats, daily.Columns[name]...)
+			for i := range daily.Dates {
+				column.Floats = append(column.Floats, valueOf(daily, name, i))
+			}
 		}
-		if name == series.N {
+		if name == series.N && !slices.ContainsFunc(column.Floats, func(n float64) bool { return n != float64(int64(n)) }) {
 			for _, n := range column.Floats {
 				column.Ints = append(column.Ints, int64(n))
 			}

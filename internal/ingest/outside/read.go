@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/columnar"
-	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/store"
 )
@@ -86,8 +85,18 @@ func readTables(ctx context.Context, path string) ([]*tabular.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	known := func(header string) bool { return slices.Contains(headers, strings.ToLower(header)) }
-	tables, _, err := tabular.Read(ctx, files, tabular.Options{Keyless: true, DateHeader: "origin", Known: known}, 1)
+	known := func(header string) bool { return slices.Contains(headers, tabular.Normalize(header)) }
+	options := tabular.Options{Keyless: true, DateHeader: "origin", Known: known}
+	tables, _, err := tabular.Read(ctx, files, options, 1, func(t *tabular.Table) (*tabular.Table, error) { return t, nil })
+	// A workbook may have other sheets with dates, such as the data itself.
+	forecasts := slices.DeleteFunc(slices.Clone(tables), func(t *tabular.Table) bool {
+		return strings.HasPrefix(t.Format, "workbook") && !slices.ContainsFunc(t.Columns, func(c columnar.Column) bool {
+			return tabular.Normalize(c.Name) == "forecast"
+		})
+	})
+	if len(forecasts) > 0 {
+		tables = forecasts
+	}
 	return tables, err
 }
 
@@ -96,12 +105,15 @@ func findColumns(t *tabular.Table) (map[string]*columnar.Column, error) {
 	found := map[string]*columnar.Column{}
 	var names []string
 	for j, c := range t.Columns {
-		name := strings.ToLower(c.Name)
+		name := cmp.Or(tabular.Normalize(c.Name), c.Name)
 		if found[name] != nil && slices.Contains(headers, name) {
 			return nil, t.Errorf("two columns are named %q", name)
 		}
 		found[name] = &t.Columns[j]
 		names = append(names, c.Name)
+	}
+	for _, other := range []string{"symbol", "ticker", "instrument"} {
+		found["pair"] = cmp.Or(found["pair"], found[other])
 	}
 	for _, name := range headers[:len(headers)-1] {
 		if found[name] == nil {
@@ -116,9 +128,6 @@ func findColumns(t *tabular.Table) (map[string]*columnar.Column, error) {
 }
 
 func eachRow(t *tabular.Table, visit func(Key, row)) error {
-	if t.Rows() == 0 {
-		return fault.At(t.Path, 0, "it has no forecasts")
-	}
 	columns, err := findColumns(t)
 	if err != nil {
 		return err

@@ -1,0 +1,293 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/volgrid/volgrid/internal/columnar"
+	"github.com/volgrid/volgrid/internal/tabular"
+	"github.com/volgrid/volgrid/internal/tabular/text"
+	"github.com/volgrid/volgrid/internal/words"
+	"github.com/volgrid/volgrid/store"
+)
+
+// group is the rows of a table that belong to one pair.
+type group struct {
+	pair string
+	rows []int
+}
+
+// readDates also drops row numbers, further dates, and empty columns without a name.
+func (l *layout) readDates() (err error) {
+	l.dates, err = l.Dates(l.date)
+	several := len(l.free) > 1
+	l.free = l.find(func(j int) bool {
+		c := &l.Columns[j]
+		numbersRows := namesIndex(c.Name) && (tabular.IsEmpty(c) || several && holdsCodes(c))
+		return !numbersRows && c.Kind != columnar.Day && c.Kind != columnar.Timestamp
+	})
+	return err
+}
+
+// holdsCodes reports whether a column has whole numbers alone. A ticker's column may be mostly zeros,
+// from before its listing, so every row counts.
+func holdsCodes(c *columnar.Column) bool {
+	if !tabular.Mostly(c, tabular.IsWholeNumber) {
+		return false
+	}
+	zeros := 0
+	for row := range c.Len() {
+		switch cell := tabular.CellText(c, row); {
+		case cell == "0":
+			zeros++
+		case tabular.IsFraction(cell):
+			return false
+		}
+	}
+	return zeros < max(c.Len(), 3)
+}
+
+func holdsNames(c *columnar.Column) bool {
+	isTime := func(cell string) bool { _, ok := text.ParseTime(cell); return ok && strings.Contains(cell, ":") }
+	return c.Kind == columnar.Text && !tabular.IsNumeric(c) && !tabular.HoldsDates(c) && !tabular.IsEmpty(c) &&
+		!tabular.Mostly(c, isTime)
+}
+
+// isCalendar tells a column of years, weekdays or row numbers from one for a ticker such as DOW.
+func (l *layout) isCalendar(column int) bool {
+	const fewest = 10
+	c := &l.Columns[column]
+	if tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name), "year month week weekday dow quarter") {
+		return holdsNames(c) || tabular.HoldsDates(c) || holdsCodes(c)
+	}
+	if l.Rows() < fewest || !holdsCodes(c) {
+		return false
+	}
+	number := func(row int) int { n, _ := strconv.Atoi(tabular.CellText(c, row)); return n }
+	return slices.ContainsFunc([]func(row int) int{
+		func(row int) int { return row + number(0) },
+		func(row int) int { return l.dates[row].Time().Year() },
+		func(row int) int { return int(l.dates[row].Time().Month()) },
+		func(row int) int { return l.dates[row].Time().Day() },
+		func(row int) int { return int(l.dates[row].Time().Weekday()) },
+		func(row int) int { return int(l.dates[row].Time().Weekday()) + 1 },
+		func(row int) int { return int(l.dates[row].Time().Weekday()+6) % 7 },
+		func(row int) int { return int(l.dates[row].Time().Weekday()+6)%7 + 1 },
+	}, func(expected func(row int) int) bool {
+		for row := range l.dates {
+			if number(row) != expected(row) {
+				return false
+			}
+		}
+		return number(0) != 1 || number(len(l.dates)-1) != 1 // a column of ones is no January
+	})
+}
+
+func (l *layout) takePair() error {
+	if l.pair != nil {
+		return nil
+	}
+	named := best(l.free, func(j int) int {
+		c := &l.Columns[j]
+		rank := tabular.PairRank(c.Name)
+		if rank == 1 && !holdsNames(c) || rank > 1 && tabular.IsNumeric(c) && !holdsCodes(c) {
+			return 0
+		}
+		return rank
+	})
+	if len(named) == 0 {
+		named = l.unnamedPairs()
+	}
+	if len(named) == 0 {
+		l.warnOfBlocks()
+		return nil
+	}
+	l.pair = l.take(named[0])
+	for _, j := range named {
+		if !sameCells(l.take(j), l.pair) {
+			return l.Errorf("several columns could name the pair (%s); choose one, as in %s",
+				tabular.Some(l.headers(named)), l.hint(pairKey, named[0]))
+		}
+	}
+	return nil
+}
+
+// unnamedPairs returns the columns that split the rows into series, whatever their headers.
+func (l *layout) unnamedPairs() []int {
+	const fewestRepeats = 3
+	repeats := len(l.dates) - distinct(l.dates)
+	isLong := 4*repeats >= len(l.dates)
+	texts := l.find(func(j int) bool {
+		return holdsNames(&l.Columns[j]) && measureOf(l.Columns[j].Name) == "" && !l.isCalendar(j)
+	})
+	// A few repeated dates are more likely a slip, the more so if the entry expects them.
+	if !isLong && !l.Headless && (repeats < fewestRepeats || l.entry.duplicates != "") {
+		return nil
+	}
+	splitting := slices.DeleteFunc(slices.Clone(texts), func(j int) bool { return !l.splits(j, repeats) })
+	switch {
+	case len(splitting) > 0:
+		return splitting
+	case len(texts) > 0 && (isLong || l.Headless):
+		return texts
+	case l.entry.duplicates != "":
+		return nil
+	}
+	return l.find(func(j int) bool {
+		c := &l.Columns[j]
+		return holdsCodes(c) && measureOf(c.Name) == "" && !namesPrice(c.Name) && l.splits(j, repeats)
+	})
+}
+
+// splits reports whether a column has few values, and nearly every date once with each.
+func (l *layout) splits(column, repeats int) bool {
+	type key struct {
+		name string
+		date store.Date
+	}
+	names, seen := map[string]bool{}, map[key]bool{}
+	for row, date := range l.dates {
+		name := tabular.CellText(&l.Columns[column], row)
+		names[name] = true
+		seen[key{name, date}] = true
+	}
+	return repeats > 0 && !names[""] && 2*len(names) <= len(l.dates) && 10*(len(l.dates)-len(seen)) < repeats
+}
+
+// warnOfBlocks points out a column of text that changes only a few times, as where one instrument's
+// days follow another's.
+func (l *layout) warnOfBlocks() {
+	const shortest = 5
+	for _, j := range l.find(func(j int) bool { return holdsNames(&l.Columns[j]) }) {
+		cells := l.Columns[j].Texts
+		blocks := slices.Compact(slices.Clone(cells))
+		if len(blocks) > 1 && len(blocks)*shortest <= len(cells) && distinct(blocks) == len(blocks) &&
+			!slices.ContainsFunc(blocks, text.IsMissing) && l.entry.pair == "" {
+			l.Warnf("all rows are read as one series, but column %s goes from %s to %s; if it names instruments, set %s",
+				tabular.Quote(l.Columns[j].Name), tabular.Quote(blocks[0]), tabular.Quote(blocks[1]), l.hint(pairKey, j))
+		}
+	}
+}
+
+// groupRows splits a long table by pair, whatever the letter case, and sorts each group by date.
+func (l *layout) groupRows() error {
+	if l.pair == nil {
+		l.groups = []group{{}}
+	}
+	spelled, folded := map[string]int{}, map[string]int{}
+	for row := range l.dates {
+		at := 0
+		if l.pair != nil {
+			name := tabular.CellText(l.pair, row)
+			var known bool
+			if at, known = spelled[name]; !known {
+				if name == "" {
+					return l.RowError(row, "the row has no pair in column %s", tabular.Quote(l.pair.Name))
+				}
+				if at, known = folded[fold(name)]; known {
+					l.Warnf("%s is taken to be %s", name, l.groups[at].pair)
+				} else {
+					at = len(l.groups)
+					l.groups = append(l.groups, group{pair: strings.Clone(name)})
+				}
+				spelled[name] = at
+				folded[fold(name)] = at
+			}
+		}
+		l.groups[at].rows = append(l.groups[at].rows, row)
+	}
+	l.warnOfStrays(l.groups)
+	byDate := func(a, b int) int { return cmp.Compare(l.dates[a], l.dates[b]) }
+	for _, g := range l.groups {
+		if !slices.IsSortedFunc(g.rows, byDate) {
+			slices.SortStableFunc(g.rows, byDate)
+		}
+		if len(g.rows) > len(l.longest) {
+			l.longest = g.rows
+		}
+	}
+	return nil
+}
+
+// warnOfStrays points out names that are so rare that they may be slips of the pen.
+func (l *layout) warnOfStrays(groups []group) {
+	const rare, common = 2, 20
+	if !slices.ContainsFunc(groups, func(g group) bool { return len(g.rows) >= common }) {
+		return
+	}
+	var strays []string
+	for _, g := range groups {
+		if len(g.rows) <= rare {
+			strays = append(strays, tabular.Quote(g.pair)+" on "+l.Place(g.rows[0]))
+		}
+	}
+	if len(strays) > 0 {
+		l.Warnf("a pair with hardly any rows may be another one misspelled: %s", tabular.Some(strays))
+	}
+}
+
+// dropDuplicates leaves each group one row for each date that the entry keeps.
+func (l *layout) dropDuplicates() error {
+	groups, dates := l.groups, l.dates
+	var columns [][]float64
+	for _, values := range l.numbers {
+		if values != nil {
+			columns = append(columns, values)
+		}
+	}
+	var copies, overruled []string
+	for i := range groups {
+		g := &groups[i]
+		kept := g.rows[:0]
+		for _, row := range g.rows {
+			last := len(kept) - 1
+			switch {
+			case last < 0 || dates[kept[last]] != dates[row]:
+				kept = append(kept, row)
+			case !l.entry.keeps(dates[row]):
+			case !slices.ContainsFunc(columns, func(c []float64) bool { return !sameValue(c[row], c[kept[last]]) }):
+				copies = append(copies, l.Place(row))
+			case l.entry.duplicates == "first":
+				overruled = append(overruled, l.Place(row))
+			case l.entry.duplicates == "last":
+				overruled = append(overruled, l.Place(kept[last]))
+				kept[last] = row
+			default:
+				subject := dates[row].String()
+				if len(groups) > 1 {
+					subject = fmt.Sprintf("%s on %s", g.pair, dates[row])
+				}
+				return l.RowError(row, "there are two different rows for %s, here and on %s; %s",
+					subject, l.Place(kept[last]), l.adviceOnTwo(row, kept[last]))
+			}
+		}
+		g.rows = kept
+	}
+	if len(copies) > 0 {
+		l.Warnf("dropped %s that only repeated another: %s", words.Count(len(copies), "row"), tabular.Some(copies))
+	}
+	if len(overruled) > 0 {
+		l.Notef("`duplicates: %s` dropped %s: %s", l.entry.duplicates,
+			words.Count(len(overruled), "row"), tabular.Some(overruled))
+	}
+	return nil
+}
+
+func sameValue(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+
+// adviceOnTwo says what to do about two rows for one day. They may be of two instruments.
+func (l *layout) adviceOnTwo(a, b int) string {
+	advice := "remove one, or set `duplicates: first` or `duplicates: last`"
+	for j := range l.Columns {
+		c := &l.Columns[j]
+		if c != l.pair && holdsNames(c) && tabular.CellText(c, a) != tabular.CellText(c, b) {
+			return fmt.Sprintf("if column %s tells two instruments apart, set %s; else %s",
+				tabular.Quote(c.Name), l.hint(pairKey, j), advice)
+		}
+	}
+	return advice
+}

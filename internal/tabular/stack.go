@@ -1,0 +1,209 @@
+package tabular
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/volgrid/volgrid/internal/columnar"
+	"github.com/volgrid/volgrid/internal/tabular/text"
+)
+
+// The names that Spark, Hive, Dask, Arrow and DuckDB give to the pieces of one table. Some are plain
+// enough to count only within a partition.
+var (
+	pieceName       = regexp.MustCompile(`^(part[-.]\d.*|\d{6}_\d+(_copy_\d+)?|[0-9a-f-]{32,}.*)$`)
+	partitionedName = regexp.MustCompile(`^((data|part|chunk)[-_.]?\d*|\d|0{7}\d)$`)
+)
+
+// datasetOf returns the folder of the table of which a file is a piece, or "" if it stands alone, and
+// the table's name.
+func datasetOf(path string) (folder, name string) {
+	folder = filepath.Dir(path)
+	for strings.Contains(filepath.Base(folder), "=") {
+		folder = filepath.Dir(folder)
+	}
+	partitioned := folder != filepath.Dir(path)
+	switch stem := Stem(path); {
+	case pieceName.MatchString(stem), partitioned && partitionedName.MatchString(stem):
+		absolute, _ := filepath.Abs(folder) // without it, the name is a dot
+		return folder, Stem(absolute)
+	case partitioned:
+		return folder, stem
+	}
+	return "", ""
+}
+
+// partitionDate returns the day that the folders above a file give: date=2024-01-31, or
+// year=2024/month=1/day=31.
+func partitionDate(path string) (Partition, bool) {
+	values := map[string]string{}
+	for _, partition := range slices.Backward(Partitions(path)) {
+		if isDate(partition.Value) {
+			return partition, true
+		}
+		values[strings.ToLower(partition.Key)] = partition.Value
+	}
+	date := values["year"] + "-" + values["month"] + "-" + values["day"]
+	return Partition{"date", date}, isDate(date)
+}
+
+// addPartitionDate gives rows without a date that of their folder.
+func (t *Table) addPartitionDate(g *grid) {
+	date, ok := partitionDate(t.Path)
+	if !ok || g.keyColumn(isDate) >= 0 || slices.ContainsFunc(g.rows[0].Cells, t.options.namesDate) {
+		return
+	}
+	for i, row := range g.rows {
+		cell := date.Value
+		if i == 0 && !slices.ContainsFunc(row.Cells, IsFraction) {
+			cell = date.Key
+		}
+		g.rows[i].Cells = append([]string{cell}, row.Cells...)
+	}
+}
+
+func constant(name, value string, rows int) columnar.Column {
+	return columnar.Column{Name: name, Kind: columnar.Text, Texts: slices.Repeat([]string{value}, rows)}
+}
+
+// stack joins the pieces of each table that have the same header, in the order of their first pieces.
+// A partition becomes a column if it varies or the options know it, unless it is part of the date.
+func stack(pieces []*Table) ([]*Table, error) {
+	var keys []string
+	byKey := map[string][]*Table{}
+	for _, piece := range pieces {
+		folder, _ := datasetOf(piece.Path)
+		key := fmt.Sprintf("%q %q %q", folder, piece.Name, piece.headers())
+		if byKey[key] == nil {
+			keys = append(keys, key)
+		}
+		byKey[key] = append(byKey[key], piece)
+	}
+	var tables []*Table
+	for _, key := range keys {
+		pieces := byKey[key]
+		whole := *pieces[0]
+		whole.Columns = make([]columnar.Column, len(whole.Columns))
+		whole.lines, whole.Notes, whole.Warnings = nil, nil, nil
+		for _, piece := range pieces {
+			whole.pieces = append(whole.pieces, pieceStart{piece.Path, len(whole.lines)})
+			whole.lines = append(whole.lines, piece.numbering()...)
+			whole.Notes = append(whole.Notes, piece.Notes...)
+			whole.Warnings = append(whole.Warnings, piece.Warnings...)
+			if len(whole.lines) > maxLines || len(whole.lines)*len(whole.Columns) > maxCells {
+				return nil, piece.errorAt(0, "with the pieces before it, %w", errTooManyCells)
+			}
+		}
+		for j := range whole.Columns {
+			whole.Columns[j] = concat(pieces[0].Columns[j].Name, len(pieces), func(i int) *columnar.Column {
+				return &pieces[i].Columns[j]
+			})
+		}
+		for _, partition := range Partitions(pieces[0].Path) {
+			whole.addPartition(partition.Key, pieces)
+		}
+		if len(pieces) > 1 {
+			whole.Path = fmt.Sprintf("%s and %d more", whole.Path, len(pieces)-1)
+		}
+		tables = append(tables, &whole)
+	}
+	return tables, nil
+}
+
+func (t *Table) addPartition(key string, pieces []*Table) {
+	column := concat(key, len(pieces), func(i int) *columnar.Column {
+		value := ""
+		for _, partition := range Partitions(pieces[i].Path) {
+			if partition.Key == key {
+				value = partition.Value
+			}
+		}
+		return new(constant(key, value, pieces[i].Rows()))
+	})
+	varies := slices.ContainsFunc(column.Texts, func(value string) bool { return value != column.Texts[0] })
+	isKnown := t.options.Known != nil && t.options.Known(key)
+	isNew := !slices.ContainsFunc(t.headers(), func(name string) bool { return strings.EqualFold(name, key) })
+	if (varies || isKnown) && isNew && !HoldsDates(&column) &&
+		!IsOneOf(strings.ToLower(key), "year quarter month week day") {
+		t.Columns = append(t.Columns, column)
+	}
+}
+
+func (t *Table) headers() []string {
+	names := make([]string, len(t.Columns))
+	for j := range names {
+		names[j] = t.Columns[j].Name
+	}
+	return names
+}
+
+// concat joins n columns end to end: as text, if they are of different kinds.
+func concat(name string, n int, column func(i int) *columnar.Column) columnar.Column {
+	parts := make([]*columnar.Column, n)
+	for i := range parts {
+		parts[i] = column(i)
+	}
+	joined := columnar.Column{Name: name, Kind: parts[0].Kind, Zone: parts[0].Zone}
+	if slices.ContainsFunc(parts, func(c *columnar.Column) bool { return c.Kind != joined.Kind }) {
+		joined.Kind = columnar.Text
+		for _, part := range parts {
+			for row := range part.Len() {
+				joined.Texts = append(joined.Texts, CellText(part, row))
+			}
+		}
+		return joined
+	}
+	for _, part := range parts {
+		if part.Nulls != nil {
+			joined.Nulls = append(joined.Nulls, make([]bool, joined.Len()-len(joined.Nulls))...)
+			joined.Nulls = append(joined.Nulls, part.Nulls...)
+		} else if joined.Nulls != nil {
+			joined.Nulls = append(joined.Nulls, make([]bool, part.Len())...)
+		}
+		joined.Floats = append(joined.Floats, part.Floats...)
+		joined.Ints = append(joined.Ints, part.Ints...)
+		joined.Texts = append(joined.Texts, part.Texts...)
+	}
+	return joined
+}
+
+// Lengthen replaces the columns by a copy of the rows for each group. A copy has the shared columns,
+// the group's name under the header key, and each field as at gives it, which may be nil.
+func (t *Table) Lengthen(shared []int, key string, groups, fields []string,
+	at func(group, field string) *columnar.Column,
+) error {
+	rows, n := t.Rows(), len(groups)
+	if rows*n > maxLines || rows*n*(len(shared)+1+len(fields)) > maxCells {
+		return t.Errorf("%w", errTooManyCells)
+	}
+	var columns []columnar.Column
+	for _, j := range shared {
+		columns = append(columns, concat(t.Columns[j].Name, n, func(int) *columnar.Column { return &t.Columns[j] }))
+	}
+	columns = append(columns, concat(key, n, func(i int) *columnar.Column { return new(constant(key, groups[i], rows)) }))
+	for _, field := range fields {
+		columns = append(columns, concat(field, n, func(i int) *columnar.Column {
+			if c := at(groups[i], field); c != nil {
+				return c
+			}
+			return &columnar.Column{Kind: columnar.Float, Floats: slices.Repeat([]float64{math.NaN()}, rows)}
+		}))
+	}
+	t.lines = t.numbering()
+	t.Columns = columns
+	return nil
+}
+
+// setHeads keeps the rows around the header that may be further levels of it.
+func (t *Table) setHeads(rows []text.Record, header int) {
+	const levels = 3
+	for i := max(header-levels+1, 0); i < min(header+levels, len(rows)); i++ {
+		if cells := rows[i].Cells; i != header && len(cells) <= len(t.Columns) {
+			t.Heads = append(t.Heads, append(slices.Clone(cells), make([]string, len(t.Columns)-len(cells))...))
+		}
+	}
+}
