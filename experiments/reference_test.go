@@ -37,7 +37,7 @@ func TestRunsMatchTheReferenceTables(t *testing.T) {
 	for _, c := range []struct {
 		name        string
 		everyOrigin bool // the other tables are samples
-	}{{"thesis", true}, {"thesis-as-printed", true}, {"rules", false}, {"harq", false}, {"indices", false}} {
+	}{{"thesis", true}, {"thesis-as-printed", true}, {"rules", false}, {"harq", false}, {"indices", false}, {"panel", false}} {
 		t.Run(c.name, func(t *testing.T) {
 			want := readReference(t, realdata.Path(t, "reference", c.name+".csv"))
 			got := storedOutcomes(t, run(t, realdata.Path(t, "reference", c.name+".yaml"), grid.Options{}))

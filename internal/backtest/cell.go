@@ -141,5 +141,6 @@ type Rule struct {
 	Kind     RuleKind
 	Folds    int     // of the tscv and kfold rules
 	Last     int     // rows forecast by the oos rules
+	QLIKE    bool    // those score their folds by QLIKE, and not by squared error
 	Fraction float64 // of the largest penalty, for Fixed
 }

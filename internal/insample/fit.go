@@ -119,12 +119,12 @@ func refitByLeastSquares(design *linear.Design, target backtest.Target, own *lin
 	if m.NeedsResidualVariance() {
 		variance = meanSquare(r.residuals)
 	}
-	if target == backtest.Sum && m.Transform.Kind != linear.Untransformed {
-		days = float64(s.Reach) // a transform applies to the mean
+	if target == backtest.Sum && m.MeanTarget() {
+		days = float64(s.Reach)
 	}
 	s.Fitted = make([]float64, len(s.Y))
 	for i, fitted := range r.fitted {
-		s.Fitted[i] = days * m.ToVariance(fitted+design.TargetOffset(), variance)
+		s.Fitted[i] = days * m.ToVariance(fitted+s.Levels[i], variance)
 	}
 	return &s
 }

@@ -120,6 +120,11 @@ func arrange(opened *study.Study) (*Results, error) {
 			results.Warnings = appendNew(results.Warnings, "model "+cell.Axes.Model+" estimates nothing, and is left out")
 			continue
 		}
+		if m.Pooling != linear.NoPooling {
+			results.Warnings = appendNew(results.Warnings, "model "+m.Name+" is left out where it pools pairs; "+
+				"a run with coefficients: all stores its slopes")
+			continue
+		}
 		group := compare.Group{Pair: cell.Pair, Horizon: cell.Horizon}
 		key := identity{group, m, cell.Rule, cell.Target, cell.Scheme != backtest.Direct || cell.Horizon == 1}
 		if seen[key] {

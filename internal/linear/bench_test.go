@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/model/modeltest"
 	"github.com/volgrid/volgrid/internal/series"
 )
@@ -107,4 +109,74 @@ func supportsPerOrigin(b *testing.B, setup backtest.Setup, panel series.Panel) f
 		origins++
 	}
 	return float64(supports) / float64(origins)
+}
+
+// simulatedSetup returns a model on all of many simulated pairs.
+func simulatedSetup(b *testing.B, kind string, settings modeltest.Values, panel series.Panel) backtest.Setup {
+	setup := modeltest.Setup(b, kind, settings, 1, 1000)
+	recipe, err := modeltest.Recipe(kind, settings, 1)
+	if err != nil {
+		b.Fatal(err)
+	}
+	recipe.Pairs = panel.Pairs()
+	resolved, err := model.Resolve(recipe)
+	if err != nil {
+		b.Fatal(err)
+	}
+	setup.Model, setup.Coefficients = resolved.Model, false
+	return setup
+}
+
+// timeOrigins runs a task's blocks in turn, and reports the time for one origin of one cell.
+func timeOrigins(b *testing.B, task *backtest.Task, cells int) {
+	var w backtest.Workspace
+	origins, all, block := 0, 0, task.Blocks()/2
+	for b.Loop() {
+		rows, err := task.Run(b.Context(), block, &w)
+		if err != nil {
+			b.Fatal(err)
+		}
+		for i := range rows {
+			origins += len(rows[i].Forecasts.Origin)
+		}
+		block = (block + 1) % task.Blocks()
+	}
+	for cell := range cells {
+		all += task.Origins(cell)
+	}
+	perOrigin := b.Elapsed().Seconds() / float64(origins)
+	b.ReportMetric(1e9*perOrigin, "ns/op")
+	b.ReportMetric(1/perOrigin, "origins/s")
+	b.ReportMetric(task.Cost()/float64(all)/perOrigin, "planned/actual")
+}
+
+// BenchmarkFactors times an origin of fhar, which finds four principal components of the other pairs.
+func BenchmarkFactors(b *testing.B) {
+	for _, pairs := range []int{15, 30, 120} {
+		b.Run(fmt.Sprint("pairs=", pairs), func(b *testing.B) {
+			panel := ingest.Simulate(ingest.Simulation{Pairs: pairs, Days: 3000, Seed: 1})
+			timeOrigins(b, modeltest.Task(b, simulatedSetup(b, "fhar", nil, panel), panel, modeltest.NoRule), 1)
+		})
+	}
+}
+
+// BenchmarkPool times an origin of one pair, fitted alone and in a pool.
+func BenchmarkPool(b *testing.B) {
+	all := ingest.Simulate(ingest.Simulation{Pairs: 1500, Days: 3000, Seed: 1})
+	for _, c := range []struct {
+		kind  string
+		pairs int
+	}{{"har", 1500}, {"hexp-centred", 1500}, {"lasso-har", 30}} {
+		panel := all[:c.pairs]
+		for _, pool := range []string{"none", "within", "stacked"} {
+			b.Run(fmt.Sprintf("model=%s/pairs=%d/pool=%s", c.kind, c.pairs, pool), func(b *testing.B) {
+				setup := simulatedSetup(b, c.kind, modeltest.Values{"pool": pool}, panel).Shared()
+				task, err := backtest.NewTask(setup, modeltest.Rules(setup)[:1], panel)
+				if err != nil {
+					b.Fatal(err)
+				}
+				timeOrigins(b, task, max(1, len(setup.Model.(*linear.Model).Pairs())))
+			})
+		}
+	}
 }

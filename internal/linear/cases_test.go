@@ -174,6 +174,19 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestAPoolTakesRegressorsButNoOtherMarket(t *testing.T) {
+	panel := modeltest.Simulated(300)
+	vix := panel[1].Only(series.RV)
+	vix.Pair, vix.Source = "VIX", "vix.csv"
+	for exog, refused := range map[string]bool{"[medrv]": false, "[vix]": false, "[SIM2]": true} {
+		setup := modeltest.Setup(t, "har", modeltest.Values{"pool": "within", "exog": exog}, 1, 100)
+		err := backtest.Check(backtest.Cell{Setup: setup, Rule: modeltest.NoRule}, append(panel, vix))
+		if refused != (err != nil) || refused && !strings.Contains(err.Error(), "the pair SIM2 under exog") {
+			t.Errorf("%s: got %v", exog, err)
+		}
+	}
+}
+
 func TestCoefficientsHoldBetweenRefits(t *testing.T) {
 	panel := modeltest.Simulated(200)
 	setup := modeltest.Setup(t, "ar", nil, 1, 100)

@@ -11,7 +11,8 @@ type nanoseconds = int64
 
 func (e *engine) Cost(rows int) backtest.Cost {
 	return backtest.Cost{
-		PerRow: e.rowCost(), PerFit: e.fitCost(int64(rows)), PerOrigin: e.originCost(int64(rows)),
+		PerRow: e.rowCost(), PerFit: e.fitCost(int64(rows)) + e.scoringCost(int64(rows)),
+		PerOrigin:    e.originCost(int64(rows)),
 		Coefficients: int(e.support()) + 1, Penalties: e.model.Penalty.Count,
 	}
 }
@@ -23,13 +24,25 @@ func (e *engine) rowCost() nanoseconds {
 }
 
 func (e *engine) originCost(rows int64) nanoseconds {
+	moved := min(rows, int64(e.setup.Step))
+	return moved*(e.rowCost()+e.segments(rows)*5*int64(e.design.Columns)) + e.forecastCost()
+}
+
+func (e *engine) forecastCost() nanoseconds {
 	perForecast := 100 + 3*int64(len(e.model.Terms))
 	if e.setup.Scheme != backtest.Direct {
 		perForecast *= int64(e.setup.Horizon)
 	}
-	moved := min(rows, int64(e.setup.Step))
-	moving := moved * (e.rowCost() + e.segments(rows)*5*int64(e.design.Columns))
-	return moving + int64(len(e.rules))*perForecast
+	return int64(len(e.rules)) * perForecast
+}
+
+// scoringCost is the time to score folds by QLIKE, which walks their rows.
+func (e *engine) scoringCost(rows int64) (cost nanoseconds) {
+	perFit := 4 + int64(min(len(e.model.Terms), 30))/3 + 12*int64(count(e.model.Transform.Kind != Untransformed))
+	for _, scheme := range e.foldSchemes {
+		cost += int64(count(scheme.qlike)) * rows * int64(e.model.Penalty.Count) * perFit
+	}
+	return cost
 }
 
 func (e *engine) folds(rows int64) int64 {

@@ -34,8 +34,10 @@ type Design struct {
 	meanSets []meanSet
 	shapes   []shaped
 	scaled   []quarticityTerm
-	others   []int // the columns of the other pairs, for factors
-	factors  []int // terms
+	others   []int       // the columns of the other pairs, for factors
+	factors  []int       // terms
+	centred  []int       // terms
+	global   *foundPairs // nil without a Global term
 }
 
 // A Link is a term of the Chain, and the column that holds its own values.
@@ -96,6 +98,9 @@ func NewDesign(m *Model, pair string, panel series.Panel) (*Design, error) {
 	for i := range d.inputs {
 		d.First = max(d.First, d.inputs[i].firstDay(d.Series.Dates)+d.reach[i])
 	}
+	if len(d.centred) > 0 {
+		d.First = max(d.First, firstCentredRow)
+	}
 	return d, nil
 }
 
@@ -136,6 +141,14 @@ func (d *Design) addTerm(index, column int, t Term, panel series.Panel) error {
 	case Factor:
 		d.factors = append(d.factors, index)
 		return nil
+	case Centred:
+		d.centred = append(d.centred, index)
+		return nil
+	case Global:
+		d.centred = append(d.centred, index)
+		var err error
+		d.global, err = d.Model.SpecPairs.find(panel, finite)
+		return err
 	case Exog:
 		in, err := d.exogenous(t.Column, panel)
 		d.copies = append(d.copies, copied{column, d.use(in, t.Days), t.Days})
@@ -224,16 +237,25 @@ func (d *Design) addOtherPairs(panel series.Panel) error {
 	if len(d.factors) == 0 {
 		return nil
 	}
-	for _, pair := range d.Model.FactorPairs {
-		if pair == d.Series.Pair {
+	found, err := d.Model.FactorPairs.find(panel, d.inputs[0].domain)
+	if err != nil {
+		return fmt.Errorf("factor_pairs: %w", err)
+	}
+	d.inputs = slices.Grow(d.inputs, len(found.series))
+	d.copies = slices.Grow(d.copies, len(found.series))
+	for i, other := range found.series {
+		if other.Pair == d.Series.Pair {
 			continue
 		}
 		in := d.inputs[0]
-		if in.series, in.carried = panel.Find(pair), true; in.series == nil {
-			return fmt.Errorf("factor_pairs: the data has no pair %q; %s", pair, fault.Suggest(pair, panel.Pairs()))
-		}
+		in.series = other
+		in.carried = true
+		in.factor = true
+		in.regular = found.regular[i]
 		d.others = append(d.others, d.newColumn())
-		d.copies = append(d.copies, copied{column: d.Columns - 1, input: d.use(in, 0)})
+		d.copies = append(d.copies, copied{column: d.Columns - 1, input: len(d.inputs)})
+		d.inputs = append(d.inputs, in)
+		d.reach = append(d.reach, 0)
 	}
 	most := 0
 	for _, term := range d.factors {

@@ -49,7 +49,15 @@ func (b *Blender) Active() bool { return len(b.blends) > 0 }
 // hold until the next call.
 func (b *Blender) Update(window *solvers.Moments) ([]solvers.Blend, error) {
 	d := b.design
-	for i, s := range d.scaled {
+	if len(d.factors) > 0 && !b.updateFactors(window, b.blends[len(d.scaled):]) {
+		return nil, errNoFactors
+	}
+	return b.centreQuarticity(window), nil
+}
+
+// centreQuarticity is Update for the quarticity terms alone.
+func (b *Blender) centreQuarticity(window interface{ Mean(column int) float64 }) []solvers.Blend {
+	for i, s := range b.design.scaled {
 		blend, meanQ := &b.blends[i], window.Mean(s.q)
 		blend.Weights[0], blend.Weights[1] = 1, -meanQ
 		if len(blend.Weights) > 2 {
@@ -58,10 +66,7 @@ func (b *Blender) Update(window *solvers.Moments) ([]solvers.Blend, error) {
 			blend.Weights[2], blend.Constant = -meanBase, meanQ*meanBase
 		}
 	}
-	if len(d.factors) > 0 && !b.updateFactors(window, b.blends[len(d.scaled):]) {
-		return nil, errNoFactors
-	}
-	return b.blends, nil
+	return b.blends
 }
 
 func (b *Blender) updateFactors(window *solvers.Moments, blends []solvers.Blend) bool {

@@ -34,6 +34,8 @@ type input struct {
 	column  string
 	scaled  bool // by the model's transform
 	carried bool // a day takes the latest value dated on or before it
+	factor  bool // it is one of the factor pairs, whose series are cut to RV
+	regular bool // see foundPairs
 	domain  domain
 	use     string // what needs the domain, for messages
 }
@@ -88,17 +90,18 @@ func (d *Design) read(dst []float64, in *input, from int) {
 // returns warnings of stale values there.
 func (d *Design) Check(from, to int) (warnings []string, err error) {
 	for i := range d.inputs {
-		in, first := &d.inputs[i], from-d.reach[i]
-		values := in.values()
+		in, first := &d.inputs[i], d.firstRead(i, from)
 		if !in.carried {
-			for at := first; at < to; at++ {
-				if !in.domain.holds(values[at]) {
-					return nil, in.unusable(at)
-				}
+			if err := in.check(first, to); err != nil {
+				return nil, err
 			}
 			continue
 		}
 		days := d.Series.Dates[first:to]
+		if in.regular && days[len(days)-1]-in.series.Dates[len(in.series.Dates)-1] <= staleAfter {
+			continue
+		}
+		values := in.values()
 		var stale []store.Date
 		in.carry(days, func(day, at int) {
 			if err == nil && !in.domain.holds(values[at]) {
@@ -118,6 +121,26 @@ func (d *Design) Check(from, to int) (warnings []string, err error) {
 		}
 	}
 	return warnings, nil
+}
+
+// firstRead returns the first day of an input that the rows from one on read.
+func (d *Design) firstRead(input, row int) int {
+	if input == 0 && len(d.centred) > 0 {
+		return 0
+	}
+	return row - d.reach[input]
+}
+
+// checkTargets reports a variance on days from to to-1 that the model cannot use.
+func (d *Design) checkTargets(from, to int) error { return d.inputs[0].check(from, to) }
+
+func (in *input) check(from, to int) error {
+	for i, x := range in.values()[from:to] {
+		if !in.domain.holds(x) {
+			return in.unusable(from + i)
+		}
+	}
+	return nil
 }
 
 func (in *input) unusable(at int) error {
@@ -141,12 +164,19 @@ func (in *input) unusable(at int) error {
 func (d *Design) Inputs() []*series.Series {
 	var read series.Panel
 	for _, in := range d.inputs {
+		if in.factor {
+			read = append(read, in.series)
+			continue
+		}
 		s := read.Find(in.series.Pair)
 		if s == nil {
 			s = in.series.Only()
 			read = append(read, s)
 		}
 		s.Columns[in.column] = in.values()
+	}
+	if d.global != nil {
+		read = append(read, d.global.series...)
 	}
 	return read
 }

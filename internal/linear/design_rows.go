@@ -13,6 +13,7 @@ type Frame struct {
 	inputs   [][]float64 // each ends on day to-1
 	jumps    []float64
 	weights  []float64
+	centred  centredRows
 }
 
 // Load reads the inputs of rows from to to-1, which must have passed Check.
@@ -24,8 +25,11 @@ func (f *Frame) Load(d *Design, from, to int) {
 		f.inputs = append(f.inputs, nil)
 	}
 	for i := range d.inputs {
-		f.inputs[i] = resized(f.inputs[i], to-from+d.reach[i])
-		d.read(f.inputs[i], &d.inputs[i], from-d.reach[i])
+		f.inputs[i] = resized(f.inputs[i], to-d.firstRead(i, from))
+		d.read(f.inputs[i], &d.inputs[i], d.firstRead(i, from))
+	}
+	if len(d.centred) > 0 {
+		f.centred.load(d, f.inputs[0])
 	}
 	if d.bpv >= 0 {
 		rv, bpv := f.inputs[0], f.inputs[d.bpv]
@@ -58,9 +62,22 @@ func (f *Frame) Fill(data *solvers.Data, targets []float64) {
 		f.fillRow(row, f.from+i)
 		row[d.Columns] = 0
 		if i < len(targets) {
-			row[d.Columns] = d.Model.toScale(targets[i])
+			row[d.Columns] = f.target(f.from+i, targets[i])
 		}
 	}
+}
+
+// target puts the variance that is a row's target on the model's scale.
+func (f *Frame) target(day int, variance float64) float64 {
+	return f.design.Model.toScale(variance) - f.level(day)
+}
+
+// level returns what a centred model takes off a row's target, and 0 for any other.
+func (f *Frame) level(day int) float64 {
+	if len(f.design.centred) == 0 {
+		return 0
+	}
+	return f.centred.longRun[day]
 }
 
 func (f *Frame) fillRow(row []float64, day int) {
@@ -77,6 +94,9 @@ func (f *Frame) fillRow(row []float64, day int) {
 	}
 	for _, s := range d.scaled {
 		row[s.term] = row[s.q] * row[s.base]
+	}
+	for i, term := range d.centred {
+		row[term] = f.centred.terms[i][day]
 	}
 	for _, term := range d.factors {
 		row[term] = 0

@@ -21,7 +21,12 @@ func (d *Design) ColumnOf(term int) int {
 }
 
 // TargetOffset is how far the target in the rows lies above its textbook transform.
-func (d *Design) TargetOffset() float64 { return d.Model.scaleOffset() }
+func (d *Design) TargetOffset() float64 {
+	if len(d.centred) > 0 {
+		return 0 // the long-run mean has it too
+	}
+	return d.Model.scaleOffset()
+}
 
 // TermOffset is the same for a term.
 func (d *Design) TermOffset(term int) float64 {
@@ -35,7 +40,7 @@ func (d *Design) TermOffset(term int) float64 {
 // TextbookIntercept returns the intercept that goes with the terms'
 // coefficients once the offsets are taken out.
 func (d *Design) TextbookIntercept(intercept float64, coefficients []float64) float64 {
-	if d.TargetOffset() == 0 {
+	if d.Model.scaleOffset() == 0 {
 		return intercept
 	}
 	for term, b := range coefficients {

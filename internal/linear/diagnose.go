@@ -27,6 +27,7 @@ const MixtureWeightPrefix = "weight_"
 
 // A diagnoser computes the figures of a fit that only some models have.
 type diagnoser struct {
+	model        *Model
 	names        []string
 	early, later []int   // the terms that are lags up to harLags, and beyond
 	single, holm float64 // critical values
@@ -34,7 +35,7 @@ type diagnoser struct {
 }
 
 func newDiagnoser(m *Model) diagnoser {
-	d := diagnoser{mixture: m.Estimator == Mixture}
+	d := diagnoser{model: m, mixture: m.Estimator == Mixture}
 	for j, term := range m.Terms {
 		switch {
 		case m.Penalty.Kind != Adaptive || term.Kind != Lag || !term.OwnHistory():

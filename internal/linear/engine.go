@@ -25,7 +25,14 @@ type engine struct {
 
 // Bind implements backtest.Model.
 func (m *Model) Bind(setup backtest.Setup, rules []backtest.Rule, panel series.Panel) (backtest.Engine, error) {
+	return m.bind(setup, rules, panel)
+}
+
+func (m *Model) bind(setup backtest.Setup, rules []backtest.Rule, panel series.Panel) (*engine, error) {
 	design, err := NewDesign(m, setup.Pair, panel)
+	if err == nil && m.Pooling != NoPooling {
+		err = design.checkPoolable()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -69,9 +76,14 @@ func (m *Model) checkRows(setup backtest.Setup, rule backtest.Rule, rows int) er
 func (e *engine) Inputs() []*series.Series             { return e.design.Inputs() }
 func (e *engine) Check(from, to int) ([]string, error) { return e.design.Check(from, to) }
 
-// Rows has a transform apply to the mean of the target's days, whatever is reported.
 func (e *engine) Rows() backtest.RowLayout {
-	return backtest.RowLayout{First: e.design.First, MeanTarget: e.model.Transform.Kind != Untransformed}
+	return backtest.RowLayout{First: e.design.First, MeanTarget: e.model.MeanTarget()}
+}
+
+// MeanTarget reports whether the model fits the mean of a target's days, whatever is reported.
+// A transform or a centring applies to that mean.
+func (m *Model) MeanTarget() bool {
+	return m.Transform.Kind != Untransformed || slices.ContainsFunc(m.Terms, Term.IsCentred)
 }
 
 // Names puts the intercept before the terms.
@@ -90,11 +102,8 @@ func (m *Model) storedTerms() []store.Term {
 
 func (e *engine) Start(block *backtest.Block) backtest.Forecaster {
 	f := backtest.Reuse[forecaster](block.Workspace)
-	if f.engine == nil || f.engine.model != e.model {
-		f.diagnoser = newDiagnoser(e.model)
-	}
 	f.load(e, block)
-	f.toReported = e.setup.RowToReported(e.Rows())
+	f.predictor.reset(e, &f.frame, f)
 	f.estimates = resized(f.estimates, len(e.rules))
 	return f
 }

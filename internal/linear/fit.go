@@ -27,8 +27,9 @@ type fit struct {
 // A fitter fits an engine's window under each of its rules.
 type fitter struct {
 	window
-	selector selector
-	fits     []fit
+	selector  selector
+	fits      []fit
+	diagnoser diagnoser
 
 	unpenalized solvers.Solver
 	byRows      rowSolver
@@ -42,7 +43,15 @@ type fitter struct {
 
 func (f *fitter) load(e *engine, block *backtest.Block) {
 	f.window.load(e, block)
-	m := e.model
+	f.reset()
+}
+
+// reset readies the fitter for its window's engine.
+func (f *fitter) reset() {
+	e, m := f.engine, f.engine.model
+	if f.diagnoser.model != m {
+		f.diagnoser = newDiagnoser(m)
+	}
 	terms := len(m.Terms)
 	f.fits = resized(f.fits, len(e.rules))
 	for i, old := range f.fits {
@@ -80,10 +89,15 @@ func constrainedTerms(d *Design) []bool {
 }
 
 func (f *fitter) fitAt(origin int) error {
-	m := f.engine.model
 	if err := f.moveTo(origin); err != nil {
 		return err
 	}
+	return f.estimate()
+}
+
+// estimate fits the window where it stands.
+func (f *fitter) estimate() error {
+	m := f.engine.model
 	penalized := m.Penalty.Kind != NoPenalty
 	if penalized {
 		f.selector.fit(f.fits)
@@ -118,6 +132,35 @@ func (f *fitter) fitAt(origin int) error {
 	return nil
 }
 
+// describe sets an estimate to what is recorded of a fit.
+func (f *fitter) describe(e *backtest.Estimate, fit *fit) {
+	e.Coefficients = resized(e.Coefficients, 1+len(fit.slopes))
+	slopes := e.Coefficients[1:]
+	e.Coefficients[0] = f.coefficients(slopes, fit)
+	e.Active = countNonZero(slopes)
+	e.Penalty = fit.penalty
+	e.PenaltyIndex = fit.index
+	e.KKT = fit.kkt
+	e.Converged = fit.converged
+	e.Diagnostics = f.diagnoser.diagnose(e.Diagnostics[:0], fit)
+	if !f.engine.setup.Coefficients {
+		return
+	}
+	e.Standardized = resized(e.Standardized, len(e.Coefficients))
+	e.TStats = resized(e.TStats, len(e.Coefficients))
+	e.Standardized[0], e.TStats[0] = math.NaN(), math.NaN()
+	for j, slope := range slopes {
+		if slope == 0 {
+			continue
+		}
+		e.Standardized[j+1] = f.standardize(j, slope)
+		e.TStats[j+1] = math.NaN()
+		if len(fit.tStats) > 0 && !math.IsInf(fit.tStats[j], 0) {
+			e.TStats[j+1] = fit.tStats[j]
+		}
+	}
+}
+
 // constrainTo readies non-negative least squares on some terms, if the model needs it.
 func (f *fitter) constrainTo(use []bool) {
 	if f.constrained == nil {
@@ -134,7 +177,8 @@ func (f *fitter) constrainTo(use []bool) {
 // leastSquares fits the terms in use, and returns the kkt of a constrained fit, else NaN.
 func (f *fitter) leastSquares(b []float64) (kkt float64) {
 	if f.constrained == nil {
-		if _, collinear := f.unpenalized.LeastSquares(&f.gram, f.use, b); collinear && f.needsRows() {
+		if _, collinear := f.unpenalized.LeastSquares(&f.gram, f.use, b); collinear && f.pooled == nil &&
+			f.needsRows() {
 			f.byRows.fit(&f.window, f.use, b)
 		}
 		return math.NaN()
@@ -151,20 +195,20 @@ func (f *fitter) leastSquares(b []float64) (kkt float64) {
 // noCorrelation is a correlation that rounding alone explains.
 const noCorrelation = 1e-12
 
-// meanSquaredResidual counts the window's rows equally, also after a weighted fit.
+// meanSquaredResidual weighs the window's rows by the discount alone, also after a weighted fit.
 func (f *fitter) meanSquaredResidual(fit *fit) float64 {
-	if !f.twice {
+	if !f.weighsTwice {
 		unit := f.moments().TargetDeviation()
 		return f.gram.MSE(fit.standardized) * unit * unit
 	}
-	unit := f.plain.TargetDeviation()
+	unit := f.aged.moments.TargetDeviation()
 	if unit == 0 {
 		return 0
 	}
 	for j, slope := range fit.slopes {
-		f.scratch[j] = slope * f.plain.Deviation(j) / unit
+		f.scratch[j] = slope * f.aged.moments.Deviation(j) / unit
 	}
-	spread := f.plainGram.MSE(f.scratch) * unit * unit
-	level := f.plain.Unscale(f.scratch, f.scratch) - fit.intercept
+	spread := f.agedGram.MSE(f.scratch) * unit * unit
+	level := f.aged.moments.Unscale(f.scratch, f.scratch) - fit.intercept
 	return spread + level*level
 }

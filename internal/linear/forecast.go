@@ -2,7 +2,6 @@ package linear
 
 import (
 	"context"
-	"math"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 )
@@ -10,11 +9,8 @@ import (
 // A forecaster turns a fitter's fits into forecasts.
 type forecaster struct {
 	fitter
-	toReported float64 // the factor from a fitted target to the reported one
-	diagnoser  diagnoser
-	estimates  []backtest.Estimate // by rule
-
-	unchained, phi, path, impulse []float64 // for iterating
+	predictor predictor
+	estimates []backtest.Estimate // by rule
 }
 
 func (f *forecaster) Fit(_ context.Context, origin int) ([]backtest.Estimate, error) {
@@ -27,62 +23,63 @@ func (f *forecaster) Fit(_ context.Context, origin int) ([]backtest.Estimate, er
 	return f.estimates, nil
 }
 
-// describe sets an estimate to what is recorded of a fit.
-func (f *forecaster) describe(e *backtest.Estimate, fit *fit) {
-	e.Coefficients = resized(e.Coefficients, 1+len(fit.slopes))
-	slopes := e.Coefficients[1:]
-	e.Coefficients[0] = f.coefficients(slopes, fit)
-	e.Active = countNonZero(slopes)
-	e.Penalty = fit.penalty
-	e.PenaltyIndex = fit.index
-	e.KKT = fit.kkt
-	e.Converged = fit.converged
-	e.Diagnostics = f.diagnoser.diagnose(e.Diagnostics[:0], fit)
-	if !f.engine.setup.Coefficients {
-		return
-	}
-	e.Standardized = resized(e.Standardized, len(e.Coefficients))
-	e.TStats = resized(e.TStats, len(e.Coefficients))
-	e.Standardized[0], e.TStats[0] = math.NaN(), math.NaN()
-	for j, slope := range slopes {
-		if slope == 0 {
-			continue
-		}
-		e.Standardized[j+1] = f.standardize(j, slope)
-		e.TStats[j+1] = math.NaN()
-		if len(fit.tStats) > 0 && !math.IsInf(fit.tStats[j], 0) {
-			e.TStats[j+1] = fit.tStats[j]
-		}
-	}
+func (f *forecaster) Forecast(origin, rule int) (float64, error) {
+	return f.predictor.forecast(&f.fits[rule], origin), nil
 }
 
-func (f *forecaster) Forecast(origin, rule int) (float64, error) {
-	setup, fit := &f.engine.setup, &f.fits[rule]
+func (f *forecaster) fittedOn(fit *fit, day int) float64 { return f.fitted(fit, day-f.base) }
+
+func (f *forecaster) lastFitter() *fitter { return &f.fitter }
+
+// A predictor carries a fit over the days of a forecast period.
+type predictor struct {
+	engine     *engine
+	frame      *Frame
+	rows       fittedDays
+	toReported float64 // the factor from a fitted target to the reported one
+
+	unchained, phi, path, impulse []float64 // for iterating
+}
+
+// fittedDays gives a fit's value on a day's predictors, on the model's scale.
+type fittedDays interface {
+	fittedOn(fit *fit, day int) float64
+}
+
+func (f *predictor) reset(e *engine, frame *Frame, rows fittedDays) {
+	f.engine = e
+	f.frame = frame
+	f.rows = rows
+	f.toReported = e.setup.RowToReported(e.Rows())
+}
+
+func (f *predictor) forecast(fit *fit, origin int) float64 {
+	setup := &f.engine.setup
 	switch {
 	case setup.Scheme == backtest.Direct || setup.Horizon == 1:
-		return f.predict(fit, origin) * f.toReported, nil
+		return f.predict(fit, origin) * f.toReported
 	case setup.Scheme == backtest.Iterated:
-		return f.iterate(fit, origin) / setup.Divisor(), nil
+		return f.iterate(fit, origin) / setup.Divisor()
 	default:
 		total := 0.0
 		for day := origin; day < origin+setup.Horizon; day++ {
 			total += f.predict(fit, day)
 		}
-		return total / setup.Divisor(), nil
+		return total / setup.Divisor()
 	}
 }
 
 // predict returns the variance that a fit expects from one day's predictors.
-func (f *forecaster) predict(fit *fit, day int) float64 {
-	return f.engine.model.ToVariance(f.fitted(fit, day-f.base), fit.residualVariance)
+func (f *predictor) predict(fit *fit, day int) float64 {
+	return f.engine.model.ToVariance(f.rows.fittedOn(fit, day)+f.frame.level(day), fit.residualVariance)
 }
 
 // iterate feeds one-day forecasts back in on the model's scale, and returns the
 // sum of their variances. The error k days ahead has variance s2 times the sum
 // of the first k squared impulse responses.
-func (f *forecaster) iterate(fit *fit, origin int) float64 {
+func (f *predictor) iterate(fit *fit, origin int) float64 {
 	e := f.engine
-	f.unchained = append(f.unchained[:0], fit.slopes...)
+	f.unchained = append(f.unchained[:0], fit.slopes[:len(e.model.Terms)]...)
 	e.design.Unchain(f.unchained)
 	f.phi = resized(f.phi, e.design.Memory())
 	e.design.Autoregression(f.phi, f.unchained)

@@ -19,7 +19,7 @@ type Inspection struct {
 
 	// Scores are what the rule minimizes, by penalty: an information criterion, or
 	// the mean validation error in standard deviations of the target (squared,
-	// but for oos-mae). They are nil for a rule that scores nothing.
+	// but for oos-mae), or their QLIKE. They are nil for a rule that scores nothing.
 	Scores         []float64
 	StandardErrors []float64 // of the Scores over blocks of rows; else nil
 }
@@ -34,7 +34,7 @@ func Inspect(ctx context.Context, cell backtest.Cell, panel series.Panel, day st
 	if err != nil {
 		return nil, err
 	}
-	f := fitted.(*forecaster)
+	f := fitted.(interface{ lastFitter() *fitter }).lastFitter()
 	s := &f.selector
 	if s.largest == 0 {
 		return nil, errors.New("no term enters at any penalty")

@@ -15,10 +15,23 @@ type Model struct {
 	Bias        bool // correct the bias of undoing the transform
 	Weights     Weights
 	RQTransform RQTransform
-	FactorPairs []string // a cell's own pair is left out when the factors are built
+	Discount    float64 // weighs a fitted row by this to the power of its age
+	Pooling     Pooling
+	SpecPairs   *PairSet // of a model that pools them, or has a Global term
+	FactorPairs *PairSet // a cell's own pair is left out when the factors are built
 	Penalty     Penalty
 	Estimator   Estimator
 }
+
+// Pooling says whether the slopes are fitted on several pairs together.
+type Pooling string
+
+// The ways to pool.
+const (
+	NoPooling Pooling = "none"
+	Within    Pooling = "within"  // each pair has its own intercept
+	Stacked   Pooling = "stacked" // all have the same
+)
 
 // TransformKind is the scale on which a model is linear.
 type TransformKind string

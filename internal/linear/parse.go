@@ -69,7 +69,7 @@ func parsePlainTerms(text string) ([]Term, error) {
 		return nil, errors.New("it must end in )")
 	case term.Kind == Exog:
 		return parseExog(inside)
-	case !hasArguments && (term.Column == series.RV || term.Kind == Factor):
+	case !hasArguments && (term.Column == series.RV || term.Kind == Factor || term.IsCentred()):
 		return nil, fmt.Errorf("it needs a number, as in %s(5) or %[1]s(1..22)", term.Kind)
 	case !hasArguments:
 		inside = "1"
@@ -114,7 +114,9 @@ func termNamed(word string) (Term, error) {
 		return Term{Kind: Jump}, nil
 	case "factor", "f":
 		return Term{Kind: Factor}, nil
-	case "leverage", "rq_level", "exog":
+	case "centred", "centered":
+		return Term{Kind: Centred}, nil
+	case "leverage", "rq_level", "exog", "global":
 		return Term{Kind: TermKind(word)}, nil
 	}
 	return Term{}, fmt.Errorf("unknown kind of term; %s (a column's last value is mean(1,COLUMN))",
@@ -122,7 +124,7 @@ func termNamed(word string) (Term, error) {
 }
 
 func termKinds() []string {
-	return setting.Spellings(Lag, Mean, ExpMean, Jump, Leverage, RQLevel, Factor, Exog)
+	return setting.Spellings(Lag, Mean, ExpMean, Jump, Leverage, RQLevel, Factor, Exog, Centred, Global)
 }
 
 func parseDaySpan(text string) (first, last int, err error) {

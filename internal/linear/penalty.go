@@ -67,7 +67,7 @@ func (w *weigher) adapt(win *window) {
 	rank, _ := w.ols.LeastSquares(&win.gram, nil, weights)
 	w.standardErrors = resized(w.standardErrors, len(weights))
 	w.ols.SlopeVariances(w.standardErrors)
-	noise := win.gram.MSE(weights) / float64(win.size()-rank-count(m.Intercept))
+	noise := win.gram.MSE(weights) / float64(win.size()-rank-win.intercepts)
 
 	total, finite := 0.0, 0.0
 	for j, slope := range weights {

@@ -15,27 +15,54 @@ func usesGrid(r backtest.Rule) bool {
 
 // A validation is how the fits of one foldScheme's folds did on the rows left out.
 type validation struct {
-	byFold    []float64 // each fold's MSE, by fold and then penalty
-	squared   []float64 // mean over the folds, by penalty
+	byFold    []float64 // each fold's loss, by fold and then penalty
+	mean      []float64 // over the folds, by penalty
 	absolute  []float64 // the same of absolute errors; only where a fold is one row
+	weight    float64   // of the folds
 	converged bool
 }
 
-func (s *selector) validate(v *validation, split *split) {
-	n, folds := len(s.grid), split.folds
-	v.byFold = resized(v.byFold, len(folds)*n)
-	v.squared = resized(v.squared, n)
-	v.absolute = resized(v.absolute, n)
-	clear(v.squared)
+func (v *validation) reset(penalties int) {
+	v.byFold = v.byFold[:0]
+	v.mean = resized(v.mean, penalties)
+	v.absolute = resized(v.absolute, penalties)
+	clear(v.mean)
 	clear(v.absolute)
+	v.weight = 0
 	v.converged = true
-	first, total := s.window.from, 0.0
-	for k, f := range folds {
+}
+
+// nextFold returns room for one more fold's losses, to be filled and given to add.
+func (v *validation) nextFold() []float64 {
+	v.byFold = resized(v.byFold, len(v.byFold)+len(v.mean))
+	return v.byFold[len(v.byFold)-len(v.mean):]
+}
+
+func (v *validation) add(losses []float64, weight float64) {
+	v.weight += weight
+	for i, loss := range losses {
+		v.mean[i] += weight * loss
+	}
+}
+
+func (v *validation) finish() {
+	for i := range v.mean {
+		v.mean[i] /= v.weight
+		v.absolute[i] /= v.weight
+	}
+	// Pairs whose folds overlap in time can leave a pool none.
+	v.converged = v.converged && v.weight > 0
+}
+
+func (s *selector) validate(v *validation, split *split) {
+	v.reset(len(s.grid))
+	first := s.window.from
+	for _, f := range split.folds {
 		s.foldGram.LoadWithout(&split.moments, first+f.skipFrom, first+f.skipTo)
 		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
 		v.converged = v.converged && s.foldPath.Converged
 
-		losses, weight := v.byFold[k*n:][:n], 1.0
+		losses, weight := v.nextFold(), 1.0
 		if split.foldScheme.kind == backtest.OOSMSE {
 			if s.window.weights != nil {
 				weight = s.window.weights[first+f.from]
@@ -45,26 +72,22 @@ func (s *selector) validate(v *validation, split *split) {
 				losses[i] = miss * miss
 				v.absolute[i] += weight * math.Abs(miss)
 			}
+		} else if split.foldScheme.qlike {
+			s.foldQLIKE(losses, f)
 		} else {
 			s.foldGram.PathMSE(losses, &s.foldPath, first+f.from, first+f.to)
 		}
-		total += weight
-		for i, loss := range losses {
-			v.squared[i] += weight * loss
-		}
+		v.add(losses, weight)
 	}
-	for i := range n {
-		v.squared[i] = v.squared[i] / total
-		v.absolute[i] = v.absolute[i] / total
-	}
+	v.finish()
 }
 
 // standardError returns that of the mean over the folds at one penalty.
 func (v *validation) standardError(index int) float64 {
-	n := len(v.squared)
+	n := len(v.mean)
 	folds, squares := float64(len(v.byFold)/n), 0.0
 	for at := index; at < len(v.byFold); at += n {
-		squares += (v.byFold[at] - v.squared[index]) * (v.byFold[at] - v.squared[index])
+		squares += (v.byFold[at] - v.mean[index]) * (v.byFold[at] - v.mean[index])
 	}
 	return math.Sqrt(squares / (folds - 1) / folds)
 }
@@ -83,7 +106,7 @@ func (s *selector) score(rule backtest.Rule) (scores []float64, converged bool) 
 		if rule.Kind == backtest.OOSMAE {
 			return v.absolute, v.converged
 		}
-		return v.squared, v.converged
+		return v.mean, v.converged
 	}
 	w := s.window
 	n, price := float64(w.size()), 2.0

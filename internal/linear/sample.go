@@ -17,6 +17,7 @@ type Sample struct {
 	Terms   []store.Term
 	X       []float64 // row by row, a value for each term
 	Y       []float64 // the target on the model's scale
+	Levels  []float64 // what is to be added to Y to undo a centring and the offsets of Design
 	Weights []float64 // nil if equal
 	Reach   int       // days in each target
 
@@ -34,7 +35,7 @@ type Sample struct {
 	Warnings     []string
 }
 
-// FitAll fits a cell, whose Model must be linear, on the whole sample. Its window,
+// FitAll fits a cell, whose Model must be linear and not pooled, on the whole sample. Its window,
 // start, end and step play no part.
 func FitAll(ctx context.Context, cell backtest.Cell, panel series.Panel) (*Sample, error) {
 	m := cell.Model.(*Model)
@@ -94,8 +95,9 @@ func (f *forecaster) sample(warnings []string) *Sample {
 			s.X = append(s.X, value-design.TermOffset(j))
 		}
 		s.Y = append(s.Y, f.target(row)-design.TargetOffset())
-		s.Realized = append(s.Realized, f.targets[row]*f.toReported)
-		s.Fitted = append(s.Fitted, m.ToVariance(f.fitted(fit, row), fit.residualVariance)*f.toReported)
+		s.Levels = append(s.Levels, f.level(row)+design.TargetOffset())
+		s.Realized = append(s.Realized, f.targets[row]*f.predictor.toReported)
+		s.Fitted = append(s.Fitted, f.predictor.predict(fit, f.base+row)*f.predictor.toReported)
 	}
 	return s
 }

@@ -27,6 +27,7 @@ type selector struct {
 	validations []validation // by foldScheme
 	foldGram    solvers.Gram
 	foldPath    solvers.Path
+	scorer      rowScorer
 	scores      []float64
 	freedom     []float64
 	slopes      []float64
@@ -80,7 +81,11 @@ func (s *selector) fitGrid() {
 		s.grid[i] = s.largest * ratio
 	}
 	for i := range s.window.splits {
-		s.validate(&s.validations[i], &s.window.splits[i])
+		if s.window.pooled != nil {
+			s.window.pooled.validate(s, &s.validations[i], i)
+		} else {
+			s.validate(&s.validations[i], &s.window.splits[i])
+		}
 	}
 	s.wholeFitted = false
 	if slices.ContainsFunc(s.window.engine.rules, isCriterion) {

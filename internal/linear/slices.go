@@ -22,3 +22,12 @@ func countNonZero(values []float64) int {
 	}
 	return n
 }
+
+// dot returns the sum of x[i] y[i]. y may be longer.
+func dot(x, y []float64) float64 {
+	total := 0.0
+	for i, value := range x {
+		total += value * y[i]
+	}
+	return total
+}

@@ -25,6 +25,8 @@ const (
 	RQLevel  TermKind = "rq_level" // the root of the n-day mean of rq
 	Factor   TermKind = "factor"   // the nth principal component of the other pairs
 	Exog     TermKind = "exog"     // Column as it is, published n >= 0 days late
+	Centred  TermKind = "centred"  // an exponential mean of x with centre of mass n, less the long-run mean
+	Global   TermKind = "global"   // the same of the global factor
 )
 
 // Term is one predictor.
@@ -63,9 +65,9 @@ func (t Term) Name() string {
 }
 
 // Lag returns how many days back the term reaches, 1 being the row's own day.
-// Factors and exogenous columns have none: 0.
+// Factors, centred terms and exogenous columns have none: 0.
 func (t Term) Lag() int {
-	if t.Kind == Factor || t.Kind == Exog {
+	if t.Kind == Factor || t.Kind == Exog || t.IsCentred() {
 		return 0
 	}
 	return t.Days
@@ -77,3 +79,7 @@ func (t Term) OwnHistory() bool {
 	linear := t.Kind == Lag || t.Kind == Mean || t.Kind == ExpMean
 	return linear && t.Column == series.RV && t.Quarticity == ""
 }
+
+// IsCentred reports whether the term is taken less the long-run mean. One such term has
+// the model's target taken so too.
+func (t Term) IsCentred() bool { return t.Kind == Centred || t.Kind == Global }

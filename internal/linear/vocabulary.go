@@ -22,6 +22,10 @@ func Vocabulary() []Word {
 		{"jump(1)", "J", "The mean of max(rv - bpv, 0) over that many days, both on the model's scale."},
 		{"leverage(5)", "", "min(0, the mean of ret over 5 days)."},
 		{"rq_level(1)", "", "The root of mean rq over that many days."},
+		{"centred(5)", "", "The mean of x over 500 days with weights (5/6)^i, less LR, the mean of x so far. " +
+			"The target is then taken less LR too."},
+		{"global(5)", "", "The same of LR times the mean over the pairs of RV/LR, " +
+			"the others' being from before the day."},
 		{"factor(2)", "F(2)", "The second principal component of the other pairs."},
 		{"exog(vix,1)", "", "A column or series as it is, published 1 day late. exog(vix) has no delay."},
 	}

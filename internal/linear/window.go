@@ -7,25 +7,42 @@ import (
 
 // A window slides over the rows of one block, and keeps their moments.
 type window struct {
-	engine   *engine
-	schedule backtest.Schedule
-	base     int // the day of the block's first row, which is row 0 of data
-	from, to int // the rows of data that are fitted now
-	frame    Frame
-	targets  []float64 // by row, as variances; only those complete at the last origin
-	weights  []float64 // by row; nil if equal
+	engine     *engine
+	schedule   backtest.Schedule
+	base       int // the day of the block's first row, which is row 0 of data
+	from, to   int // the rows of data that are fitted now
+	frame      Frame
+	targets    []float64 // by row, as variances; only those complete at the last origin
+	rows       int       // how many are fitted now
+	intercepts int
+	pooled     *poolFitter // whose sums stand in for the rows; nil for one pair's window
+
+	weights, discounts []float64 // by row; nil if equal. The weights include the discounts.
+	weightsMemory      []float64
+	anchor             int // the row whose discount is 1
 
 	data    solvers.Data
 	splits  []split // by foldScheme; the first also serves the whole window
 	blender Blender
 	gram    solvers.Gram
 
-	// Row weights concern the fit alone. Blends and the residual variance need
-	// a weighted model's rows once more, without them.
-	twice     bool
-	plainData solvers.Data
-	plain     solvers.Moments
-	plainGram solvers.Gram
+	// Weights concern the fit alone. The residual variance takes the rows by their discounts
+	// only, and blends take them as equal.
+	weighsTwice, blendsApart bool
+	aged, equal              reweighted
+	agedGram                 solvers.Gram
+}
+
+// reweighted is a window's rows once more, under other weights.
+type reweighted struct {
+	data    solvers.Data
+	moments solvers.Moments
+}
+
+func (r *reweighted) fill(w *window, weights []float64, from int) {
+	w.frame.Fill(&r.data, w.targets)
+	r.data.Prepare(w.engine.model.Intercept, weights, from, w.to)
+	r.moments.Reset(&r.data)
 }
 
 // A split is the window's moments, cut at the bounds of one foldScheme's folds.
@@ -47,9 +64,10 @@ func (w *window) load(e *engine, block *backtest.Block) {
 	w.base = from
 	w.targets = block.Targets
 	w.frame.Load(e.design, from, to)
-	w.weights = w.frame.Weights()
+	w.intercepts = count(e.model.Intercept)
 	w.blender.Reset(e.design)
-	w.twice = w.weights != nil && (w.blender.Active() || e.model.NeedsResidualVariance())
+	w.weighsTwice = e.design.Weighted() && e.model.NeedsResidualVariance()
+	w.blendsApart = (e.design.Weighted() || e.model.discounted()) && w.blender.Active()
 	w.splits = resized(w.splits, len(e.foldSchemes))
 	w.from, w.to = 0, known-from
 	w.fill()
@@ -57,18 +75,19 @@ func (w *window) load(e *engine, block *backtest.Block) {
 
 // fill builds the block's rows about the levels of the current window.
 func (w *window) fill() {
-	intercept := w.engine.model.Intercept
+	w.weigh()
 	w.frame.Fill(&w.data, w.targets)
-	w.data.Prepare(intercept, w.weights, w.from, w.to)
+	w.data.Prepare(w.engine.model.Intercept, w.weights, w.weightyFrom(), w.to)
 	for i, l := range w.engine.foldSchemes {
 		s := &w.splits[i]
 		s.foldScheme, s.rows = l, 0
 		s.moments.Reset(&w.data)
 	}
-	if w.twice {
-		w.frame.Fill(&w.plainData, w.targets)
-		w.plainData.Prepare(intercept, nil, w.from, w.to)
-		w.plain.Reset(&w.plainData)
+	if w.weighsTwice {
+		w.aged.fill(w, w.discounts, w.weightyFrom())
+	}
+	if w.blendsApart {
+		w.equal.fill(w, nil, w.from)
 	}
 }
 
@@ -76,6 +95,10 @@ func (w *window) fill() {
 func (w *window) moveTo(origin int) error {
 	from, to := w.schedule.Rows(origin)
 	w.from, w.to = from-w.base, to-w.base
+	w.rows = to - from
+	if w.outgrown() {
+		w.fill()
+	}
 	if err := w.measure(); err != nil || !w.moments().Drifted() {
 		return err
 	}
@@ -88,9 +111,9 @@ func (w *window) measure() error {
 		w.splits[i].move(w.from, w.to, w.engine.reach)
 	}
 	unweighted := w.moments()
-	if w.twice {
-		unweighted = &w.plain
-		w.plain.Move([]int{w.from, w.to})
+	if w.blendsApart {
+		unweighted = &w.equal.moments
+		unweighted.Move([]int{w.from, w.to})
 	}
 	blends, err := w.blender.Update(unweighted)
 	if err != nil {
@@ -101,9 +124,10 @@ func (w *window) measure() error {
 		w.splits[i].moments.Standardize(terms, blends)
 	}
 	w.gram.Load(w.moments())
-	if w.twice {
-		w.plain.Standardize(terms, blends)
-		w.plainGram.Load(&w.plain)
+	if w.weighsTwice {
+		w.aged.moments.Move([]int{w.from, w.to})
+		w.aged.moments.Standardize(terms, blends)
+		w.agedGram.Load(&w.aged.moments)
 	}
 	return nil
 }
@@ -122,10 +146,14 @@ func (s *split) move(from, to, reach int) {
 
 func (w *window) moments() *solvers.Moments { return &w.splits[0].moments }
 
-func (w *window) size() int { return w.to - w.from }
+func (w *window) size() int { return w.rows }
 
 // target returns a row's target on the model's scale.
 func (w *window) target(row int) float64 { return w.data.Value(row, w.engine.design.Columns) }
+
+func (w *window) term(row, term int) float64 { return w.moments().Term(row, term) }
+func (w *window) level(row int) float64      { return w.frame.level(w.base + row) }
+func (w *window) realized(row int) float64   { return w.targets[row] }
 
 // fitted returns a fit's value in a row, on the model's scale.
 func (w *window) fitted(f *fit, row int) float64 {

@@ -110,8 +110,8 @@ func TestSettingsReachTheModel(t *testing.T) {
 		"har; intercept=no; positive=TRUE": func(m *linear.Model) { m.Intercept, m.Positive = false, true },
 		"har; weights=Inverse_RV":          func(m *linear.Model) { m.Weights = linear.InverseRV },
 		"harq; rq_transform=log":           func(m *linear.Model) { m.RQTransform = linear.RQLog },
-		"fhar":                             func(m *linear.Model) { m.FactorPairs = []string{"A", "B"} },
-		"fhar; factor_pairs=[C]":           func(m *linear.Model) { m.FactorPairs = []string{"C"} },
+		"fhar":                             func(m *linear.Model) { m.FactorPairs = &linear.PairSet{Names: []string{"A", "B"}} },
+		"fhar; factor_pairs=[C]":           func(m *linear.Model) { m.FactorPairs = &linear.PairSet{Names: []string{"C"}} },
 		"har; estimator=mixture; positive=yes": func(m *linear.Model) {
 			m.Estimator, m.Positive = linear.Mixture,
 				true
@@ -150,6 +150,7 @@ func TestSettingsReachTheModel(t *testing.T) {
 			Intercept: true, Transform: linear.Transform{Kind: linear.Untransformed}, Weights: linear.Unweighted,
 			RQTransform: linear.RQSqrt,
 			Penalty:     linear.Penalty{Kind: linear.NoPenalty}, Estimator: linear.OLS,
+			Discount: 1, Pooling: linear.NoPooling,
 		}
 		change(&want)
 		got := *mustResolve(t, recipe).Model.(*linear.Model)
@@ -191,6 +192,11 @@ func TestUnpenalizedTerms(t *testing.T) {
 
 func TestSenselessModelsAreRefused(t *testing.T) {
 	for _, c := range []struct{ recipe, key, reason string }{
+		{"fhar; pool=within", "pool", "cannot go with factors"},
+		{"har; pool=stacked; estimator=huber", "pool", "needs estimator: ols"},
+		{"har; discount=0.99; estimator=qlike", "discount", "needs estimator: ols"},
+		{"hexp-centered; estimator=qlike", "estimator", "centred target"},
+		{"hexp-centred; global=true; transform=log", "global", "needs transform: none"},
 		{"ewma; kappa=1", "kappa", "below 1"},
 		{"har; components=[5, 5]", "components", "5 twice"},
 		{"har; components=[]", "components", "empty"},

@@ -25,7 +25,7 @@ type variant struct {
 // setting, so that a new model or setting cannot escape the tests below.
 func catalogue(t *testing.T) []variant {
 	examples := map[string][]string{"exog": {"[medrv, SIM2]"}, "unpenalized": {"[lag(2)]"},
-		"transform": {"0.3", "-0.5"}}
+		"transform": {"0.3", "-0.5"}, "discount": {"0.98"}}
 	var variants []variant
 	for _, kind := range model.Types() {
 		variants = append(variants, variant{kind, modeltest.Values{}})
@@ -33,7 +33,13 @@ func catalogue(t *testing.T) []variant {
 	variants[slices.Index(model.Types(), "linear")].settings["terms"] = "[lag(2), exp(9), q*mean(3), jump(5), " +
 		"factor(2)]"
 	variants = append(variants, variant{"har", modeltest.Values{"transform": "sqrt", "intercept": "false",
-		"estimator": "mixture"}})
+		"estimator": "mixture"}},
+		variant{"hexp-centred", modeltest.Values{"transform": "log", "discount": "0.99", "pool": "stacked"}},
+		variant{"hexp-centred", modeltest.Values{"global": "true", "pool": "stacked"}},
+		variant{"hexp-centred", modeltest.Values{"penalty": "lasso", "transform": "0.3", "intercept": "true"}},
+		variant{"lasso-har", modeltest.Values{"spans": "8", "pool": "stacked"}},
+		variant{"adaptive-lasso-ar", modeltest.Values{"lags": "6", "pool": "within", "transform": "log"}},
+		variant{"arq", modeltest.Values{"lags": "4", "pool": "within", "penalty": "ordered", "discount": "0.99"}})
 	for _, s := range model.Settings() {
 		choices := slices.Concat(s.Words, examples[s.Name])
 		if s.Type == setting.Switch {
@@ -44,7 +50,7 @@ func catalogue(t *testing.T) []variant {
 			for _, v := range []variant{{"harq", modeltest.Values{}}, {"harq", modeltest.Values{"transform": "log"}},
 				{"lasso-far", modeltest.Values{"lags": "8", "transform": "sqrt"}},
 				{"lasso-far", modeltest.Values{"lags": "8"}},
-				{"garch", modeltest.Values{}}, {"heavy", modeltest.Values{}}} {
+				{"hexp-centred", modeltest.Values{}}, {"garch", modeltest.Values{}}, {"heavy", modeltest.Values{}}} {
 				v.settings[s.Name] = choice
 				if _, err := modeltest.Resolve(v.kind, v.settings, 1); err == nil {
 					if tried++; choice != s.Default {
@@ -61,8 +67,9 @@ func catalogue(t *testing.T) []variant {
 }
 
 const (
-	propertyDays   = 330
+	propertyDays   = 480
 	propertyWindow = 150
+	lastKnown      = 460 // an origin, with one more after it
 )
 
 // eachSetup visits the catalogue under both kinds of window and target, each
@@ -83,7 +90,7 @@ func eachSetup(t *testing.T, panel series.Panel, visit func(t *testing.T, setup 
 				if setup.Scheme == backtest.Iterated && !feedsBack {
 					continue
 				}
-				setup.Start, setup.Step = panel[0].Dates[291], 10
+				setup.Start, setup.Step = panel[0].Dates[lastKnown-19], 10
 				visit(t, setup)
 			}
 		})
@@ -91,16 +98,15 @@ func eachSetup(t *testing.T, panel series.Panel, visit func(t *testing.T, setup 
 }
 
 func TestNoModelLooksAhead(t *testing.T) {
-	const last = 310
 	panel := modeltest.Simulated(propertyDays)
 	changed := modeltest.Altered(panel, func(_ string, day int, x float64) float64 {
-		if day > last {
+		if day > lastKnown {
 			return 1000 * x
 		}
 		return x
 	})
 	eachSetup(t, panel, func(t *testing.T, setup backtest.Setup) {
-		setup.End = panel[0].Dates[last+1+setup.Step]
+		setup.End = panel[0].Dates[lastKnown+1+setup.Step]
 		rules := modeltest.Rules(setup)
 		before, after := modeltest.Run(t, setup, panel, rules...), modeltest.Run(t, setup, changed, rules...)
 		for rule := range rules {
@@ -108,7 +114,7 @@ func TestNoModelLooksAhead(t *testing.T) {
 				got := after[rule][i]
 				same := got.Forecast == want.Forecast && modeltest.Near(got.Penalty, want.Penalty, 0) &&
 					maps.Equal(got.Coefficients, want.Coefficients)
-				if want.Origin <= panel[0].Dates[last] && !same {
+				if want.Origin <= panel[0].Dates[lastKnown] && !same {
 					t.Errorf("%s, horizon %d, origin %s: got %+v, want %+v", rules[rule].Kind, setup.Horizon,
 						want.Origin, got, want)
 				}
@@ -121,11 +127,39 @@ func TestNoModelLooksAhead(t *testing.T) {
 	})
 }
 
+// A market that closes later than the forecast one must not be seen on the origin's date.
+func TestPooledAndGlobalModelsSeeOtherPairsBeforeTheOriginAlone(t *testing.T) {
+	panel := modeltest.Simulated(propertyDays)
+	changed := modeltest.Altered(panel, func(_ string, day int, x float64) float64 {
+		if day >= lastKnown {
+			return 30 * x
+		}
+		return x
+	})
+	changed[0] = panel[0]
+	eachSetup(t, panel, func(t *testing.T, setup backtest.Setup) {
+		if m, ok := setup.Model.(*linear.Model); !ok || m.SpecPairs == nil {
+			return
+		}
+		setup.RefitEvery = 1
+		rules := modeltest.Rules(setup)
+		before, after := modeltest.Run(t, setup, panel, rules...), modeltest.Run(t, setup, changed, rules...)
+		for rule := range rules {
+			for i, want := range before[rule] {
+				got := after[rule][i]
+				if same := got.Raw == want.Raw; same != (want.Origin <= panel[0].Dates[lastKnown]) && want.Active != 0 {
+					t.Errorf("%v, horizon %d: got %+v, had %+v", rules[rule], setup.Horizon, got, want)
+				}
+			}
+		}
+	})
+}
+
 func TestNoModelDependsOnUnits(t *testing.T) {
 	panel := modeltest.Simulated(propertyDays)
 	scaled := map[float64]series.Panel{1e-8: modeltest.InUnits(panel, 1e-8), 1e8: modeltest.InUnits(panel, 1e8)}
 	eachSetup(t, panel, func(t *testing.T, setup backtest.Setup) {
-		if m, ok := setup.Model.(*linear.Model); ok && !m.Intercept &&
+		if m, ok := setup.Model.(*linear.Model); ok && !m.Intercept && !m.Terms[0].IsCentred() &&
 			(m.Transform.Kind == linear.Log || m.Transform.Kind == linear.BoxCox) {
 			return // units shift such a scale, and nothing absorbs the shift
 		}
@@ -229,7 +263,7 @@ func TestAConstantTargetGivesTheInterceptAlone(t *testing.T) {
 		return 3e-5
 	})
 	eachSetup(t, constant, func(t *testing.T, setup backtest.Setup) {
-		if m, ok := setup.Model.(*linear.Model); ok && !m.Intercept {
+		if m, ok := setup.Model.(*linear.Model); ok && !m.Intercept && !m.Terms[0].IsCentred() {
 			return
 		}
 		for _, results := range modeltest.Run(t, setup, constant, modeltest.Rules(setup)...) {

@@ -21,6 +21,9 @@ func regression(sources ...termSource) func(*draft) backtest.Model {
 		d.resolveScale()
 		d.resolvePenalty()
 		d.resolveEstimator()
+		d.resolveCentring()
+		d.resolveDiscount()
+		d.resolvePooling()
 		d.linear.Kappa = d.kappa()
 		return d.linear
 	}
@@ -179,5 +182,48 @@ func (d *draft) resolveEstimator() {
 			"or relax with estimator: ols", m.Estimator)
 	case m.Estimator == linear.QLIKE && m.Transform.Kind != linear.Untransformed:
 		d.refuse(with("transform"), "estimator: qlike is a loss on variances, so it needs transform: none")
+	}
+}
+
+func (d *draft) has(kind linear.TermKind) bool {
+	return slices.ContainsFunc(d.linear.Terms, func(t linear.Term) bool { return t.Kind == kind })
+}
+
+func (d *draft) resolveCentring() {
+	m := d.linear
+	if m.Estimator == linear.QLIKE && slices.ContainsFunc(m.Terms, linear.Term.IsCentred) {
+		d.refuse([]string{"estimator"}, "estimator: qlike is a loss on variances, and a centred target is none")
+	}
+	if !d.has(linear.Global) {
+		return
+	}
+	m.SpecPairs = &linear.PairSet{Names: d.recipe.Pairs}
+	if m.Transform.Kind != linear.Untransformed {
+		d.refuse([]string{"global", "transform"},
+			"the global factor is a ratio of variances, so it needs transform: none")
+	}
+}
+
+func (d *draft) resolveDiscount() {
+	m := d.linear
+	m.Discount = d.number("discount")
+	if m.Discount < 1 && m.Estimator != linear.OLS {
+		d.refuse([]string{"discount", "estimator"}, "discount needs estimator: ols, since %s weighs the rows itself",
+			m.Estimator)
+	}
+}
+
+func (d *draft) resolvePooling() {
+	m := d.linear
+	if m.Pooling = linear.Pooling(d.word("pool")); m.Pooling == linear.NoPooling {
+		return
+	}
+	m.SpecPairs = &linear.PairSet{Names: d.recipe.Pairs}
+	switch {
+	case d.has(linear.Factor):
+		d.refuse([]string{"pool", "factors"}, "pool cannot go with factors, which differ from pair to pair")
+	case m.Estimator != linear.OLS:
+		d.refuse([]string{"pool", "estimator"},
+			"pool needs estimator: ols, since it adds up the pairs' sums of squares")
 	}
 }

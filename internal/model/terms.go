@@ -61,6 +61,12 @@ func atHorizon(term linear.Term) termSource {
 	}
 }
 
+func globalTerm(d *draft) {
+	if d.on("global") {
+		d.add(linear.Term{Kind: linear.Global}, 5)
+	}
+}
+
 func listedTerms(d *draft) {
 	for _, item := range d.texts("terms") {
 		terms, err := linear.ParseTerms(item)
@@ -100,7 +106,7 @@ func (d *draft) resolveTerms() {
 		if !d.given("factor_pairs") {
 			d.values["factor_pairs"] = setting.OfTexts(d.recipe.Pairs)
 		}
-		m.FactorPairs = d.texts("factor_pairs")
+		m.FactorPairs = &linear.PairSet{Names: d.texts("factor_pairs")}
 	}
 	if d.applies("rq_transform") {
 		m.RQTransform = linear.RQTransform(d.word("rq_transform"))

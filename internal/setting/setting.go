@@ -228,10 +228,11 @@ func MatchWord(text string, words []string) (string, bool) {
 }
 
 func bareLetters(text string) string {
-	return strings.Map(func(r rune) rune {
+	letters := strings.Map(func(r rune) rune {
 		if r == '_' || unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) {
 			return -1
 		}
 		return unicode.ToLower(r)
 	}, norm.NFKC.String(text))
+	return strings.ReplaceAll(letters, "centered", "centred")
 }

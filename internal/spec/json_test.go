@@ -39,7 +39,7 @@ func TestResolvedSpecHasItsDefaults(t *testing.T) {
 	want := `{"benchmark":"rw","choose":{"top":1,"memory":"all","burn_in":250,"loss":"qlike"},` +
 		`"coefficients":"penalized","data":[{"path":"daily.csv"}],"end":"none","filter":"nonpositive",` +
 		`"horizons":1,"min_window":250,"models":[{"baseline":"rw","type":"rw"},{"baseline":"rw","kappa":[0.5,0.25],"type":"ewma"}],` +
-		`"name":"test","refit_every":1,"rules":[{"folds":10,"type":"tscv"}],"scheme":"direct","start":"none","step":1,"target":"sum","windows":1000}`
+		`"name":"test","refit_every":1,"rules":[{"folds":10,"loss":"mse","type":"tscv"}],"scheme":"direct","start":"none","step":1,"target":"sum","windows":1000}`
 	if string(got) != want {
 		t.Errorf("got %s, error %v\nwant %s", got, err, want)
 	}

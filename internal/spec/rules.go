@@ -16,13 +16,13 @@ var ruleTypes = []struct {
 	settings []string
 	doc      string
 }{
-	{backtest.TSCV, []string{"folds"},
-		"Least mean squared error over the window's last blocks, each fitted on the rows before it."},
-	{backtest.TSCV1SE, []string{"folds"},
+	{backtest.TSCV, []string{"folds", "loss"},
+		"Least loss over the window's last blocks, each fitted on the rows before it."},
+	{backtest.TSCV1SE, []string{"folds", "loss"},
 		"The largest penalty within one standard error of the tscv minimum."},
-	{backtest.KFold, []string{"folds"},
-		"Least mean squared error over contiguous blocks, each fitted on all the others."},
-	{backtest.KFold1SE, []string{"folds"},
+	{backtest.KFold, []string{"folds", "loss"},
+		"Least loss over contiguous blocks, each fitted on all the others."},
+	{backtest.KFold1SE, []string{"folds", "loss"},
 		"The largest penalty within one standard error of the kfold minimum."},
 	{backtest.AIC, nil, "Least n log(RSS/n) + 2 df."},
 	{backtest.BIC, nil, "Least n log(RSS/n) + log(n) df."},
@@ -37,9 +37,17 @@ var ruleTypes = []struct {
 
 const defaultFolds = 10
 
+// The losses of a rule.
+const (
+	mse   = "mse"
+	qlike = "qlike"
+)
+
 var ruleSettings = []setting.Setting{
 	{Name: "folds", Type: setting.Whole, Bounds: setting.Bounds{Min: 2, Max: 1000}, Default: strconv.Itoa(defaultFolds),
 		Doc: "How many validation blocks."},
+	{Name: "loss", Column: "rule_loss", Type: setting.Word, Words: []string{mse, qlike}, Default: mse,
+		Doc: "What scores the blocks. qlike takes their forecasts as variances; a penalty with one <= 0 cannot win."},
 	{Name: "last", Type: setting.Whole, Bounds: rows, Default: "50",
 		Doc: "How many of the window's last rows are forecast."},
 	{Name: "fraction", Type: setting.Number, Bounds: setting.Bounds{Min: 0, Max: 1, OpenMin: true},
@@ -70,7 +78,10 @@ func settingsOfKind(kind backtest.RuleKind) []string {
 func settingsOfRule(rule backtest.Rule) iter.Seq2[setting.Setting, setting.Value] {
 	values := map[string]setting.Value{
 		"folds": setting.OfNumber(float64(rule.Folds)), "last": setting.OfNumber(float64(rule.Last)),
-		"fraction": setting.OfNumber(rule.Fraction),
+		"fraction": setting.OfNumber(rule.Fraction), "loss": setting.OfText(mse),
+	}
+	if rule.QLIKE {
+		values["loss"] = setting.OfText(qlike)
 	}
 	return func(yield func(setting.Setting, setting.Value) bool) {
 		for _, name := range settingsOfKind(rule.Kind) {
@@ -83,7 +94,10 @@ func settingsOfRule(rule backtest.Rule) iter.Seq2[setting.Setting, setting.Value
 
 // newRule takes a value of each setting of the kind, and none of the others.
 func newRule(kind backtest.RuleKind, v map[string]setting.Value) backtest.Rule {
-	return backtest.Rule{Kind: kind, Folds: v["folds"].Int(), Last: v["last"].Int(), Fraction: v["fraction"].Number()}
+	return backtest.Rule{
+		Kind: kind, Folds: v["folds"].Int(), Last: v["last"].Int(), Fraction: v["fraction"].Number(),
+		QLIKE: v["loss"].String() == qlike,
+	}
 }
 
 // readRules returns the distinct rules of a list, which is not nil.

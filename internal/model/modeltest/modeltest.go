@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -111,6 +112,7 @@ var (
 		{Kind: backtest.KFold1SE, Folds: 3}, {Kind: backtest.AIC}, {Kind: backtest.BIC},
 		{Kind: backtest.OOSMSE, Last: 4}, {Kind: backtest.OOSMAE, Last: 4}, {Kind: backtest.NardiRinaldo},
 		{Kind: backtest.Fixed, Fraction: 0.05},
+		{Kind: backtest.TSCV, Folds: 2, QLIKE: true},
 	}
 )
 
@@ -217,4 +219,24 @@ func InUnits(panel series.Panel, factor float64) series.Panel {
 			return x * factor
 		}
 	})
+}
+
+// Ragged returns six pairs at different levels, each with holidays of its own. The second
+// begins late, the third ends early, and the last is too short for most windows.
+func Ragged(days int) series.Panel {
+	random, panel := rand.New(rand.NewPCG(3, 4)), Simulated(days)
+	for i, s := range panel {
+		ragged := &series.Series{Pair: s.Pair, Columns: map[string][]float64{}}
+		for day, date := range s.Dates {
+			if random.IntN(12) == 0 || i == 1 && day < days/5 || i == 2 && day > days*3/4 || i == 5 && day > 50 {
+				continue
+			}
+			ragged.Dates = append(ragged.Dates, date)
+			for name, column := range s.Columns {
+				ragged.Columns[name] = append(ragged.Columns[name], column[day])
+			}
+		}
+		panel[i] = InUnits(series.Panel{ragged}, 1+float64(i))[0]
+	}
+	return panel
 }
