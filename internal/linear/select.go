@@ -36,6 +36,7 @@ type selector struct {
 func (s *selector) reset(w *window, constrained []bool) {
 	m := w.engine.model
 	s.window = w
+	s.foldPath.NoFreedom = true
 	s.weigher.reset(m, constrained)
 	s.solver.SetPenalty(len(m.Terms), s.weigher.penalty)
 

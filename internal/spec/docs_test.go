@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -48,12 +49,20 @@ func code(text string) string {
 	return "`" + text + "`"
 }
 
+// meaning adds the words that a setting takes to its description.
+func meaning(s setting.Setting) string {
+	if words := slices.DeleteFunc(slices.Clone(s.Words), func(word string) bool { return word == s.Default }); len(words) > 0 {
+		return s.Doc + " Also `" + strings.Join(words, "`, `") + "`."
+	}
+	return s.Doc
+}
+
 // docTables returns the rows of each table that the code defines, by its header.
 func docTables() map[string][][]string {
 	tables := map[string][][]string{}
 	add := func(header string, row ...string) { tables[header] = append(tables[header], row) }
 	for _, s := range append([]setting.Setting{nameSetting, pairsSetting, excludeSetting, benchmarkSetting, coefficientsSetting}, gridSettings...) {
-		add("| Key | Takes | Default | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Doc)
+		add("| Key | Default | Meaning |", code(s.Name), code(s.Default), meaning(s))
 	}
 	for _, limit := range []struct {
 		of   string
@@ -65,20 +74,24 @@ func docTables() map[string][][]string {
 	} {
 		add("| Limit on | At most |", limit.of, fmt.Sprint(limit.most))
 	}
-	for _, p := range model.Presets() {
-		add("| Type | Predictors | Own settings | Source |", code(p.Type), p.Formula, code(p.Defaults()), p.Source)
+	for i, p := range model.Presets() {
+		source := p.Source
+		if i > 0 && source != "" && source == model.Presets()[i-1].Source {
+			source = "same"
+		}
+		add("| Type | Predictors | Source |", code(p.Type), strings.ReplaceAll(p.Formula, "A(1), A(5), A(22), ", "HAR, "), source)
 	}
 	for _, word := range linear.Vocabulary() {
-		add("| Term | Also | Meaning |", code(word.Example), code(word.Short), word.Doc)
+		add("| Term | Meaning |", strings.TrimSuffix(code(word.Example)+", "+code(word.Short), ", "), word.Doc)
 	}
 	for _, s := range model.Settings() {
-		add("| Setting | Takes | Default | For | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.For, s.Doc)
+		add("| Setting | Default | Meaning |", code(s.Name), code(s.Default), meaning(s))
 	}
 	for _, t := range ruleTypes {
-		add("| Rule | Setting | Choice |", code(string(t.kind)), code(strings.Join(t.settings, ", ")), t.doc)
+		add("| Rule | Choice |", code(string(t.kind)), t.doc)
 	}
 	for _, s := range ruleSettings {
-		add("| Setting | Takes | Default | Meaning |", code(s.Name), s.Accepts(), code(s.Default), s.Doc)
+		add("| Rule setting | Default | Meaning |", code(s.Name), code(s.Default), meaning(s))
 	}
 	return tables
 }

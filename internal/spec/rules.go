@@ -45,13 +45,13 @@ const (
 
 var ruleSettings = []setting.Setting{
 	{Name: "folds", Type: setting.Whole, Bounds: setting.Bounds{Min: 2, Max: 1000}, Default: strconv.Itoa(defaultFolds),
-		Doc: "How many validation blocks."},
+		Doc: "How many blocks the tscv and kfold rules validate on."},
 	{Name: "loss", Column: "rule_loss", Type: setting.Word, Words: []string{mse, qlike}, Default: mse,
-		Doc: "What scores the blocks. qlike takes their forecasts as variances; a penalty with one <= 0 cannot win."},
+		Doc: "What scores those blocks."},
 	{Name: "last", Type: setting.Whole, Bounds: rows, Default: "50",
-		Doc: "How many of the window's last rows are forecast."},
+		Doc: "How many rows the oos rules forecast."},
 	{Name: "fraction", Type: setting.Number, Bounds: setting.Bounds{Min: 0, Max: 1, OpenMin: true},
-		Doc: "The penalty over lambda_max. It has no default."},
+		Doc: "The penalty of fixed, over lambda_max."},
 }
 
 // ruleTypeSetting takes none too, the rule that tables give models without a penalty.
