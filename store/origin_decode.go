@@ -1,10 +1,6 @@
 package store
 
-import (
-	"slices"
-
-	"github.com/apache/arrow/go/v17/parquet"
-)
+import "slices"
 
 // ForecastColumns is a set of the columns of Forecasts.
 type ForecastColumns uint16
@@ -35,33 +31,37 @@ func (t originTable) decode(r *groupReader, which ForecastColumns, rows *Rows) {
 	case coefficientTable:
 		c := &rows.Coefficients
 		c.Origin = r.dates(1, c.Origin)
-		names := r.text(2)
-		r.int32s = readColumn(r, 3, r.int32s, 0)
-		c.Terms, c.Term = distinct(names, c.Term, func(row int) Term { return Term{Name: string(names[row]), Lag: int(r.int32s[row])} })
+		var names []string
+		names, c.Term = r.texts(2, c.Term)
+		r.int32s = readInt32s(r, 3, r.int32s, 0)
+		if r.err == nil {
+			c.Terms = termsOf(names, r.int32s, c.Term)
+		}
 		c.Value, c.Standardized, c.TStat = r.floats(4, c.Value), r.floats(5, c.Standardized), r.floats(6, c.TStat)
 	default:
 		d := &rows.Diagnostics
 		d.Origin = r.dates(1, d.Origin)
-		names := r.text(2)
-		d.Names, d.Name = distinct(names, d.Name, func(row int) string { return string(names[row]) })
+		d.Names, d.Name = r.texts(2, d.Name)
 		d.Value = r.floats(3, d.Value)
 	}
 }
 
+// axisColumns is how many columns of the forecasts are constant within a cell. They come first.
+const axisColumns = 7
+
 func decodeForecasts(r *groupReader, which ForecastColumns, f *Forecasts) {
-	const axisColumns = 7
 	for i, read := range []func(column int){
 		func(column int) { f.Origin = r.dates(column, f.Origin) },
 		func(column int) { f.TargetEnd = r.dates(column, f.TargetEnd) },
 		func(column int) { f.Forecast = r.floats(column, f.Forecast) },
 		func(column int) { f.Realized = r.floats(column, f.Realized) },
 		func(column int) { f.Raw = r.floats(column, f.Raw) },
-		func(column int) { f.Filtered = readColumn(r, column, f.Filtered, false) },
+		func(column int) { f.Filtered = r.bools(column, f.Filtered) },
 		func(column int) { f.Penalty = r.floats(column, f.Penalty) },
-		func(column int) { f.PenaltyIndex = readColumn(r, column, f.PenaltyIndex, -1) },
-		func(column int) { f.Active = readColumn(r, column, f.Active, -1) },
+		func(column int) { f.PenaltyIndex = readInt32s(r, column, f.PenaltyIndex, -1) },
+		func(column int) { f.Active = readInt32s(r, column, f.Active, -1) },
 		func(column int) { f.KKT = r.floats(column, f.KKT) },
-		func(column int) { f.Converged = readColumn(r, column, f.Converged, false) },
+		func(column int) { f.Converged = r.bools(column, f.Converged) },
 	} {
 		if which&(1<<i) != 0 {
 			read(axisColumns + i)
@@ -69,21 +69,29 @@ func decodeForecasts(r *groupReader, which ForecastColumns, f *Forecasts) {
 	}
 }
 
-// distinct returns one value for each different name, and each row's index among them.
-func distinct[T any](names []parquet.ByteArray, choices []int32, valueAt func(row int) T) ([]T, []int32) {
-	var values []T
-	choiceOf := map[string]int32{}
-	choices = choices[:0]
-	for row, name := range names {
-		choice, known := choiceOf[string(name)]
-		if !known {
-			choice = int32(len(values))
-			choiceOf[string(name)] = choice
-			values = append(values, valueAt(row))
-		}
-		choices = append(choices, choice)
+// termsOf returns a term for each name and lag that the rows have, and makes their choices of a
+// name refer to those. Cells of different models may give one name different lags.
+func termsOf(names []string, lags, choices []int32) []Term {
+	const unset = -1
+	terms := make([]Term, len(names))
+	for i, name := range names {
+		terms[i] = Term{Name: name, Lag: unset}
 	}
-	return values, choices
+	others := map[Term]int32{}
+	for row, choice := range choices {
+		first, lag := &terms[choice], int(lags[row])
+		if first.Lag == unset {
+			first.Lag = lag
+		} else if first.Lag != lag {
+			term := Term{Name: first.Name, Lag: lag}
+			if others[term] == 0 {
+				others[term] = int32(len(terms))
+				terms = append(terms, term)
+			}
+			choices[row] = others[term]
+		}
+	}
+	return terms
 }
 
 // cut returns one cell's rows of a decoded group. It may be called once a cell.

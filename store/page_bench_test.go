@@ -2,10 +2,7 @@ package store
 
 import (
 	"io"
-	"math"
-	"os"
 	"path/filepath"
-	"slices"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/parquet"
@@ -15,8 +12,8 @@ import (
 	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
-// BenchmarkPages is why this package encodes its own pages. It writes the same table of
-// forecasts with them, and with Arrow's column writers from values that are laid out already.
+// BenchmarkPages is why this package encodes and decodes its own pages. It reads and writes one
+// table of forecasts so, and with Arrow's column readers and writers, whose values are laid out already.
 func BenchmarkPages(b *testing.B) {
 	var cells []*result
 	for i, rows := range benchmarkBlocks("har") {
@@ -36,69 +33,77 @@ func BenchmarkPages(b *testing.B) {
 		}
 	}
 	writeOwn()
-	columns := arrowColumns(b, path)
-	for name, write := range map[string]func(){"own": writeOwn, "arrow": func() { writeWithArrow(b, path, columns) }} {
-		b.Run(name, func(b *testing.B) {
+	columns := readWithArrow(b, path, 0)
+	readOwn := func() {
+		p, err := openPart(forecastTable, path)
+		if err == nil {
+			_, err = p.decode(path, &p.Groups[0])
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
+	for _, c := range []struct {
+		name string
+		step func()
+	}{
+		{"read/own", readOwn}, {"read/arrow", func() { readWithArrow(b, path, axisColumns) }},
+		{"write/own", writeOwn}, {"write/arrow", func() { writeWithArrow(b, path, columns) }},
+	} {
+		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				write()
+				c.step()
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(cells)*benchmarkOrigins), "ns/row")
 		})
 	}
 }
 
-// arrowColumns reads a table of one row group, and returns a way to write each column again.
-func arrowColumns(b *testing.B, path string) (columns []func(file.ColumnChunkWriter) error) {
-	f, err := os.Open(path)
+// readWithArrow reads a table of one row group, less its first columns, and returns a way to write each again.
+func readWithArrow(b *testing.B, path string, first int) (columns []func(file.ColumnChunkWriter) error) {
+	reader, err := file.OpenParquetFile(path, false)
 	if err != nil {
 		b.Fatal(err)
 	}
-	defer closeRead(f)
-	x, _, err := readIndex(f)
-	if err != nil {
-		b.Fatal(err)
-	}
-	r := &groupReader{group: &x.Groups[0]}
-	r.start(f, x)
-	for i, field := range x.Fields {
-		switch field.Kind {
-		case Float:
-			columns = append(columns, arrowColumn(r, i, math.NaN()))
-		case Text:
-			columns = append(columns, arrowColumn(r, i, parquet.ByteArray(nil)))
-		case Bool:
-			columns = append(columns, arrowColumn(r, i, false))
-		default:
-			columns = append(columns, arrowColumn(r, i, int32(0)))
+	defer func() { _ = reader.Close() }()
+	group := reader.RowGroup(0)
+	for i := first; i < group.NumColumns(); i++ {
+		column, err := group.Column(i)
+		if err != nil {
+			b.Fatal(err)
 		}
-	}
-	if r.err != nil {
-		b.Fatal(r.err)
+		read := map[parquet.Type]func(*testing.B, file.ColumnChunkReader, int64) func(file.ColumnChunkWriter) error{
+			parquet.Types.Double: arrowColumn[float64], parquet.Types.ByteArray: arrowColumn[parquet.ByteArray],
+			parquet.Types.Boolean: arrowColumn[bool], parquet.Types.Int32: arrowColumn[int32],
+		}[column.Type()]
+		columns = append(columns, read(b, column, group.NumRows()))
 	}
 	return columns
 }
 
-type batchWriter[T any] interface {
-	WriteBatch(values []T, definitions, repetitions []int16) (int64, error)
-}
-
-func arrowColumn[T any](r *groupReader, column int, null T) func(file.ColumnChunkWriter) error {
-	var values []T
-	for row, value := range readColumn(r, column, nil, null) {
-		if r.levels[row] > 0 {
-			values = append(values, value)
-		}
+type (
+	batchReader[T any] interface {
+		ReadBatch(size int64, values []T, definitions, repetitions []int16) (rows int64, read int, err error)
 	}
-	levels := slices.Clone(r.levels)
+	batchWriter[T any] interface {
+		WriteBatch(values []T, definitions, repetitions []int16) (int64, error)
+	}
+)
+
+func arrowColumn[T any](b *testing.B, r file.ColumnChunkReader, rows int64) func(file.ColumnChunkWriter) error {
+	values, levels := make([]T, rows), make([]int16, rows)
+	_, read, err := r.(batchReader[T]).ReadBatch(rows, values, levels, nil)
+	if err != nil {
+		b.Fatal(err)
+	}
 	return func(w file.ColumnChunkWriter) error {
-		_, err := w.(batchWriter[T]).WriteBatch(values, levels, nil)
+		_, err := w.(batchWriter[T]).WriteBatch(values[:read], levels, nil)
 		return err
 	}
 }
 
 // writeWithArrow makes the same choices: Snappy, and dictionaries and statistics for the axes alone.
 func writeWithArrow(b *testing.B, path string, columns []func(file.ColumnChunkWriter) error) {
-	const axisColumns = 7
 	fields := forecastTable.fields()
 	options := []parquet.WriterProperty{parquet.WithCompression(compress.Codecs.Snappy)}
 	for _, f := range fields[axisColumns:] {

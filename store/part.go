@@ -161,7 +161,7 @@ func (p *part) decode(path string, g *group) (*Rows, error) {
 	defer closeRead(f)
 	r := groupReaders.Get().(*groupReader)
 	defer groupReaders.Put(r)
-	r.start(f, p.index)
+	r.start(f)
 	r.group = g
 	rows := new(Rows)
 	p.table.decode(r, AllColumns, rows)
@@ -178,7 +178,7 @@ func (p *part) scan(wanted func(*entry) bool, which ForecastColumns, buffer func
 	defer closeRead(f)
 	r := groupReaders.Get().(*groupReader)
 	defer groupReaders.Put(r)
-	r.start(f, p.index)
+	r.start(f)
 	for i := range p.Groups {
 		if r.group = &p.Groups[i]; !r.group.holds(wanted) {
 			continue

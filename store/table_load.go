@@ -15,7 +15,7 @@ func loadColumns(path string) ([]Column, error) {
 	}
 	r := groupReaders.Get().(*groupReader)
 	defer groupReaders.Put(r)
-	r.start(f, x)
+	r.start(f)
 	columns := make([]Column, len(x.Fields))
 	for i, field := range x.Fields {
 		columns[i] = Column{Name: field.Name, Kind: field.Kind, Zone: field.Zone}
@@ -35,22 +35,20 @@ func (r *groupReader) appendTo(c *Column, column int) {
 		c.Floats = append(c.Floats, r.floats(column, nil)...)
 		return
 	case Int, Timestamp:
-		c.Ints = append(c.Ints, readColumn[int64](r, column, nil, 0)...)
+		c.Ints = append(c.Ints, r.int64s(column)...)
 	case Day:
-		for _, day := range readColumn[int32](r, column, nil, 0) {
+		for _, day := range readInt32s[int32](r, column, nil, 0) {
 			c.Ints = append(c.Ints, int64(day))
 		}
 	case Bool:
-		for _, value := range readColumn(r, column, nil, false) {
+		for _, value := range r.bools(column, nil) {
 			c.Ints = append(c.Ints, oneIf(value))
 		}
 	default:
-		last := "" // equal neighbours share their memory
-		for _, text := range r.text(column) {
-			if string(text) != last {
-				last = string(text)
-			}
-			c.Texts = append(c.Texts, last)
+		texts, choices := r.texts(column, nil)
+		texts = append([]string{""}, texts...) // for nulls
+		for _, choice := range choices {
+			c.Texts = append(c.Texts, texts[choice+1])
 		}
 	}
 	if nulls := r.nulls(); nulls != nil || c.Nulls != nil {

@@ -98,3 +98,27 @@ func TestDateIsTheDayInTheStampsOwnZone(t *testing.T) {
 		}
 	}
 }
+
+func TestCellsKeepTheirOwnLagsOfATermOfOneName(t *testing.T) {
+	dir := t.TempDir()
+	w := mustResume(t, dir, samplePlan("lasso-0", "lasso-1"))
+	for cell := range 2 {
+		rows := sampleRows("lasso", 0, 3)
+		rows.Coefficients.Terms[1].Lag = 10 + cell
+		w.Begin(cell, []int{3})
+		if err := w.Add(cell, Block{Rows: rows}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := w.Finish(); err != nil {
+		t.Fatal(err)
+	}
+	var lags []int
+	err := mustOpen(t, dir).ScanCoefficients([]string{"lasso-0", "lasso-1"}, func(_ string, rows *Coefficients) error {
+		lags = append(lags, rows.Terms[rows.Term[1]].Lag)
+		return nil
+	})
+	if err != nil || len(lags) != 2 || lags[0] != 10 || lags[1] != 11 {
+		t.Errorf("the lags are %v, %v", lags, err)
+	}
+}
