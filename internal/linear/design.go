@@ -257,16 +257,20 @@ func (d *Design) addOtherPairs(panel series.Panel) error {
 		d.inputs = append(d.inputs, in)
 		d.reach = append(d.reach, 0)
 	}
-	most := 0
-	for _, term := range d.factors {
-		most = max(most, d.Model.Terms[term].Days)
-	}
-	if most > len(d.others) {
+	if most := d.mostFactors(); most > len(d.others) {
 		return fmt.Errorf("model %s takes %d factors from pairs other than %s, but there are only %d; "+
 			"lower factors or add to factor_pairs",
 			d.Model.Name, most, d.Series.Pair, len(d.others))
 	}
 	return nil
+}
+
+// mostFactors returns the last principal component among the terms.
+func (d *Design) mostFactors() (most int) {
+	for _, term := range d.factors {
+		most = max(most, d.Model.Terms[term].Days)
+	}
+	return most
 }
 
 // Weighted reports whether rows have unequal weights.

@@ -3,10 +3,7 @@ package linear
 import (
 	"errors"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack"
-	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/volgrid/volgrid/solvers"
 )
@@ -19,7 +16,7 @@ type Blender struct {
 	design *Design
 	blends []solvers.Blend // the quarticity terms, then the factors
 
-	vectors, values, work []float64
+	components components
 }
 
 // Reset readies the blender for a design.
@@ -37,9 +34,7 @@ func (b *Blender) Reset(d *Design) {
 	for _, term := range d.factors {
 		b.blends = append(b.blends, solvers.Blend{Term: term, Columns: d.others, Weights: make([]float64, n)})
 	}
-	b.vectors = resized(b.vectors, n*n)
-	b.values = resized(b.values, n)
-	b.work = resized(b.work, 3*n)
+	b.components.reset(n, d.mostFactors())
 }
 
 // Active reports whether any term depends on the window.
@@ -74,18 +69,17 @@ func (b *Blender) updateFactors(window *solvers.Moments, blends []solvers.Blend)
 	n := len(others)
 	for i, column := range others {
 		for j := i; j < n; j++ {
-			b.vectors[i*n+j] = window.Covariance(column, others[j])
+			covariance := window.Covariance(column, others[j])
+			b.components.matrix[i*n+j] = covariance
+			b.components.matrix[j*n+i] = covariance
 		}
 	}
-	if !(gonum.Implementation{}).Dsyev(lapack.EVCompute, blas.Upper, n, b.vectors, n, b.values, b.work, len(b.work)) {
+	if !b.components.find() {
 		return false
 	}
 	for i := range blends {
 		blend := &blends[i]
-		component := n - b.design.Model.Terms[blend.Term].Days // eigenvalues ascend
-		for j := range others {
-			blend.Weights[j] = b.vectors[j*n+component]
-		}
+		copy(blend.Weights, b.components.vector(b.design.Model.Terms[blend.Term].Days-1))
 		// An eigenvector's sign is arbitrary; this one rises with the markets.
 		if floats.Sum(blend.Weights) < 0 {
 			floats.Scale(-1, blend.Weights)
