@@ -157,6 +157,17 @@ func (s *Source) setSimulation(key, text string) (err error) {
 	return err
 }
 
+// SimulatedPairs returns how many series the entry simulates and keeps, which is 0 for files.
+func (s *Source) SimulatedPairs() int {
+	switch {
+	case s.simulation == nil:
+		return 0
+	case s.pair != "":
+		return 1
+	}
+	return s.simulation.Pairs
+}
+
 func parseCount(key, text string, most int) (int, error) {
 	n, err := strconv.Atoi(text)
 	if err != nil || n < 1 || n > most {

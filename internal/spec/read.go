@@ -39,7 +39,7 @@ func (r *reader) readSpec(root *node) (*Spec, error) {
 	if len(s.models) == 0 {
 		return nil, r.errorf(root.line, "the spec needs models, such as models: [har, lasso-har]")
 	}
-	if err := s.checkSize(max(1, len(s.pairs.values))); err != nil {
+	if err := s.checkSize(s.leastPairs()); err != nil {
 		return nil, err
 	}
 	for _, entry := range s.models {

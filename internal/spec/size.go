@@ -16,6 +16,17 @@ func (s *Spec) checkSize(pairs int) error {
 	return nil
 }
 
+// leastPairs returns how many pairs the spec is known to forecast before its data is read or simulated.
+func (s *Spec) leastPairs() int {
+	pairs := len(s.pairs.values)
+	if pairs == 0 || pairs == 1 && s.pairs.has("all") {
+		for i := range s.Data {
+			pairs = max(pairs, s.Data[i].SimulatedPairs())
+		}
+	}
+	return max(1, pairs-len(s.excluded.values))
+}
+
 // size counts the spec's models, and its cells for one pair.
 func (s *Spec) size() (models, cells float64) {
 	for _, e := range s.models {

@@ -276,3 +276,23 @@ func TestLoad(t *testing.T) {
 		wantFault(t, err, path, reason)
 	}
 }
+
+func TestAVersionDirectiveIsRead(t *testing.T) {
+	for _, opening := range []string{"%YAML 1.2\n---\n", "# A study\r\n%YAML 1.2 # latest\r\n---\r\n", "%YAML 1.1\n---\n", "%YAML 1.2\n"} {
+		mustParse(t, opening+withData+"models: har")
+		_, err := Parse("test.yaml", opening+withData+"models: haar", nil)
+		if line := fmt.Sprintf("test.yaml:%d:", strings.Count(opening+withData, "\n")+1); err == nil || !strings.Contains(err.Error(), line) {
+			t.Errorf("%q: got %v, want an error at %s", opening, err, line)
+		}
+	}
+}
+
+func TestTooManySimulatedCellsAreRefusedBeforeSimulating(t *testing.T) {
+	const sweep = "data: [{simulate: {pairs: 10000, days: 1500}}]\nmodels: {type: hexp, kappa: {from: 0.5, to: 0.99, step: 0.001}}\n"
+	for more, refused := range map[string]bool{"": true, "pairs: all": true, "pairs: [SIM1, SIM2]": false} {
+		_, err := Parse("test.yaml", sweep+more, nil)
+		if refused != (err != nil) || refused && !strings.Contains(err.Error(), "4910000 cells") {
+			t.Errorf("%q: got %v", more, err)
+		}
+	}
+}

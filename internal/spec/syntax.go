@@ -11,6 +11,8 @@ import (
 )
 
 var (
+	// The library refuses any version but 1.1. Here a scalar is read by its key, and so alike in all.
+	versionLine   = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.\d+[^\r\n]*`)
 	codeFence     = regexp.MustCompile("(?m)^```.*")
 	spaceInSyntax = regexp.MustCompile("(?m)(^|[:,-])[ \u00a0]+")
 )
@@ -27,6 +29,7 @@ func unpaste(content string) string {
 // decodeAll returns the root of each YAML document.
 func decodeAll(content string) ([]*yaml.Node, error) {
 	var roots []*yaml.Node
+	content = versionLine.ReplaceAllString(content, "")
 	for decoder := yaml.NewDecoder(strings.NewReader(content)); ; {
 		var document yaml.Node
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
