@@ -40,7 +40,9 @@ func (f *factor) empty() {
 
 // solve returns the inverse times rhs. The result holds until the next call.
 func (f *factor) solve(rhs []float64) []float64 {
-	if f.size > 0 {
+	if f.size <= fewTerms {
+		f.solveFew(rhs)
+	} else {
 		width, offsets := padded(f.size), f.offsets[:f.size]
 		combine(f.half[:width], 0, f.zero, f.columns, offsets, rhs, nil)
 		combine(f.solution[:width], 0, f.zero, f.rows, offsets, f.half, nil)

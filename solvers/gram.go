@@ -1,12 +1,16 @@
 package solvers
 
+import "slices"
+
 // A Gram is the least-squares problem of some rows of a window, in standardized
 // terms: its mean squared residual is yy - 2 c'b + b'Gb. The intercept, if there
 // is one, is fitted on those rows. Columns of G are computed when first used.
 type Gram struct {
-	moments          *Moments
-	skipFrom, skipTo int // segments left out
-	terms, stride    int
+	moments       *Moments
+	segments      []int     // the offsets, within a column of the moments, of the segments that are in
+	end           int       // of those segments
+	weights       []float64 // for each of them
+	terms, stride int
 
 	perWeight float64
 	means     []float64 // by column, about the shift; 0 without an intercept
@@ -38,33 +42,64 @@ func (g *Gram) loadSegments(m *Moments, skipFrom, skipTo int) {
 	d := m.data
 	if g.terms != m.count || len(g.means) != d.stride {
 		g.terms, g.stride = m.count, padded(m.count)
-		g.columns, g.c = aligned(g.columns, g.terms*g.stride), aligned(g.c, g.stride)
+		g.columns, g.c = aligned(g.columns, g.terms*g.stride), zeros(g.c, g.stride)
+		clear(g.columns[:min(len(g.columns), lanes*lanes)]) // loadNarrow leaves the padding
 		g.means, g.raw = aligned(g.means, d.stride), aligned(g.raw, d.stride)
 		g.loaded, g.blended = sized(g.loaded, g.terms), sized(g.blended, g.terms)
 	}
-	g.moments, g.skipFrom, g.skipTo = m, skipFrom, skipTo
+	g.moments = m
 	g.load++
-
-	m.sumSegments(g.means, d.one(), skipFrom, skipTo)
-	g.perWeight = 1 / g.means[d.one()]
-	keep := g.perWeight
-	if !d.intercept {
-		keep = 0
+	g.segments, g.end = g.segments[:0], 0
+	for s := range m.segments() {
+		if s < skipFrom || s >= skipTo {
+			g.segments, g.end = append(g.segments, s*d.stride), s+1
+		}
 	}
-	combine(g.means, keep, g.means, nil, nil, nil, nil)
+	g.weights = slices.Grow(g.weights[:0], len(g.segments))[:len(g.segments)]
+	if m.narrow() && len(m.blends) == 0 && g.end > 0 {
+		g.loadNarrow()
+		return
+	}
 
-	m.terms.reset()
-	level := g.selectColumn(d.target(), m.targetInverse)
-	combine(g.raw, -level, g.means, m.products, m.terms.offsets, m.terms.weights, nil)
-	g.yy = g.raw[d.target()] * m.targetInverse
-	g.standardize(g.c)
+	ones := m.products[m.column(d.one(), g.end):]
+	g.perWeight = 1 / g.sumAt(ones, d.one())
+	if d.intercept {
+		g.addProducts(g.means, 0, d.shift, d.one(), 1, nil)
+	} else {
+		clear(g.means)
+	}
+	target, mean := d.target(), g.means[d.target()]
+	meanSquare := g.sumAt(m.products[m.column(target, g.end):], target) * g.perWeight
+	g.yy = (meanSquare - mean*mean) * m.targetInverse * m.targetInverse
+	g.covariances(g.c, target, m.targetInverse)
 }
 
-// selectColumn lists a column's segments for its mean products times weight,
-// and returns its mean times weight.
-func (g *Gram) selectColumn(j int, weight float64) float64 {
-	g.moments.selectSegments(j, weight*g.perWeight, g.skipFrom, g.skipTo)
-	return weight * g.means[j]
+// sumAt returns the sum over g's segments of one of a column's products.
+func (g *Gram) sumAt(products []float64, j int) float64 {
+	sum := 0.0
+	for _, at := range g.segments {
+		sum += products[at+j]
+	}
+	return sum
+}
+
+// addProducts sets dst = scale * (keep*start + weight * column j's mean products with every column).
+func (g *Gram) addProducts(dst []float64, keep float64, start []float64, j int, weight float64, scale []float64) {
+	weight *= g.perWeight
+	for i := range g.weights {
+		g.weights[i] = weight
+	}
+	combine(dst, keep, start, g.moments.products[g.moments.column(j, g.end):], g.segments, g.weights, scale)
+}
+
+// covariances sets dst to those of column j, times weight, with every standardized term.
+func (g *Gram) covariances(dst []float64, j int, weight float64) {
+	if m := g.moments; len(m.blends) == 0 {
+		g.addProducts(dst, -weight*g.means[j], g.means, j, weight, m.inverse)
+		return
+	}
+	g.addProducts(g.raw, -weight*g.means[j], g.means, j, weight, nil)
+	g.standardize(dst)
 }
 
 // standardize turns raw, the covariances of something with every column, into
@@ -96,21 +131,19 @@ func (g *Gram) column(j int) []float64 {
 
 func (g *Gram) compute(dst []float64, j int) {
 	m := g.moments
-	m.terms.reset()
-	var level float64
-	if b := m.blendOf[j]; b == nil {
-		level = g.selectColumn(j, m.inverse[j])
-	} else {
-		level = g.selectColumn(m.data.one(), b.Constant*m.inverse[j])
-		for i, column := range b.Columns {
-			level += g.selectColumn(column, b.Weights[i]*m.inverse[j])
-		}
-	}
-	if len(m.blends) == 0 {
-		combine(dst, -level, g.means, m.products, m.terms.offsets, m.terms.weights, m.inverse)
+	b, scale := m.blendOf[j], m.inverse[j]
+	if b == nil {
+		g.covariances(dst, j, scale)
 		return
 	}
-	combine(g.raw, -level, g.means, m.products, m.terms.offsets, m.terms.weights, nil)
+	mean := b.Constant * g.means[m.data.one()]
+	for i, column := range b.Columns {
+		mean += b.Weights[i] * g.means[column]
+	}
+	g.addProducts(g.raw, -scale*mean, g.means, m.data.one(), b.Constant*scale, nil)
+	for i, column := range b.Columns {
+		g.addProducts(g.raw, 1, g.raw, column, b.Weights[i]*scale, nil)
+	}
 	g.standardize(dst)
 }
 

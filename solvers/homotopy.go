@@ -90,12 +90,14 @@ func (h *homotopy) fit(s *Solver, g *Gram, path *Path) int {
 
 // countAbove returns how many of the decreasing penalties are at least knot.
 func countAbove(penalties []float64, knot float64) int {
-	for i, lambda := range penalties {
-		if lambda < knot {
-			return i
-		}
+	count := 0
+	for count+lanes <= len(penalties) && penalties[count+lanes-1] >= knot {
+		count += lanes
 	}
-	return len(penalties)
+	for count < len(penalties) && penalties[count] >= knot {
+		count++
+	}
+	return count
 }
 
 // start takes up the fit at an infinite penalty.
@@ -167,13 +169,13 @@ func (h *homotopy) dismiss(j int) {
 
 // sweptColumn computes column j of the swept matrix in the place of the next vector.
 func (h *homotopy) sweptColumn(j int) []float64 {
-	n, stride := len(h.swept), len(h.level)
+	n, stride, column := len(h.swept), len(h.level), h.gram.column(j)
 	weights, entries := h.weights[:n], h.vectors[j:]
 	for i, perPivot := range h.perPivots[:n] {
 		weights[i] = -entries[i*stride] * perPivot
 	}
 	w := h.vectors[n*stride:][:stride]
-	combine(w, 1, h.gram.column(j), h.vectors, h.offsets[:n], weights, nil)
+	combine(w, 1, column, h.vectors, h.offsets[:n], weights, nil)
 	return w
 }
 

@@ -46,7 +46,7 @@ func (m *Moments) Move(cuts []int) {
 	from, to := cuts[0], cuts[len(cuts)-1]
 	if len(cuts) != len(m.cuts) || !m.slideSquares(from, to) {
 		columns := m.data.columns + 2
-		m.products = aligned(m.products, columns*(len(cuts)-1)*m.data.stride)
+		m.products = aligned(m.products, max(columns, lanes)*(len(cuts)-1)*m.data.stride)
 		m.current = sized(m.current, columns)
 		m.covered = sized(m.covered, columns*(len(cuts)-1))
 		clear(m.squares)
@@ -78,9 +78,15 @@ func (m *Moments) slideSquares(from, to int) bool {
 }
 
 func (m *Moments) addSquares(from, to int, sign float64) {
-	squares := m.squares[:m.data.columns+2]
+	squares, work := m.squares, m.scratch[:len(m.squares)]
 	for i := from; i < to; i++ {
-		for j, x := range m.data.row(i)[:len(squares)] {
+		row := m.data.row(i)
+		if len(row) > 2*lanes {
+			combine(work, sign, row, nil, nil, nil, row)
+			addScaled(squares, 1, work)
+			continue
+		}
+		for j, x := range row[:m.data.columns+2] {
 			squares[j] += sign * x * x
 		}
 	}
@@ -98,6 +104,10 @@ func (m *Moments) column(j, end int) int {
 }
 
 func (m *Moments) catchUp(j, end int) {
+	if m.narrow() {
+		m.catchUpNarrow()
+		return
+	}
 	d, stride, first := m.data, m.data.stride, j*m.segments()
 	offsets, weights := m.rows.offsets, m.rows.weights
 	for s := m.current[j]; s < end; s++ {

@@ -48,15 +48,16 @@ func (m *Moments) Standardize(terms int, blends []Blend) {
 	}
 	s.count, s.blends = terms, blends
 
-	sums := m.scratch[:d.stride]
-	m.sumSegments(sums, d.one(), 0, 0)
+	sums := m.sumOf(m.scratch[:d.stride], d.one(), 0, m.segments())
 	perWeight := 1 / sums[d.one()]
 	s.drifted = false
-	for j := range d.columns + 1 {
-		mean, meanSquare := sums[j]*perWeight, m.squares[j]*perWeight
-		s.mean[j] = mean + d.shift[j]
+	means := s.mean[:d.columns+1]
+	deviations, shift, squares := s.deviation[:len(means)], d.shift[:len(means)], m.squares[:len(means)]
+	for j, sum := range sums[:len(means)] {
+		mean, meanSquare := sum*perWeight, squares[j]*perWeight
+		means[j] = mean + shift[j]
 		variance := meanSquare - mean*mean
-		s.deviation[j] = deviation(variance, meanSquare, s.mean[j])
+		deviations[j] = deviation(variance, meanSquare, means[j])
 		if variance*farthestDrift < meanSquare {
 			s.drifted = d.intercept
 		}
@@ -70,8 +71,9 @@ func (m *Moments) Standardize(terms int, blends []Blend) {
 	for i := range blends {
 		m.standardizeBlend(&blends[i])
 	}
-	for j := range terms {
-		s.inverse[j] = inverse(s.deviation[j])
+	inverses := s.inverse[:terms]
+	for j, sd := range deviations[:terms] {
+		inverses[j] = inverse(sd)
 	}
 }
 
@@ -106,27 +108,6 @@ func inverse(x float64) float64 {
 	return 1 / x
 }
 
-// sumSegments sets dst to column j's products over all segments but skipFrom to skipTo-1.
-func (m *Moments) sumSegments(dst []float64, j, skipFrom, skipTo int) {
-	m.terms.reset()
-	m.selectSegments(j, 1, skipFrom, skipTo)
-	combine(dst, 0, m.data.shift, m.products, m.terms.offsets, m.terms.weights, nil)
-}
-
-func (m *Moments) selectSegments(j int, weight float64, skipFrom, skipTo int) {
-	end := m.segments()
-	if skipTo == end {
-		end = skipFrom
-	}
-	at, stride := m.column(j, end), m.data.stride
-	for s := range skipFrom {
-		m.terms.add(at+s*stride, weight)
-	}
-	for s := skipTo; s < m.segments(); s++ {
-		m.terms.add(at+s*stride, weight)
-	}
-}
-
 // Deviation returns the standard deviation of a term, or of a column beyond
 // the terms, as of Standardize. It is 0 for a constant.
 func (m *Moments) Deviation(term int) float64 { return m.deviation[term] }
@@ -152,8 +133,10 @@ func (m *Moments) Term(row, term int) float64 {
 func (m *Moments) Unscale(dst, standardized []float64) (intercept float64) {
 	intercept = m.targetMean
 	for j, b := range standardized {
-		dst[j] = b * m.inverse[j] * m.targetDeviation
-		intercept -= dst[j] * m.mean[j]
+		if dst[j] = 0; b != 0 {
+			dst[j] = b * m.inverse[j] * m.targetDeviation
+			intercept -= dst[j] * m.mean[j]
+		}
 	}
 	if !m.data.intercept {
 		return 0

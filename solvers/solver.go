@@ -126,9 +126,13 @@ func (s *Solver) MaxPenalty(g *Gram) float64 {
 	if s.grouped.groups != nil {
 		return s.grouped.on(g).maxPenalty()
 	}
-	s.fitUnpenalized(g)
+	gradients := g.c
+	if s.setScale(1); s.anyFree {
+		s.fitUnpenalized(g)
+		gradients = s.gradient
+	}
 	largest := 0.0
-	for j, gradient := range s.gradient[:s.terms] {
+	for j, gradient := range gradients[:s.terms] {
 		weight := s.upper[j]
 		if weight == 0 {
 			weight = s.ridge[j] * ridgeAlpha
@@ -195,9 +199,10 @@ func (s *Solver) Violation(g *Gram, lambda float64, b []float64) float64 {
 
 func (s *Solver) violation(lambda float64, b []float64) float64 {
 	worst := 0.0
+	gradients, ridge, upper, lower := s.gradient[:len(b)], s.ridge[:len(b)], s.upper[:len(b)], s.lower[:len(b)]
 	for j, slope := range b {
-		gradient := s.gradient[j] - lambda*s.ridge[j]*slope
-		over, under := gradient-lambda*s.upper[j], -gradient-lambda*s.lower[j]
+		gradient := gradients[j] - lambda*ridge[j]*slope
+		over, under := gradient-lambda*upper[j], -gradient-lambda*lower[j]
 		switch {
 		case slope > 0:
 			under = -over
