@@ -9,7 +9,7 @@
 // training fold, and a [Solver] solves it. Once warmed up, none of them
 // allocates. None is safe for concurrent use.
 //
-// Inner loops run on AVX-512, on AVX2 with FMA, or in pure Go: see [Kernel].
+// Inner loops run on AVX-512, on AVX2 with FMA, on NEON, or in pure Go: see [Kernel].
 //
 // # References
 //
@@ -34,3 +34,4 @@
 package solvers
 
 //go:generate go run -C asmgen . -out ../kernels_amd64.s -stubs ../kernels_stubs_amd64.go -pkg solvers
+//go:generate go run -C asmgen ./neon ../kernels_arm64.s

@@ -8,14 +8,14 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-func bestKernel() kernelKind {
+func offeredKernels() []kernelKind {
 	switch {
 	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return generic
+		return []kernelKind{generic}
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL:
-		return avx512
+		return []kernelKind{generic, avx2, avx512}
 	default:
-		return avx2
+		return []kernelKind{generic, avx2}
 	}
 }
 

@@ -1,8 +1,8 @@
-//go:build !amd64 || noasm
+//go:build (!amd64 && !arm64) || noasm
 
 package solvers
 
-func bestKernel() kernelKind { return generic }
+func offeredKernels() []kernelKind { return []kernelKind{generic} }
 
 func combine(dst []float64, keep float64, start, columns []float64, offsets []int, weights, scale []float64) {
 	combineGeneric(dst, keep, start, columns, offsets, weights, scale)

@@ -221,20 +221,24 @@ func TestInnerProduct(t *testing.T) {
 }
 
 func TestChooseKernel(t *testing.T) {
+	intel, arm := []kernelKind{generic, avx2, avx512}, []kernelKind{generic, neon}
 	for _, c := range []struct {
-		wanted     string
-		best, want kernelKind
-		complaint  string
+		wanted    string
+		offered   []kernelKind
+		want      kernelKind
+		complaint string
 	}{
-		{"", avx512, avx512, ""},
-		{"AVX2", avx512, avx2, ""},
-		{"generic", avx2, generic, ""},
-		{"avx512", avx2, avx2, "offer generic, avx2"},
-		{"sse", avx2, avx2, "choose from generic, avx2, avx512"},
+		{"", intel, avx512, ""},
+		{"", arm, neon, ""},
+		{"AVX2", intel, avx2, ""},
+		{"generic", arm, generic, ""},
+		{"avx512", intel[:2], avx2, "offer generic, avx2"},
+		{"avx2", arm, neon, "offer generic, neon"},
+		{"sse", intel[:2], avx2, "choose from generic, avx2, avx512, neon"},
 	} {
-		got, err := chooseKernel(c.wanted, c.best)
+		got, err := chooseKernel(c.wanted, c.offered)
 		if got != c.want || (err == nil) != (c.complaint == "") || err != nil && !strings.Contains(err.Error(), c.complaint) {
-			t.Errorf("%q with %s at best: got %s, %v", c.wanted, kernelNames[c.best], kernelNames[got], err)
+			t.Errorf("%q among %v: got %s, %v", c.wanted, c.offered, kernelNames[got], err)
 		}
 	}
 }

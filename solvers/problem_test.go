@@ -173,7 +173,7 @@ func eachKernel[T interface {
 	Run(string, func(T)) bool
 }](t T, f func(T)) {
 	defer func(chosen kernelKind) { kernel = chosen }(kernel)
-	for kernel = generic; kernel <= bestKernel(); kernel++ {
+	for _, kernel = range offeredKernels() {
 		t.Run("kernel="+kernelNames[kernel], f)
 	}
 }
