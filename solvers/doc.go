@@ -14,7 +14,8 @@
 // # References
 //
 // The penalties are the lasso (Tibshirani 1996), its adaptive weights (Zou 2006),
-// the elastic net (Zou and Hastie 2005) and the group lasso (Yuan and Lin 2006).
+// the elastic net (Zou and Hastie 2005), the group lasso (Yuan and Lin 2006) and
+// its nested form (Jenatton, Mairal, Obozinski and Bach 2011).
 // The grid, warm starts and descent on covariances follow Friedman, Hastie and
 // Tibshirani (2010). The exact steps on the non-zero slopes, and the path's
 // linear pieces, follow Osborne, Presnell and Turlach (2000) and Efron, Hastie,
@@ -24,6 +25,11 @@
 //   - Efron, Hastie, Johnstone and Tibshirani (2004). Least angle regression. Annals of Statistics 32, 407-499.
 //   - Friedman, Hastie and Tibshirani (2010). Regularization paths for generalized linear models via coordinate
 //     descent. Journal of Statistical Software 33(1).
+//   - Goodnight (1979). A tutorial on the SWEEP operator. The American Statistician 33, 149-158.
+//   - Jenatton, Mairal, Obozinski and Bach (2011). Proximal methods for hierarchical sparse coding.
+//     Journal of Machine Learning Research 12, 2297-2334.
+//   - Judice and Pires (1994). A block principal pivoting algorithm for large-scale strictly monotone linear
+//     complementarity problems. Computers and Operations Research 21, 587-596.
 //   - Lawson and Hanson (1974). Solving Least Squares Problems. Prentice-Hall.
 //   - Osborne, Presnell and Turlach (2000). A new approach to variable selection in least squares problems.
 //     IMA Journal of Numerical Analysis 20, 389-403.

@@ -50,6 +50,7 @@ func BenchmarkOrigin(b *testing.B) {
 			[]backtest.Rule{modeltest.TSCV}},
 		{"ordered-ar", "lasso-ar", logs("penalty", "ordered"), 1000, []backtest.Rule{modeltest.TSCV}},
 		{"group-ar", "lasso-ar", logs("penalty", "group"), 1000, []backtest.Rule{modeltest.TSCV}},
+		{"hierarchical-ar", "lasso-ar", logs("penalty", "hierarchical"), 1000, []backtest.Rule{modeltest.TSCV}},
 	} {
 		b.Run(fmt.Sprintf("model=%s/window=%d", c.name, c.window), func(b *testing.B) {
 			task := modeltest.Task(b, modeltest.Setup(b, c.kind, c.settings, 1, c.window), panel, c.rules...)

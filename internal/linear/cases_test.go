@@ -241,6 +241,32 @@ func TestGroupsEnterWhole(t *testing.T) {
 	}
 }
 
+func TestHierarchicalLagsEnterInOrder(t *testing.T) {
+	setup := modeltest.Setup(t, "linear", modeltest.Values{"penalty": "hierarchical", "transform": "log",
+		"terms": "[lag(9), lag(2), leverage(1), lag(30), mean(9), lag(1), lag(4), lag(60)]", "unpenalized": "[lag(60)]"}, 1, 300)
+	setup.Step = 10
+	var rules []backtest.Rule
+	for _, fraction := range []float64{0.99, 0.7, 0.3, 0.1, 0.03, 0.001} {
+		rules = append(rules, backtest.Rule{Kind: backtest.Fixed, Fraction: fraction})
+	}
+	terms := setup.Model.(*linear.Model).Terms
+	depths := map[int]bool{}
+	for _, results := range modeltest.Run(t, setup, modeltest.Simulated(500), rules...) {
+		for _, got := range results {
+			in := func(term int) bool { return got.Coefficients[terms[term].Name()] != 0 }
+			chain := []bool{in(5), in(1), in(6), in(0), in(3), false}
+			depth := slices.Index(chain, false)
+			if slices.Contains(chain[depth:], true) || in(0) != in(4) || !in(7) || !got.Converged {
+				t.Fatalf("got %+v", got)
+			}
+			depths[depth] = true
+		}
+	}
+	if len(depths) < 3 {
+		t.Errorf("the penalties gave only the depths %v", depths)
+	}
+}
+
 func TestAStaleFactorIsWarnedOf(t *testing.T) {
 	panel := modeltest.Simulated(300)
 	panel[2] = &series.Series{Pair: "SIM3", Dates: panel[2].Dates[:250],

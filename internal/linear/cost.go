@@ -84,17 +84,23 @@ func (e *engine) pathCost() nanoseconds {
 	squared, lags := terms*terms, m.Terms[0].Kind == Lag
 	switch kind := m.Penalty.Kind; {
 	case kind == Ridge && !m.Positive:
-		return penalties*(500+80*terms) + squared*terms/4
+		return penalties*(100+8*terms) + squared*terms/12
 	case kind == ElasticNet && m.Positive:
 		return penalties * (500 + 8*terms)
-	case kind == Ridge, kind == ElasticNet, kind == Group:
+	case kind == Ridge:
 		return penalties * (1000 + 4*squared)
+	case kind == ElasticNet:
+		return penalties * (600 + 10*terms + squared/4)
+	case kind == Group:
+		return penalties * (1500 + 20*terms + squared*2/3)
+	case kind == Hierarchical:
+		return penalties * (1500 + 150*terms + 3*squared)
 	case kind == Ordered, m.Positive && !lags:
 		return 20*penalties + 25*terms
 	case kind == Lasso && lags && !m.Positive:
-		return 20*penalties + 40*squared
+		return 20*penalties + 200*terms + 9*squared
 	default:
-		return 20*penalties + 8*squared
+		return 20*penalties + 100*terms + 3*squared
 	}
 }
 
@@ -103,7 +109,7 @@ func (e *engine) support() int64 {
 	m := e.model
 	terms := int64(len(m.Terms))
 	switch kind := m.Penalty.Kind; {
-	case kind == NoPenalty, kind == Ridge, kind == Group:
+	case kind == NoPenalty, kind == Ridge, kind == Group, kind == Hierarchical:
 		return terms
 	case m.Positive:
 		return min(terms, 5)

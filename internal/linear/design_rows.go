@@ -57,9 +57,18 @@ func (f *Frame) History(day int) []float64 { return f.upTo(0, day) }
 func (f *Frame) Fill(data *solvers.Data, targets []float64) {
 	d := f.design
 	data.Reset(f.to-f.from, d.Columns)
-	for i := range f.to - f.from {
+	last := f.to - f.from - 1
+	for i := range last + 1 {
+		if i%rowsAtOnce == 0 {
+			var rows [rowsAtOnce][]float64
+			var days [rowsAtOnce]int
+			for k := range rows {
+				rows[k], days[k] = data.Row(min(i+k, last)), f.from+min(i+k, last)
+			}
+			f.fillMeans(&rows, days)
+		}
 		row := data.Row(i)
-		f.fillRow(row, f.from+i)
+		f.fillFromMeans(row, f.from+i)
 		row[d.Columns] = 0
 		if i < len(targets) {
 			row[d.Columns] = f.target(f.from+i, targets[i])
@@ -81,13 +90,16 @@ func (f *Frame) level(day int) float64 {
 }
 
 func (f *Frame) fillRow(row []float64, day int) {
+	f.fillMeans(&[rowsAtOnce][]float64{row, row, row, row}, [rowsAtOnce]int{day, day, day, day})
+	f.fillFromMeans(row, day)
+}
+
+// fillFromMeans completes a row that has its means.
+func (f *Frame) fillFromMeans(row []float64, day int) {
 	d := f.design
 	for _, c := range d.copies {
 		values := f.inputs[c.input]
 		row[c.column] = values[len(values)-(f.to-day)-c.back]
-	}
-	for i := range d.meanSets {
-		d.meanSets[i].fill(row, f.upTo(d.meanSets[i].input, day))
 	}
 	for _, s := range d.shapes {
 		row[s.column] = s.shape(row[s.column])
@@ -108,17 +120,35 @@ func (f *Frame) fillRow(row []float64, day int) {
 	}
 }
 
-// fill writes each span's mean of the latest values into the row. Summing anew
-// for each row, rather than sliding, keeps a spike from leaving rounding behind.
-func (l *meanSet) fill(row, values []float64) {
-	weights := l.weights
-	values = values[len(values)-len(weights):]
-	sum, back := 0.0, 0
-	for _, r := range l.spans {
-		for ; back < r.days; back++ {
-			sum += weights[back] * values[len(values)-1-back]
+// rowsAtOnce is how many rows are summed side by side, so that no addition waits for the one before.
+const rowsAtOnce = 4
+
+// fillMeans writes each span's mean of the latest values into the rows of some days. Summing
+// anew for each row, rather than sliding, keeps a spike from leaving rounding behind.
+func (f *Frame) fillMeans(rows *[rowsAtOnce][]float64, days [rowsAtOnce]int) {
+	for i := range f.design.meanSets {
+		set := &f.design.meanSets[i]
+		weights := set.weights
+		latest := func(day int) []float64 {
+			values := f.upTo(set.input, day)
+			return values[len(values)-len(weights):][:len(weights)]
 		}
-		row[r.column] = sum * r.norm
+		x0, x1, x2, x3 := latest(days[0]), latest(days[1]), latest(days[2]), latest(days[3])
+		var sum0, sum1, sum2, sum3 float64
+		back := 0
+		for _, span := range set.spans {
+			for ; back < span.days; back++ {
+				weight, at := weights[back], len(weights)-1-back
+				sum0 += weight * x0[at]
+				sum1 += weight * x1[at]
+				sum2 += weight * x2[at]
+				sum3 += weight * x3[at]
+			}
+			rows[0][span.column] = sum0 * span.norm
+			rows[1][span.column] = sum1 * span.norm
+			rows[2][span.column] = sum2 * span.norm
+			rows[3][span.column] = sum3 * span.norm
+		}
 	}
 }
 

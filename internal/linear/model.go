@@ -77,14 +77,15 @@ type PenaltyKind string
 
 // The penalties.
 const (
-	NoPenalty   PenaltyKind = "none"
-	Lasso       PenaltyKind = "lasso"
-	Adaptive    PenaltyKind = "adaptive"
-	Ridge       PenaltyKind = "ridge"
-	ElasticNet  PenaltyKind = "elastic-net"
-	LagWeighted PenaltyKind = "lag-weighted"
-	Ordered     PenaltyKind = "ordered"
-	Group       PenaltyKind = "group"
+	NoPenalty    PenaltyKind = "none"
+	Lasso        PenaltyKind = "lasso"
+	Adaptive     PenaltyKind = "adaptive"
+	Ridge        PenaltyKind = "ridge"
+	ElasticNet   PenaltyKind = "elastic-net"
+	LagWeighted  PenaltyKind = "lag-weighted"
+	Ordered      PenaltyKind = "ordered"
+	Group        PenaltyKind = "group"
+	Hierarchical PenaltyKind = "hierarchical"
 )
 
 // Penalty is a penalty and its grid.

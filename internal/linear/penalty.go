@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -30,8 +31,39 @@ func (w *weigher) reset(m *Model, constrained []bool) {
 	}
 	w.penalty = solvers.Penalty{Weights: weights, Positive: constrained, Ridge: 1 - m.Penalty.Alpha}
 	w.standardErrors = w.standardErrors[:0]
-	if m.Penalty.Kind == Group {
+	switch m.Penalty.Kind {
+	case Group:
 		w.penalty.Groups = groups(m)
+	case Hierarchical:
+		nestLags(&w.penalty, m)
+	default:
+	}
+}
+
+// nestLags puts the group of each lag inside that of the next shorter one, so that a
+// group's norm is over its own lag and all later ones (Nicholson, Wilms, Bien and
+// Matteson 2020). Any other term is a group of its own.
+func nestLags(p *solvers.Penalty, m *Model) {
+	nested := func(t Term) bool { return t.OwnHistory() && !t.Unpenalized }
+	termsOf := map[int]int{} // by lag
+	for _, term := range m.Terms {
+		if nested(term) {
+			termsOf[term.Lag()]++
+		}
+	}
+	lags := slices.Sorted(maps.Keys(termsOf))
+	for group := range lags {
+		p.Parents = append(p.Parents, group-1)
+	}
+	p.Groups = make([]int, len(m.Terms))
+	for j, term := range m.Terms {
+		if nested(term) {
+			p.Groups[j], _ = slices.BinarySearch(lags, term.Lag())
+			p.Weights[j] = 1 / math.Sqrt(float64(termsOf[term.Lag()])) // so that the group's is 1
+		} else {
+			p.Groups[j] = len(p.Parents)
+			p.Parents = append(p.Parents, -1)
+		}
 	}
 }
 

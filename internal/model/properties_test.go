@@ -37,6 +37,7 @@ func catalogue(t *testing.T) []variant {
 		variant{"hexp-centred", modeltest.Values{"transform": "log", "discount": "0.99", "pool": "stacked"}},
 		variant{"hexp-centred", modeltest.Values{"global": "true", "pool": "stacked"}},
 		variant{"hexp-centred", modeltest.Values{"penalty": "lasso", "transform": "0.3", "intercept": "true"}},
+		variant{"lasso-ar", modeltest.Values{"lags": "5", "pool": "within", "penalty": "hierarchical"}},
 		variant{"lasso-har", modeltest.Values{"spans": "8", "pool": "stacked"}},
 		variant{"adaptive-lasso-ar", modeltest.Values{"lags": "6", "pool": "within", "transform": "log"}},
 		variant{"arq", modeltest.Values{"lags": "4", "pool": "within", "penalty": "ordered", "discount": "0.99"}})

@@ -158,8 +158,8 @@ func (d *draft) resolveEstimator() {
 	m := d.linear
 	m.Estimator = linear.Estimator(d.word("estimator"))
 
-	// The group penalty cannot keep slopes positive, so a preset's default gives way.
-	grouped := m.Penalty.Kind == linear.Group
+	// A penalty on groups cannot keep slopes positive, so a preset's default gives way.
+	grouped := m.Penalty.Kind == linear.Group || m.Penalty.Kind == linear.Hierarchical
 	if grouped && !d.given("positive") {
 		d.values["positive"] = setting.OfSwitch(false)
 	}
@@ -168,7 +168,7 @@ func (d *draft) resolveEstimator() {
 	with := func(keys ...string) []string { return append(keys, "estimator") }
 	switch {
 	case m.Positive && grouped:
-		d.refuse([]string{"positive", "penalty"}, "penalty: group cannot keep slopes positive")
+		d.refuse([]string{"positive", "penalty"}, "penalty: %s cannot keep slopes positive", m.Penalty.Kind)
 	case m.Estimator == linear.OLS:
 	case m.Weights != linear.Unweighted:
 		d.refuse(with("weights"), "weights need estimator: ols, since %s weighs the rows itself", m.Estimator)

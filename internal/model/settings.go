@@ -126,7 +126,7 @@ func newTable() []row {
 			regressions},
 		{entry{Name: "penalty", Type: setting.Word,
 			Words: setting.Spellings(linear.NoPenalty, linear.Lasso, linear.Adaptive, linear.Ridge,
-				linear.ElasticNet, linear.LagWeighted, linear.Ordered, linear.Group),
+				linear.ElasticNet, linear.LagWeighted, linear.Ordered, linear.Group, linear.Hierarchical),
 			Default: string(linear.NoPenalty),
 			Doc:     "The penalty on the slopes. A model with one runs once for each rule."}, regressions},
 		{entry{Name: "alpha", Type: setting.Number, Bounds: setting.Bounds{Min: 0, Max: 1}, Default: "0.5",
