@@ -34,14 +34,30 @@ type Axis struct {
 	Ordered bool
 	// Beyond names the axis's largest value, which stands for one that is no number.
 	Beyond string
+	// Least and Most, unless zero, keep a wild value from flattening the rest: it is drawn at the limit.
+	Least, Most float64
 }
+
+// limit returns the value, or the limit that it is beyond.
+func (a *Axis) limit(value float64) float64 {
+	switch {
+	case a.Most != 0 && value > a.Most:
+		return a.Most
+	case a.Least != 0 && value < a.Least:
+		return a.Least
+	default:
+		return value
+	}
+}
+
+func (a *Axis) exceededBy(value float64) bool { return finite(value) && a.limit(value) != value }
 
 // place returns a value's coordinate, which is not finite if it has none.
 func (a *Axis) place(value float64) float64 {
 	if a.Scale == Log {
-		return math.Log10(value)
+		return math.Log10(a.limit(value))
 	}
-	return value
+	return a.limit(value)
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

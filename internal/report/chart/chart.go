@@ -4,6 +4,7 @@ package chart
 
 import (
 	"image/color"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/plot"
@@ -44,6 +45,25 @@ const (
 	titleSize   vg.Length = 14
 )
 
+// shown returns the series that are drawn.
+func (c *Chart) shown() []Series {
+	return slices.DeleteFunc(slices.Clone(c.Series), func(s Series) bool { return s.Optional })
+}
+
+// Outliers returns the values that are drawn at an axis's limit.
+func (c *Chart) Outliers() (values []float64) {
+	for _, s := range c.shown() {
+		for i, x := range s.X {
+			if c.X.exceededBy(x) {
+				values = append(values, x)
+			} else if c.Y.exceededBy(s.Y[i]) {
+				values = append(values, s.Y[i])
+			}
+		}
+	}
+	return values
+}
+
 func (c *Chart) width() vg.Length {
 	if c.Wide {
 		return wholeWidth
@@ -68,7 +88,7 @@ func headingHeight(heading []string) vg.Length {
 }
 
 // draw fills the canvas. The heading is a title and then lines of smaller text.
-func (c *Chart) draw(canvas draw.Canvas, heading []string) {
+func (c *Chart) draw(canvas draw.Canvas, heading []string, more ...plot.Plotter) {
 	fillBox(canvas, color.White, canvas.Rectangle)
 	canvas = draw.Crop(canvas, margin, -margin, margin, -margin)
 	for i, line := range heading {
@@ -83,7 +103,9 @@ func (c *Chart) draw(canvas draw.Canvas, heading []string) {
 	legend := c.legend()
 	legend.draw(canvas)
 	canvas.Max.Y -= legend.height()
-	c.plot(canvas.Size()).Draw(canvas)
+	p := c.plot(canvas.Size())
+	p.Add(more...)
+	p.Draw(canvas)
 }
 
 func (c *Chart) plot(room vg.Point) *plot.Plot {
@@ -99,7 +121,7 @@ func (c *Chart) plot(room vg.Point) *plot.Plot {
 		rule := draw.LineStyle{Color: faint, Width: 0.75}
 		p.Add(&plotter.Grid{Horizontal: rule})
 	}
-	for _, s := range c.Series {
+	for _, s := range c.shown() {
 		p.Add(painter(func(canvas draw.Canvas, p *plot.Plot) { c.paintSeries(&s, canvas, p) }))
 	}
 	for _, g := range c.Guides {
@@ -117,7 +139,7 @@ func (c *Chart) extents() (xs, ys extent) {
 		xs.tight, ys.tight = true, !h.Shares // or the frame would hide the first row
 		return xs, ys
 	}
-	for _, s := range c.Series {
+	for _, s := range c.shown() {
 		for i, x := range s.X {
 			xs.include(c.X.place(x))
 			ys.include(c.Y.place(s.Y[i]))
@@ -145,7 +167,7 @@ type painter func(draw.Canvas, *plot.Plot)
 func (f painter) Plot(canvas draw.Canvas, p *plot.Plot) { f(canvas, p) }
 
 func guideStyle() draw.LineStyle {
-	return draw.LineStyle{Color: muted, Width: 1, Dashes: []vg.Length{4, 3}}
+	return draw.LineStyle{Color: muted, Width: 1, Dashes: []vg.Length{2, 3}}
 }
 
 func (c *Chart) paintGuide(g Guide, canvas draw.Canvas, p *plot.Plot) {

@@ -3,6 +3,7 @@ package chart
 import (
 	"bytes"
 	"encoding/xml"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -81,10 +82,47 @@ func TestGainsAreBlueAndLossesOrange(t *testing.T) {
 			if fill := c.colors[class]; fill.B > fill.R != (value > 0) {
 				t.Fatalf("%g of %v has the colour %v", value, values, fill)
 			}
-			if value > c.bounds[class+1] || value < c.bounds[class] && c.labels[class] != "" {
+			if value > c.bounds[class+1] && c.labels[class+1] != "" || value < c.bounds[class] && c.labels[class] != "" {
 				t.Fatalf("%g is outside its class %d of %q", value, class, c.labels)
 			}
 		}
+	}
+}
+
+func TestBothSignsShareOneScale(t *testing.T) {
+	c := (&Heat{Values: [][]float64{{0.3, -0.3, 1.2, -1.2, 2.1, -2.9, -4e6}}, MarkBest: true}).classes()
+	zero := slices.Index(c.bounds, 0)
+	for _, size := range []float64{0.3, 1.2, 2.1} {
+		if gain, loss := c.of(size)-zero, zero-1-c.of(-size); gain != loss {
+			t.Errorf("%g is %d classes above zero and %d below, in %v", size, gain, loss, c.bounds)
+		}
+	}
+	if c.of(0.3) == c.of(2.1) {
+		t.Errorf("one wild value flattens the classes %v", c.bounds)
+	}
+}
+
+func TestLinesDifferWithoutColour(t *testing.T) {
+	seen := map[string]bool{}
+	for pen := Ink; int(pen) < Pens; pen++ {
+		seen[fmt.Sprint((&Series{Pen: pen}).lineStyle().Dashes)] = true
+	}
+	if len(seen) != Pens+1 {
+		t.Errorf("the pens have the dashes %v", seen)
+	}
+}
+
+func TestWildValueIsDrawnAtTheLimit(t *testing.T) {
+	c := &Chart{Y: Axis{Most: 3}, Series: []Series{{X: []float64{1, 2, 3}, Y: []float64{1, 9e9, 2}}}}
+	if _, ys := c.extents(); ys.high != 3 || !slices.Equal(c.Outliers(), []float64{9e9}) {
+		t.Errorf("the axis reaches %g, and beyond it are %v", ys.high, c.Outliers())
+	}
+}
+
+func TestValuesAreCodedToFourDigits(t *testing.T) {
+	got := string(codeValues([]float64{1.23449e-4, 1.2351e-4, math.NaN(), 0, -9.9996}))
+	if want := "[3961234,1,null,-3961235,-4011000]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
 
@@ -113,12 +151,15 @@ func TestAwkwardDataGiveValidFigures(t *testing.T) {
 		}}
 		for _, scale := range []Scale{Linear, Whole, Log} {
 			c := &Chart{X: Axis{Label: name, Scale: Dates}, Y: Axis{Scale: scale}, Guides: []Guide{{At: 0}}}
-			for kind := range Band + 1 {
+			for kind := range Steps + 1 {
 				c.Series = append(c.Series, Series{Name: name, Kind: kind, Pen: Pen(kind), X: []float64{1, 2, 3}[:len(values)], Y: values, Upper: values})
 			}
 			charts = append(charts, c)
 		}
 		for _, c := range charts {
+			if _, data, err := c.ForPage(name); err != nil || bytes.Contains(data, []byte("<")) {
+				t.Errorf("%v: the data are %s, error %v", values, data, err)
+			}
 			svg := c.SVG(name, name)
 			var parsed struct {
 				Texts []string `xml:"text"`

@@ -1,8 +1,11 @@
 package chart
 
 import (
+	"fmt"
 	"image/color"
 	"math"
+
+	"gonum.org/v1/plot/vg"
 )
 
 var (
@@ -13,7 +16,7 @@ var (
 	paper = color.NRGBA{0xff, 0xff, 0xff, 0xff}
 )
 
-// Pen is a colour with a marker of its own, so that series differ in grey print too.
+// Pen is a colour with a marker and dashes of its own, so that series differ in grey print too.
 // Pens from 0 to Pens-1 are of Okabe and Ito's palette for colour-blind readers.
 type Pen int
 
@@ -38,6 +41,23 @@ func (p Pen) color() color.NRGBA {
 	default:
 		return hues[int(p)%Pens]
 	}
+}
+
+// dashes are the lengths of a line's strokes and gaps in turn; none make it solid.
+func (p Pen) dashes() []vg.Length {
+	switch p {
+	case Ink:
+		return []vg.Length{12, 2}
+	case Grey:
+		return nil
+	default:
+		return [Pens][]vg.Length{nil, {7, 3}, {1.6, 2}, {8, 2.5, 1.6, 2.5}, {3.5, 3.5}, {8, 2, 1.6, 2, 1.6, 2}}[int(p)%Pens]
+	}
+}
+
+func hex(c color.Color) string {
+	r, g, b, _ := c.RGBA()
+	return fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8)
 }
 
 // shade runs from dark orange at -1 through near white to dark blue at 1. The

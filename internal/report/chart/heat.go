@@ -24,6 +24,9 @@ type Heat struct {
 	Shares bool
 	// MarkBest outlines the largest value.
 	MarkBest bool
+	// The page says of the square under the pointer the names of its row and column, and its tip. Each may be nil.
+	RowNames, ColumnNames []string
+	Tips                  [][]string
 }
 
 // classes cuts a range of values at round numbers.
@@ -31,11 +34,11 @@ type classes struct {
 	bounds []float64 // one more than colors
 	labels []string  // of the bounds
 	colors []color.NRGBA
-	finest float64 // the narrowest class's width
+	step   float64 // the width of each, unless they are of shares
 }
 
 func (h *Heat) classes() *classes {
-	c := &classes{finest: math.Inf(1)}
+	c := &classes{}
 	if h.Shares {
 		// Pooled over many pairs, most shares are small.
 		c.bounds = []float64{0, 5, 10, 20, 40, 60, 80, 100}
@@ -50,42 +53,48 @@ func (h *Heat) classes() *classes {
 	if slices.Sort(values); len(values) == 0 {
 		values = []float64{0}
 	}
-	low, high := values[0], values[len(values)-1]
-	// A few very bad cells must not flatten the contrast among the good ones.
-	if quartile := values[len(values)/4]; quartile < high {
-		low = max(low, high-2.5*(high-quartile))
+	low := values[0]
+	high := values[len(values)-1]
+	// A few wild cells must not flatten the contrast among the others.
+	sizes := make([]float64, len(values))
+	for i, value := range values {
+		sizes[i] = math.Abs(value)
 	}
-	negatives := sort.SearchFloat64s(values, 0)
-	if negatives > 0 {
-		low = min(low, values[negatives/2]) // but no loss may be shown in blue
+	slices.Sort(sizes)
+	sizes = sizes[sort.SearchFloat64s(sizes, math.SmallestNonzeroFloat64):]
+	if len(sizes) > 0 {
+		reach := 3 * sizes[(len(sizes)-1)/2]
+		low = max(low, -reach)
+		if !h.MarkBest {
+			high = min(high, reach)
+		}
 	}
-	// Each sign has its own step, so that small gains show beside large losses.
-	if low < 0 && high > 0 {
-		below := 3 + 5*negatives/len(values)
-		c.add(low, 0, below)
-		c.add(0, high, 10-below)
-	} else {
-		c.add(low, high, 9)
-	}
+	c.cut(low, high)
+	// The outer classes take all further values too.
 	if values[0] < c.bounds[0] {
-		c.labels[0] = "" // the first class takes all lower values too
+		c.labels[0] = ""
+	}
+	if last := len(c.bounds) - 1; values[len(values)-1] > c.bounds[last] {
+		c.labels[last] = ""
 	}
 	return c
 }
 
-// add cuts a range of one sign into about that many classes, darker away from zero.
-func (c *classes) add(low, high float64, most int) {
-	step := roundStep(max((high-low)/float64(most), 1e-4, 1e-4*math.Abs(low)))
-	first := math.Floor(low / step)
-	last := max(math.Ceil(high/step), first+1)
-	nearest, reach := max(first, -last), max(last-first, 3)
-	if c.finest = min(c.finest, step); c.bounds == nil {
-		c.bounds, c.labels = []float64{first * step}, []string{spellMultiple(first*step, step, Percent)}
-	}
-	for i := first; i < last; i++ {
-		depth := (math.Abs(i+0.5) + 0.5 - nearest) / reach
-		c.bounds, c.labels = append(c.bounds, (i+1)*step), append(c.labels, spellMultiple((i+1)*step, step, Percent))
-		c.colors = append(c.colors, shade(math.Copysign(depth, i+0.5)))
+// cut makes classes of one width, darker away from zero. A gain and a loss of one size are equally dark.
+func (c *classes) cut(low, high float64) {
+	const most = 10
+	c.step = roundStep(max((high-low)/most, 1e-4, 1e-4*math.Abs(low)))
+	first := math.Floor(low / c.step)
+	last := max(math.Ceil(high/c.step), first+1)
+	nearest := max(first, -last, 0) // in steps from zero
+	reach := max(max(-first, last)-nearest, 3)
+	for i := first; i <= last; i++ {
+		c.bounds = append(c.bounds, i*c.step)
+		c.labels = append(c.labels, spellMultiple(i*c.step, c.step, Percent))
+		if i < last {
+			depth := (math.Abs(i+0.5) + 0.5 - nearest) / reach
+			c.colors = append(c.colors, shade(math.Copysign(depth, i+0.5)))
+		}
 	}
 }
 
@@ -161,7 +170,7 @@ func (h *Heat) paintValues(canvas draw.Canvas, classes *classes, at func(row, co
 				text = exponent(value, 0)
 			case size >= 99.95:
 				text = table.Fixed(value, 0).String()
-			case size < 9.995 && classes.finest < 0.5:
+			case size < 9.995 && classes.step < 0.5:
 				text = table.Fixed(value, 2).String()
 			}
 			canvas.FillText(style, at(float64(row)+0.5, float64(column)+0.5).Add(vg.Point{Y: 1}), text)

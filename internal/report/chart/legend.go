@@ -18,7 +18,7 @@ func (c *Chart) legend() legend {
 		return colorBar{c.Heat}
 	}
 	list := &keyList{width: c.width() - 2*margin}
-	for _, s := range c.Series {
+	for _, s := range c.shown() {
 		list.add(s.Name, s.paintSample)
 	}
 	for _, g := range c.Guides {
@@ -41,7 +41,7 @@ type key struct {
 }
 
 const (
-	sampleWidth vg.Length = 18
+	sampleWidth vg.Length = 28
 	nameOffset            = sampleWidth + 5
 	keyGap      vg.Length = 14
 )
@@ -76,9 +76,9 @@ func (l *keyList) draw(canvas draw.Canvas) {
 }
 
 func (s *Series) paintSample(canvas draw.Canvas, from, to vg.Point) {
-	style := draw.LineStyle{Color: s.Pen.color(), Width: 2}
+	style := draw.LineStyle{Color: s.Pen.color(), Width: 2, Dashes: s.lineStyle().Dashes}
 	switch s.Kind {
-	case Bars:
+	case Bars, Steps:
 		style.Width = 8
 	case Band:
 		style.Color, style.Width = s.bandColor(), 8

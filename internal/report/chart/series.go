@@ -21,6 +21,7 @@ const (
 	Markers      // alone
 	Bars         // from zero, at evenly spaced X
 	Band         // from Y to Upper
+	Steps        // a thick level stroke from each point to the next one's X
 )
 
 // Series is points in the order of X.
@@ -30,14 +31,22 @@ type Series struct {
 	Pen   Pen
 	X, Y  []float64
 	Upper []float64
+	Tips  []string // what the page says of each point under the pointer; may be nil
+	// Optional series of a chart over dates are left out, until the page's reader picks them.
+	Optional bool
 }
 
 const mostMarkers = 25
 
 func (s *Series) lineStyle() draw.LineStyle {
 	style := draw.LineStyle{Color: s.Pen.color(), Width: 1.6}
-	if s.Kind == Trace {
+	switch s.Kind {
+	case Trace:
 		style.Width = 0.9
+	case Steps:
+		style.Width = 6
+	case Line, Joined:
+		style.Dashes = s.Pen.dashes()
 	}
 	return style
 }
@@ -75,6 +84,8 @@ func (c *Chart) paintSeries(s *Series, canvas draw.Canvas, p *plot.Plot) {
 		upper := slices.Concat(c.runs(s.X, s.Upper, canvas, p)...)
 		slices.Reverse(upper)
 		canvas.FillPolygon(s.bandColor(), append(slices.Concat(runs...), upper...))
+	case Steps:
+		paintSteps(s, canvas, runs)
 	default:
 		for _, run := range runs {
 			if s.Kind != Markers && len(run) > 1 {
@@ -82,7 +93,38 @@ func (c *Chart) paintSeries(s *Series, canvas draw.Canvas, p *plot.Plot) {
 			}
 			paintMarkers(s, canvas, run)
 		}
+		c.ringOutliers(s, canvas, p)
 	}
+}
+
+// ringOutliers marks the points that are drawn at a limit, and not where they belong.
+func (c *Chart) ringOutliers(s *Series, canvas draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&canvas)
+	ring := draw.GlyphStyle{Color: ink, Radius: 7, Shape: draw.RingGlyph{}}
+	last := vg.Point{X: -ring.Radius}
+	for i, x := range s.X {
+		at := vg.Point{X: toX(c.X.place(x)), Y: toY(c.Y.place(s.Y[i]))}
+		apart := at.Y != last.Y || at.X-last.X >= ring.Radius
+		if (c.X.exceededBy(x) || c.Y.exceededBy(s.Y[i])) && finite(float64(at.X+at.Y)) && apart {
+			canvas.DrawGlyphNoClip(ring, at)
+			last = at
+		}
+	}
+}
+
+func paintSteps(s *Series, canvas draw.Canvas, runs [][]vg.Point) {
+	var path vg.Path
+	for _, run := range runs {
+		for start, end := 0, 0; start < len(run); start = end {
+			for end < len(run) && run[end].Y == run[start].Y {
+				end++
+			}
+			path.Move(run[start])
+			path.Line(vg.Point{X: max(run[min(end, len(run)-1)].X, run[start].X+seam), Y: run[start].Y})
+		}
+	}
+	canvas.SetLineStyle(s.lineStyle())
+	canvas.Stroke(path)
 }
 
 func paintMarkers(s *Series, canvas draw.Canvas, run []vg.Point) {

@@ -8,7 +8,9 @@ import (
 	"image/color"
 	"math"
 	"strconv"
+	"strings"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -19,13 +21,17 @@ import (
 // SVG returns the chart as an element that is also a whole SVG file. The
 // description is for screen readers; the heading, if any, is drawn above the chart.
 func (c *Chart) SVG(description string, heading ...string) []byte {
+	return c.svg(description, heading)
+}
+
+func (c *Chart) svg(description string, heading []string, more ...plot.Plotter) []byte {
 	width, height := c.size(heading)
 	s := &svgCanvas{state: svgState{x: svgUnits, y: -svgUnits * 1i, origin: complex(0, svgUnits*float64(height))}}
 	fmt.Fprintf(&s.out, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" role="img" aria-label="`,
 		width, height, svgUnits*width, svgUnits*height)
 	s.escape(table.Printable(description))
 	s.out.WriteString(`" font-family="Liberation Sans,Arial,Helvetica,sans-serif" fill="none" stroke-linejoin="round">`)
-	c.draw(draw.NewCanvas(s, width, height), heading)
+	c.draw(draw.NewCanvas(s, width, height), heading, more...)
 	s.out.WriteString("</svg>\n")
 	return s.out.Bytes()
 }
@@ -80,24 +86,23 @@ func (t *svgState) place(p vg.Point) image.Point {
 	return image.Pt(int(math.Round(real(at))), int(math.Round(imag(at))))
 }
 
-func (t *svgState) hex() string {
-	r, g, b, _ := t.color.RGBA()
-	return fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8)
-}
-
 func (s *svgCanvas) Stroke(path vg.Path) {
 	if s.state.width <= 0 || len(path) == 0 {
 		return
 	}
-	fmt.Fprintf(&s.out, `<path stroke="%s" stroke-width="%.4g"`, s.state.hex(), svgUnits*s.state.width)
-	if d := s.state.dashes; len(d) == 2 {
-		fmt.Fprintf(&s.out, ` stroke-dasharray="%.4g %.4g"`, svgUnits*d[0], svgUnits*d[1])
+	fmt.Fprintf(&s.out, `<path stroke="%s" stroke-width="%.4g"`, hex(s.state.color), svgUnits*s.state.width)
+	var dashes []string
+	for _, length := range s.state.dashes {
+		dashes = append(dashes, fmt.Sprintf("%.4g", svgUnits*length))
+	}
+	if dashes != nil {
+		fmt.Fprintf(&s.out, ` stroke-dasharray="%s"`, strings.Join(dashes, " "))
 	}
 	s.finishPath(path)
 }
 
 func (s *svgCanvas) Fill(path vg.Path) {
-	fmt.Fprintf(&s.out, `<path fill="%s"`, s.state.hex())
+	fmt.Fprintf(&s.out, `<path fill="%s"`, hex(s.state.color))
 	s.finishPath(path)
 }
 
@@ -146,7 +151,7 @@ func (s *svgCanvas) command(verb byte, numbers ...int) {
 
 func (s *svgCanvas) FillString(face font.Face, p vg.Point, text string) {
 	at := s.state.place(p)
-	fmt.Fprintf(&s.out, `<text x="%d" y="%d" font-size="%.4g" fill="%s"`, at.X, at.Y, svgUnits*face.Font.Size, s.state.hex())
+	fmt.Fprintf(&s.out, `<text x="%d" y="%d" font-size="%.4g" fill="%s"`, at.X, at.Y, svgUnits*face.Font.Size, hex(s.state.color))
 	if degrees := math.Round(math.Atan2(imag(s.state.x), real(s.state.x)) * 180 / math.Pi); degrees != 0 {
 		fmt.Fprintf(&s.out, ` transform="rotate(%g %d %d)"`, degrees, at.X, at.Y)
 	}
