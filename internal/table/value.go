@@ -82,6 +82,9 @@ func number(x float64, text string) Value {
 	return Value{text: text, exact: strconv.FormatFloat(x, 'g', -1, 64), numeric: true}
 }
 
+// Number reports whether the value is a number, and spells it in full. That is empty for NaN.
+func (v Value) Number() (exact string, isNumber bool) { return v.exact, v.numeric }
+
 // Bold returns the value in bold, for Markdown and LaTeX.
 func (v Value) Bold() Value {
 	v.bold = true
