@@ -1,83 +1,170 @@
 package main
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
-	"io/fs"
 	"runtime"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/live"
 	"github.com/volgrid/volgrid/internal/present"
+	"github.com/volgrid/volgrid/internal/risk"
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
 type forecastFlags struct {
 	cellFlags
-	format table.Format
-	top    int
+	options compare.Options
+	format  formatOrJSON
+	top     int
+	level   float64
+	log     string
+}
+
+// formatOrJSON is a flag's value.
+type formatOrJSON struct{ table.Format }
+
+const jsonFormat table.Format = "json"
+
+func (f *formatOrJSON) Set(name string) error {
+	if strings.EqualFold(name, string(jsonFormat)) {
+		f.Format = jsonFormat
+	} else if f.Format.Set(name) != nil {
+		return fault.New("unknown format %q: choose from text, csv, json, markdown, latex", name)
+	}
+	return nil
 }
 
 func newForecastCommand() *cobra.Command {
-	f := &forecastFlags{format: table.Text}
+	f := &forecastFlags{format: formatOrJSON{table.Text}}
 	command := &cobra.Command{
 		Use:   "forecast DIR",
 		Short: "Print a run's forecasts for the days after its data",
-		Long: `Forecast prints the newest forecast of each pair and horizon, from the cells with
-the least QLIKE so far. It fits nothing: after adding days to the data, run the spec again.`,
+		Long: `Forecast prints the newest forecasts of each pair and horizon, with intervals: first that of
+the cell that leads in real time, then those of the best others. It fits nothing: after
+adding days to the data, run the spec again.`,
 		Example: `  volgrid forecast runs/demo
-  volgrid forecast runs/demo --horizon 1 --top 1 --format csv > tomorrow.csv`,
+  volgrid forecast runs/demo --horizon 1 --top 1 --format json --log published.csv`,
 		Args: oneRunFolder,
 		RunE: func(command *cobra.Command, args []string) error {
-			if f.top < 0 {
+			switch {
+			case f.top < 0:
 				return fault.New("--top must be 0 or more")
-			}
-			if f.format == table.CSV && !command.Flags().Changed("top") {
+			case !(f.level > 0 && f.level < 1):
+				return fault.New("--level must lie between 0 and 1, as 0.9 does")
+			case f.format.Format == table.CSV && !command.Flags().Changed("top"):
 				f.top = 0
 			}
-			return f.print(command, args[0])
+			return f.forecast(command, args[0])
 		},
 	}
-	command.Flags().Var(&f.format, "format", "text, csv, markdown or latex")
-	command.Flags().IntVar(&f.top, "top", 5, "cells of each pair and horizon; 0 shows all, as CSV does unless this is given")
+	flags := command.Flags()
+	flags.Var(&f.format, "format", "text, csv, json, markdown or latex")
+	flags.IntVar(&f.top, "top", 5, "cells of each pair and horizon; 0 shows all, as CSV does unless this is given")
+	flags.Float64Var(&f.level, "level", risk.DefaultInterval, "the probability of the interval from lower to upper")
+	flags.StringVar(&f.log, "log", "", "append the rows to this CSV `file`, once for each pair, horizon and origin")
+	addChooseFlag(command, &f.options.Choose)
 	f.add(command)
 	return command
 }
 
-func (f *forecastFlags) print(command *cobra.Command, dir string) error {
-	where, err := f.conditions()
-	if err != nil {
-		return err
+// openWithData opens a run for comparison, with the daily data that it was given.
+func openWithData(dir string, cells *cellFlags, o compare.Options) (*store.Run, *compare.Study, series.Panel, error) {
+	var err error
+	if o.Where, err = cells.conditions(); err != nil {
+		return nil, nil, nil, err
 	}
 	run, err := store.Open(dir)
 	if err != nil {
-		return err
+		return nil, nil, nil, err
 	}
-	study, err := compare.Open(run, compare.Options{Where: where, Workers: runtime.GOMAXPROCS(0)})
+	o.Workers = runtime.GOMAXPROCS(0)
+	study, err := compare.Open(run, o)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	daily, err := run.Daily()
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	panel, err := series.FromTable(daily)
+	return run, study, panel, err
+}
+
+// warnIfOutdated says where the newest forecasts are not for the days ahead.
+func warnIfOutdated(command *cobra.Command, run *store.Run, study *compare.Study, panel series.Panel) error {
+	cells, err := run.Cells()
 	if err != nil {
 		return err
 	}
-	metrics, err := run.Metrics()
-	if errors.Is(err, fs.ErrNotExist) {
-		study.Notes = append(study.Notes, "The cells are in spec order, as only a finished run has the metrics that rank them.")
-	} else if err != nil {
-		return err
-	}
-	newest, err := study.Live(command.Context(), metrics)
-	if err != nil {
-		return err
-	}
-	live, err := present.Live(study, newest, f.top)
-	if err != nil {
-		return err
-	}
-	if f.format == table.CSV {
-		for _, note := range live.Notes {
-			fmt.Fprintln(command.ErrOrStderr(), "note:", table.Printable(note))
+	for _, warning := range []string{
+		live.CheckData(command.Context(), run.Manifest(), panel), live.CheckLag(panel, cells, study.Pairs()),
+	} {
+		if warning != "" {
+			warnOn(command.ErrOrStderr())(warning)
 		}
 	}
-	return live.Write(command.OutOrStdout(), f.format)
+	return command.Context().Err()
+}
+
+func printNotes(command *cobra.Command, notes ...string) {
+	for _, note := range notes {
+		fmt.Fprintln(command.ErrOrStderr(), "note:", table.Printable(note))
+	}
+}
+
+func (f *forecastFlags) forecast(command *cobra.Command, dir string) error {
+	run, study, panel, err := openWithData(dir, &f.cellFlags, f.options)
+	if err != nil {
+		return err
+	}
+	outlook, err := live.Collect(command.Context(), run, study, panel, f.level)
+	if err != nil {
+		return err
+	}
+	if err := warnIfOutdated(command, run, study, panel); err != nil {
+		return err
+	}
+	rows := present.LiveRows(outlook, f.top, f.format.Format != table.CSV)
+	// The log comes first, so that nothing is published without it.
+	if err := f.appendToLog(command, rows); err != nil {
+		return err
+	}
+	switch out := command.OutOrStdout(); f.format.Format {
+	case table.CSV:
+		printNotes(command, present.LiveNotes(outlook, rows)...)
+		return present.LiveCSV(rows).Write(out, table.CSV)
+	case jsonFormat:
+		printNotes(command, present.LiveNotes(outlook, rows)...)
+		return present.WriteLiveJSON(out, rows)
+	default:
+		return present.LiveTable(outlook, rows).Write(out, f.format.Format)
+	}
+}
+
+func (f *forecastFlags) appendToLog(command *cobra.Command, rows []present.LiveRow) error {
+	if f.log == "" {
+		return nil
+	}
+	var published bytes.Buffer
+	if err := present.LiveCSV(rows).Write(&published, table.CSV); err != nil {
+		return err
+	}
+	added, known, err := live.Log(command.Context(), f.log, published.Bytes(), warnOn(command.ErrOrStderr()))
+	if err != nil {
+		return err
+	}
+	note := fmt.Sprintf("Added %s to %s.", words.Count(added, "row"), f.log)
+	if known > 0 {
+		note += fmt.Sprintf(" It has the origin of %s already, and keeps what was published first.", words.Count(known, "row"))
+	}
+	printNotes(command, note)
+	return nil
 }

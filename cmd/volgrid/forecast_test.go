@@ -1,59 +1,241 @@
 package main
 
 import (
+	"encoding/json"
+	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
+	"time"
 
-	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/store"
 )
 
-func TestForecastPrintsTheNewestForecastsBestFirst(t *testing.T) {
-	inSweepFolder(t)
-	expectRun(t, "run --set horizons=1,5", exitDone)
-	run, err := store.Open("runs/sweep")
-	if err != nil {
+func putFile(t *testing.T, path, content string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	cells, err := run.Cells()
-	if err != nil {
-		t.Fatal(err)
-	}
-	stored := map[string]float64{}
-	for i, label := range compare.Labels(cells) {
-		if cells[i].Horizon != 5 {
-			continue
+}
+
+// madeUpDays returns rows of date,pair,rv,ret from Monday 2018-01-01 on. More days only add rows.
+func madeUpDays(pair string, days int, weekends bool) (rows string) {
+	random, level := rand.New(rand.NewPCG(uint64(pair[0]), 2)), 0.0
+	for day := time.Date(2018, 1, 1, 0, 0, 0, 0, time.UTC); days > 0; day = day.AddDate(0, 0, 1) {
+		if weekends || day.Weekday()%6 != 0 {
+			level = 0.95*level + 0.2*random.NormFloat64()
+			rv := 1e-4 * math.Exp(level+0.3*random.NormFloat64())
+			rows += fmt.Sprintf("%s,%s,%.4e,%.4e\n", day.Format(time.DateOnly), pair, rv, math.Sqrt(rv)*random.NormFloat64())
+			days--
 		}
-		err := run.ScanForecasts([]string{cells[i].Cell}, store.ForecastColumn, func(_ string, rows *store.Forecasts) error {
-			stored[label] = rows.Forecast[len(rows.Forecast)-1]
+	}
+	return rows
+}
+
+// inEveningFolder moves to a new folder with those rows and a spec of six cells for each pair and horizon.
+func inEveningFolder(t *testing.T, rows string) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	putFile(t, "daily.csv", eveningHeader+rows)
+	putFile(t, "volgrid.yaml", "name: e\ndata: [{path: daily*.csv}]\n"+
+		"models: [har, {type: hexp, kappa: [0.7, 0.9]}]\nwindows: [60, 100]\nhorizons: [1, 5]\n")
+}
+
+const eveningHeader = "date,pair,rv,ret\n"
+
+func csvOf(t *testing.T, line string) []map[string]string {
+	t.Helper()
+	return evalRecords(t, succeed(t, append(strings.Fields(line), "--format", "csv")...))
+}
+
+func storedForecasts(t *testing.T, cell string) (forecasts, realized []float64) {
+	t.Helper()
+	run, err := store.Open("runs/e")
+	if err == nil {
+		err = run.ScanForecasts([]string{cell}, store.ForecastColumn|store.RealizedColumn, func(_ string, f *store.Forecasts) error {
+			forecasts, realized = slices.Clone(f.Forecast), slices.Clone(f.Realized)
 			return nil
 		})
-		if err != nil {
-			t.Fatal(err)
-		}
 	}
-	records := evalRecords(t, succeed(t, "forecast", "runs/sweep", "--horizon", "5", "--format", "csv"))
-	if len(records) != 4 {
-		t.Fatalf("%d rows, want 4", len(records))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return forecasts, realized
+}
+
+func TestForecastGivesTheLeaderFirstWithIntervals(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 700, false))
+	expectRun(t, "run", exitDone)
+	records := csvOf(t, "forecast runs/e --horizon 5 --level 0.8")
+	if len(records) != 6 {
+		t.Fatalf("%d rows, want 6", len(records))
 	}
 	for i, r := range records {
-		const lastDay = "2000-10-06" // the 200th weekday
-		if want := stored[r["model"]]; r["origin"] != lastDay || evalNumber(r["forecast"]) != want || evalNumber(r["volatility"]) != math.Sqrt(want) {
-			t.Errorf("%v, want %g on %s", r, want, lastDay)
+		forecasts, realized := storedForecasts(t, r["cell"])
+		last := len(forecasts) - 1
+		var ratios []float64
+		for known := last - 5; known > last-5-500; known-- {
+			ratios = append(ratios, realized[known]/forecasts[known])
 		}
-		if i > 0 && !(evalNumber(records[i-1]["qlike"]) <= evalNumber(r["qlike"])) {
-			t.Errorf("%v comes after %v", r, records[i-1])
+		slices.Sort(ratios)
+		f := forecasts[last]
+		for column, want := range map[string]float64{
+			"forecast": f, "volatility": math.Sqrt(f), "annualized": math.Sqrt(252 * f / 5),
+			"lower": f * ratios[49], "upper": f * ratios[449], "n": 700 - 21 - 100 - 4 - 5,
+		} {
+			if !evalAgrees(evalNumber(r[column]), want, 1e-12) {
+				t.Errorf("%s of %v, want %g", column, r, want)
+			}
+		}
+		if i > 0 && !(evalNumber(records[i-1]["qlike"]) <= evalNumber(r["qlike"])) || r["leader"] != fmt.Sprint(i == 0) {
+			t.Errorf("row %d is %v", i, r)
 		}
 	}
-	expectRun(t, "forecast runs/sweep --top 1", exitDone, "Left out: 6 cells", "imulated")
+	expectRun(t, "forecast runs/e --top 1", exitDone, "Left out: 10 cells", "leader", records[0]["cell"])
+
+	leaders := map[string]bool{}
+	for _, choose := range []string{"memory=all", "memory=3", "memory=10,loss=mae"} {
+		leader := csvOf(t, "forecast runs/e --horizon 5 --choose "+choose)[0]["cell"]
+		if want := csvOf(t, "eval runs/e --verdicts --horizon 5 --choose "+choose)[0]["next_cell"]; leader != want {
+			t.Errorf("under %s the first cell is %s, and the verdict's %s", choose, leader, want)
+		}
+		leaders[leader] = true
+	}
+	if len(leaders) < 2 {
+		t.Error("--choose changes nothing")
+	}
+}
+
+func TestForecastShowsABlendInTextAndJSONOnly(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 700, false))
+	expectRun(t, "run --set horizons=1 --set choose.top=2", exitDone)
+	var rows []struct {
+		Model        string
+		Cell         *string
+		Forecast     float64
+		Lower, QLIKE *float64
+		Members      []string
+	}
+	if err := json.Unmarshal([]byte(succeed(t, "forecast", "runs/e", "--format", "json", "--top", "2")), &rows); err != nil {
+		t.Fatal(err)
+	}
+	blend := rows[0]
+	if len(rows) != 3 || blend.Model != "choice" || blend.Lower == nil || blend.QLIKE != nil ||
+		!slices.Equal(blend.Members, []string{*rows[1].Cell, *rows[2].Cell}) || blend.Forecast != (rows[1].Forecast+rows[2].Forecast)/2 {
+		t.Errorf("the rows are %+v", rows)
+	}
+	expectRun(t, "forecast runs/e", exitDone, "mean of 2")
+	if records := csvOf(t, "forecast runs/e"); len(records) != 6 || records[0]["cell"] != *rows[1].Cell {
+		t.Errorf("the CSV is %v", records)
+	}
+}
+
+func TestAnnualizedVolatilityFollowsTheCalendarAndNotTheTarget(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 200, true))
+	expectRun(t, "run --set horizons=5 --set models=har --set windows=60 --set target=sum,mean", exitDone)
+	records := csvOf(t, "forecast runs/e")
+	want := math.Sqrt(365 * min(evalNumber(records[0]["forecast"]), evalNumber(records[1]["forecast"])))
+	for _, r := range records {
+		if !evalAgrees(evalNumber(r["annualized"]), want, 1e-9) || r["lower"] != "" {
+			t.Errorf("%v, want %g and no interval", r, want)
+		}
+	}
+}
+
+func TestForecastPutsAFilteredLeaderLast(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 500, false)+"2019-12-02,A,0.01,-0.1\n")
+	putFile(t, "volgrid.yaml", "name: e\ndata: [{path: daily.csv}]\nmodels: [{type: har, filter: range}, rw]\nwindows: 100\n")
+	expectRun(t, "run", exitDone)
+	records := csvOf(t, "forecast runs/e")
+	first, last := records[0], records[1]
+	if first["model"] != "rw" || first["filtered"] != "false" || last["filtered"] != "true" ||
+		!(evalNumber(last["qlike"]) < evalNumber(first["qlike"])) {
+		t.Errorf("the order is %v", records)
+	}
+	expectRun(t, "forecast runs/e", exitDone, "filtered\n", "Filtered forecasts come last")
+}
+
+func TestForecastOnTheEveningOfTheBrexitVote(t *testing.T) {
+	data := realdata.Path(t, "data", "daily", "fx_5min.csv")
+	t.Chdir(t.TempDir())
+	putFile(t, "volgrid.yaml", fmt.Sprintf("name: e\ndata: [{path: %q, to: 2016-06-24}]\npairs: [USDJPY]\nmodels: [har, harq]\n", data))
+	expectRun(t, "run", exitDone)
+	records := csvOf(t, "forecast runs/e")
+	if records[0]["model"] != "har" || math.Abs(evalNumber(records[0]["volatility"])-0.026) > 0.0005 || records[1]["filtered"] != "true" {
+		t.Errorf("the forecasts are %v", records)
+	}
+}
+
+func TestForecastScoresOnlyTheCellsThatAreKept(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 500, false))
+	expectRun(t, "run --set horizons=1 --set windows=100,466", exitDone)
+	expectRun(t, "forecast runs/e --format csv", exitDone, ",12,false,", "2>no real-time choice", "2>shortened by har window=466")
+	kept := csvOf(t, "forecast runs/e --where window=100")
+	expectRun(t, "run --set horizons=1 --set windows=100", exitDone)
+	for i, want := range csvOf(t, "forecast runs/e") {
+		if got := kept[i]; got["n"] != "378" || got["cell"] != want["cell"] || got["qlike"] != want["qlike"] {
+			t.Errorf("row %d is %v, and %v in a run of those cells alone", i, got, want)
+		}
+	}
+}
+
+func TestForecastWarnsOfChangedDataAndOfAPairThatLags(t *testing.T) {
+	a, b := madeUpDays("A", 300, false), madeUpDays("B", 299, false)
+	inEveningFolder(t, a+b)
+	expectRun(t, "run", exitDone)
+	here, _ := os.Getwd()
+	t.Chdir(t.TempDir()) // as under cron
+	data, line := filepath.Join(here, "daily.csv"), "forecast "+filepath.Join(here, "runs", "e")
+	putFile(t, data, eveningHeader+b+a)
+	if _, _, stderr := volgrid(strings.Fields(line)...); stderr != "" {
+		t.Errorf("after a holiday, and with the same values in another order: %s", stderr)
+	}
+	putFile(t, data, eveningHeader+madeUpDays("A", 314, false)+strings.Replace(b, "2018-03-01,B,", "2018-03-01,B,1", 1))
+	expectRun(t, line, exitDone, "2>warning: the data has changed", "2>A now ends on 2019-03-14, not 2019-02-22",
+		"2>B is revised from 2018-03-01")
+
+	t.Chdir(here)
+	expectRun(t, "run", exitDone)
+	expectRun(t, "forecast runs/e --pair B", exitDone, "2>B ends on 2019-02-21, 15 trading days behind")
+	putFile(t, "daily2.csv", eveningHeader+"2019-03-15,A,1e-4,0.01\n")
+	expectRun(t, "forecast runs/e", exitDone, "2>A now ends on 2019-03-15")
+	if err := errors.Join(os.Remove("daily.csv"), os.Remove("daily2.csv")); err != nil {
+		t.Fatal(err)
+	}
+	expectRun(t, "forecast runs/e", exitDone, "2>cannot tell whether the data has changed")
+}
+
+func TestForecastLogOutlivesARevision(t *testing.T) {
+	const publish = "forecast runs/e --top 2 --log log.csv"
+	inEveningFolder(t, madeUpDays("A", 200, false))
+	expectRun(t, "run", exitDone)
+	expectRun(t, publish, exitDone, "2>Added 4 rows")
+	first := succeed(t, "forecast", "runs/e", "--top", "2", "--format", "csv")
+
+	putFile(t, "daily.csv", eveningHeader+strings.ReplaceAll(madeUpDays("A", 200, false), "e-05", "e-04"))
+	expectRun(t, "run", exitDone)
+	expectRun(t, publish, exitDone, "2>Added 0 rows", "2>keeps what was published first")
+
+	putFile(t, "daily.csv", eveningHeader+madeUpDays("A", 201, false))
+	expectRun(t, "run", exitDone)
+	_, second, _ := strings.Cut(succeed(t, strings.Fields(publish+" --format csv")...), "\n")
+	if got := string(contentOf(t, "log.csv")); got != first+second {
+		t.Errorf("the log is\n%s\nwant\n%s", got, first+second)
+	}
+	expectRun(t, "forecast runs/e --log daily.csv", exitBadInput, "2>daily.csv:1: this is not a log")
+	expectRun(t, "forecast runs/e --log absent/log.csv", exitBadInput, "2>no folder absent")
 }
 
 func TestForecastPutsStaleAndLookAheadCellsLast(t *testing.T) {
 	inSweepFolder(t)
 	expectRun(t, "run --set horizons=5 --set models=har --set windows=60 --set step=1,7 --set scheme=one-step-sum,direct", exitDone)
-	records := evalRecords(t, succeed(t, "forecast", "runs/sweep", "--format", "csv"))
+	records := csvOf(t, "forecast runs/sweep")
 	if len(records) < 3 || records[0]["model"] != "har scheme=direct step=1" || records[1]["model"] != "har scheme=direct step=7" {
 		t.Errorf("the order is %v", records)
 	}
@@ -63,11 +245,13 @@ func TestForecastSaysWhatIsMissing(t *testing.T) {
 	inSweepFolder(t)
 	expectRun(t, "run", exitDone)
 	expectRun(t, "forecast runs/sweep --pair EURUSD", exitBadInput, "2>the run has SIM1")
-	expectRun(t, "forecast runs/sweep --top -1", exitBadInput, "2>--top")
+	for _, flag := range []string{"--top -1", "--level 90", "--format xml", "--choose top=0"} {
+		expectRun(t, "forecast runs/sweep "+flag, exitBadInput, "2>"+strings.Fields(flag)[0])
+	}
 	if err := os.Remove(filepath.Join("runs", "sweep", "metrics.parquet")); err != nil {
 		t.Fatal(err)
 	}
-	expectRun(t, "forecast runs/sweep", exitDone, "2000-10-06", "in spec order")
+	expectRun(t, "forecast runs/sweep", exitDone, "2000-10-06", "ranked by mean loss", "imulated")
 	expectRun(t, "run --set end=2000-09-01", exitDone)
 	expectRun(t, "forecast runs/sweep", exitBadInput, "2>no finished cell has a live forecast")
 }

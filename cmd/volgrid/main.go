@@ -44,7 +44,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	root.AddCommand(
 		newInitCommand(), newPlanCommand(), newRunCommand(), newStatusCommand(), newPruneCommand(),
-		newForecastCommand(), newEvalCommand(), newExportCommand(), newReportCommand(), newFitCommand(), newMeasureCommand(), newDescribeCommand(),
+		newForecastCommand(), newRiskCommand(), newEvalCommand(), newExportCommand(), newReportCommand(),
+		newFitCommand(), newMeasureCommand(), newDescribeCommand(),
 		newSubmitCommand(), newMergeCommand(), newModelsCommand(), newSchemaCommand(), newVersionCommand(),
 	)
 	results := &checkedWriter{w: stdout}

@@ -18,6 +18,14 @@ type Condition struct {
 	Not    bool // choose the cells that have none of the values
 }
 
+// String spells the condition as ParseCondition reads it.
+func (c Condition) String() string {
+	if c.Not {
+		return c.Key + "!=" + strings.Join(c.Values, ",")
+	}
+	return c.Key + "=" + strings.Join(c.Values, ",")
+}
+
 // ParseCondition reads KEY=VALUE[,VALUE]... or KEY!=VALUE[,VALUE]...
 func ParseCondition(text string) (Condition, error) {
 	key, values, ok := strings.Cut(text, "=")

@@ -54,6 +54,8 @@ type Study struct {
 	stored    map[Group][]Entry // the finished cells, without forecasts
 	outside   map[Group][]*outsideModel
 	daily     func() ([]store.Column, error)
+
+	filtersOutBenchmark bool
 }
 
 // Open reads a run's cells and any outside forecasts, and checks the options against them.
@@ -70,6 +72,8 @@ func Open(run Source, o Options) (*Study, error) {
 	if s.Cells, s.Labels, err = filter(cells, o.Where); err != nil {
 		return nil, err
 	}
+	isBenchmark := func(c store.Cell) bool { return c.Model == s.Benchmark() }
+	s.filtersOutBenchmark = slices.ContainsFunc(cells, isBenchmark) && !slices.ContainsFunc(s.Cells, isBenchmark)
 	for i := range s.Cells {
 		if c := &s.Cells[i]; c.Status == store.Done {
 			g := GroupOf(c.Axes)

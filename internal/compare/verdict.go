@@ -97,7 +97,7 @@ func (p *pass) judge(ctx context.Context, wave []*tally) ([]*Choice, error) {
 		}
 		choices[k] = t.chooser.judge(series(references[k]), series(hindsights[k]))
 		if t.Verdict.Reference == nil {
-			t.Verdict.Note = t.chooser.whyNoVerdict(references[k], p.Study.Benchmark())
+			t.Verdict.Note = t.chooser.whyNoVerdict(references[k], p.Study)
 		}
 	}
 	return choices, nil
@@ -163,8 +163,11 @@ func (c *chooser) findInfluence(label string, pastLosses []float64) {
 }
 
 // whyNoVerdict explains a verdict without a reference.
-func (c *chooser) whyNoVerdict(reference int, benchmark string) string {
+func (c *chooser) whyNoVerdict(reference int, s *Study) string {
+	benchmark := s.Benchmark()
 	switch {
+	case s.filtersOutBenchmark:
+		return "the filters leave out the benchmark " + benchmark
 	case c.Entries[c.chosen.shortest].Cell.LookAhead:
 		return "every cell looks ahead"
 	case c.to == c.from && len(c.pastRows) > 0 && c.first <= c.pastRows[len(c.pastRows)-1]:

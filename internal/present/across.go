@@ -173,8 +173,8 @@ func (a AcrossTable) denominators(pools []*compare.Pool) string {
 	return strings.Join(labels, " and ")
 }
 
-// acrossLegend explains the columns. alpha is 0 where there is no confidence set.
-func acrossLegend(alpha float64) string {
+// AcrossLegend explains the columns. alpha is 0 where there is no confidence set.
+func AcrossLegend(alpha float64) string {
 	legend := "mean, median: of the pairs' ratios of mean losses. wins: pairs with a ratio below 1. " +
 		"p: two-sided cosine test on the pairs' mean gain by date; it does not allow for picking the best row."
 	if alpha > 0 {

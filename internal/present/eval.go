@@ -159,7 +159,7 @@ func (e Evaluation) acrossTables(s *compare.Summary, members SetMembers, top int
 		alpha = e.Alpha
 	}
 	last := tables[len(tables)-1]
-	last.Notes = append([]string{acrossLegend(alpha)}, last.Notes...)
+	last.Notes = append([]string{AcrossLegend(alpha)}, last.Notes...)
 	return tables, influences
 }
 

@@ -35,7 +35,7 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 	if cells := len(s.Metrics) / len(s.Losses); len(s.Study.Pairs()) > fewPairs && cells > boardRows {
 		t, b.influences = AcrossTable{Summary: s, Loss: b.loss, Top: boardMost}.Build()
 		t.Title = "Leaderboard: " + t.Title
-		t.Notes = slices.Concat([]string{acrossLegend(0)}, t.Notes, withoutDenominator(s, b.loss))
+		t.Notes = slices.Concat([]string{AcrossLegend(0)}, t.Notes, withoutDenominator(s, b.loss))
 	} else {
 		t = b.table(cells)
 	}

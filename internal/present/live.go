@@ -1,41 +1,207 @@
 package present
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
-	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/live"
+	"github.com/volgrid/volgrid/internal/risk"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 )
 
-// Live tabulates the newest forecasts of each group's top cells, or of all if top is 0.
-func Live(s *compare.Study, live map[compare.Group][]*compare.LiveForecast, top int) (*table.Table, error) {
+// A LiveRow is one published forecast. Its fields are the columns of the CSV, and the keys of the JSON.
+type LiveRow struct {
+	Pair       string   `json:"pair"`
+	Horizon    int      `json:"horizon"`
+	Model      string   `json:"model"`
+	Origin     string   `json:"origin"`
+	Forecast   nullable `json:"forecast"`
+	Volatility nullable `json:"volatility"`
+	QLIKE      nullable `json:"qlike"`
+	Cell       *string  `json:"cell"`
+	N          nullable `json:"n"`
+	Filtered   bool     `json:"filtered"`
+	Annualized nullable `json:"annualized"`
+	Lower      nullable `json:"lower"`
+	Upper      nullable `json:"upper"`
+	Level      nullable `json:"level"`
+	Leader     bool     `json:"leader"`
+	Members    []string `json:"members,omitempty"` // the cells of a blend
+
+	choiceLoss float64
+	remarks    string
+}
+
+// nullable is a number that JSON gives as null where it is not finite.
+type nullable float64
+
+func (x nullable) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(x))
+}
+
+func (x nullable) value() table.Value { return table.Significant(float64(x), 4) }
+
+// LiveRows returns each group's top cells, or all if top is 0, and before them its blend if blends is set.
+func LiveRows(o *live.Outlook, top int, blends bool) (rows []LiveRow) {
+	for _, g := range o.Live {
+		if g.Blend != nil && blends {
+			rows = append(rows, newLiveRow(o, g, g.Blend))
+		}
+		for i := range g.Cells {
+			if top == 0 || i < top {
+				rows = append(rows, newLiveRow(o, g, &g.Cells[i]))
+			}
+		}
+	}
+	return rows
+}
+
+func newLiveRow(o *live.Outlook, g *live.Group, f *live.Forecast) LiveRow {
+	none := nullable(math.NaN())
+	row := LiveRow{
+		Pair: g.Pair, Horizon: g.Horizon, Model: risk.ChoiceName, Origin: f.Origin.String(),
+		Forecast: nullable(f.Value), Volatility: nullable(math.Sqrt(f.Value)), Annualized: nullable(f.Annualized),
+		Lower: nullable(f.Lower), Upper: nullable(f.Upper), Level: nullable(o.Level),
+		QLIKE: none, N: none, choiceLoss: math.NaN(), Filtered: f.Filtered, Leader: f.Leader, remarks: LiveRemarks(f),
+	}
+	for _, member := range f.Members {
+		row.Members = append(row.Members, member.Cell.Cell)
+	}
+	if f.Entry != nil {
+		qlike := g.Score(f, len(o.Losses)-1)
+		row.Model = f.Entry.Title()
+		row.Cell = &f.Entry.Cell.Cell
+		row.QLIKE = nullable(qlike.Mean)
+		row.N = nullable(qlike.N)
+		row.choiceLoss = g.Score(f, 0).Mean
+	}
+	return row
+}
+
+// LiveRemarks says in a word or two what sets a forecast apart.
+func LiveRemarks(f *live.Forecast) string {
+	var remarks []string
+	if f.Entry == nil {
+		remarks = append(remarks, fmt.Sprintf("mean of %d", len(f.Members)))
+	}
+	if f.Leader {
+		remarks = append(remarks, "leader")
+	}
+	if f.Stale {
+		remarks = append(remarks, "older origin")
+	}
+	if f.Absurd {
+		remarks = append(remarks, "absurd")
+	}
+	if f.Filtered {
+		remarks = append(remarks, "filtered")
+	}
+	return strings.Join(remarks, ", ")
+}
+
+// cellID is empty for a blend.
+func (r *LiveRow) cellID() table.Value {
+	if r.Cell == nil {
+		return table.Value{}
+	}
+	return table.String(*r.Cell)
+}
+
+// LiveCSV has the same columns whatever the options, so that a log can go on.
+func LiveCSV(rows []LiveRow) *table.Table {
+	t := &table.Table{Header: []string{
+		"pair", "horizon", "model", "origin", "forecast", "volatility", "qlike",
+		"cell", "n", "filtered", "annualized", "lower", "upper", "level", "leader",
+	}}
+	for _, r := range rows {
+		t.Add(table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin),
+			r.Forecast.value(), r.Volatility.value(), r.QLIKE.value(), r.cellID(), r.N.value(),
+			table.String(fmt.Sprint(r.Filtered)), r.Annualized.value(), r.Lower.value(), r.Upper.value(), r.Level.value(),
+			table.String(fmt.Sprint(r.Leader)))
+	}
+	return t
+}
+
+// WriteLiveJSON writes an array with an object for each row.
+func WriteLiveJSON(w io.Writer, rows []LiveRow) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(rows)
+}
+
+// LiveTable is for people to read.
+func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 	t := &table.Table{
-		Title:  "Live forecasts, best first by past QLIKE",
-		Header: []string{"pair", "horizon", "model", "origin", "forecast", "volatility", "qlike"},
-		Notes: []string{"forecast is the variance, in the data's units, of the horizon's trading days after the origin: " +
-			"their sum, or their mean under target: mean. volatility is its square root, not annualized."},
+		Title:  "Live forecasts, the real-time leader first",
+		Header: []string{"pair", "horizon", "model", "origin", "forecast", "lower", "upper", "volatility", "annualized", "qlike"},
+		Notes: []string{fmt.Sprintf("forecast is the variance of the horizon's trading days after the origin, in the data's "+
+			"units, and lower to upper its %.4g%% interval. volatility is its root, and annualized that for a year. "+
+			"Losses are means over the n origins that these cells share.", 100*o.Level)},
 	}
+	otherLoss := o.Losses[0] != eval.QLIKE
+	if otherLoss {
+		t.Header = append(t.Header, string(o.Losses[0]))
+	}
+	t.Header = append(t.Header, "n", "cell", "note")
+	for i, r := range rows {
+		if i > 0 && (r.Pair != rows[i-1].Pair || r.Horizon != rows[i-1].Horizon) {
+			t.Break()
+		}
+		values := []table.Value{
+			table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin), r.Forecast.value(),
+			r.Lower.value(), r.Upper.value(), r.Volatility.value(), r.Annualized.value(), r.QLIKE.value(),
+		}
+		if otherLoss {
+			values = append(values, table.Significant(r.choiceLoss, 4))
+		}
+		t.Add(append(values, table.Fixed(float64(r.N), 0), r.cellID(), table.String(r.remarks))...)
+	}
+	t.Notes = append(t.Notes, LiveNotes(o, rows)...)
+	return t
+}
+
+// LiveNotes says what a reader of the rows must know.
+func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
+	var remarks footnotes
 	hidden := 0
-	for _, g := range s.Groups() {
-		shown := live[g]
-		if top > 0 && len(shown) > top {
-			hidden, shown = hidden+len(shown)-top, shown[:top]
+	for _, g := range o.Live {
+		hidden += len(g.Cells)
+		switch {
+		case !g.HasChoice:
+			remarks.add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note, g.String())
+		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
+			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+g.Shortener, g.String())
 		}
-		t.Break()
-		for _, f := range shown {
-			t.Add(table.String(g.Pair), table.Int(g.Horizon), table.String(f.Entry.Title()), table.String(f.Origin.String()),
-				table.Significant(f.Value, 4), table.Significant(math.Sqrt(f.Value), 4), table.Significant(f.QLIKE, 4))
+		if slices.ContainsFunc(g.Cells, func(f live.Forecast) bool { return f.Filtered }) {
+			remarks.add("Filtered forecasts come last: the model gave no usable value, "+
+				"and the mean of its window stands in for it", g.String())
+		}
+		if at := slices.IndexFunc(g.Cells, func(f live.Forecast) bool { return f.Absurd }); at >= 0 {
+			remarks.add(fmt.Sprintf("A forecast over %d times the largest realized value is absurd, and `filter: range` "+
+				"would replace it", compare.AbsurdFactor), g.Cells[at].Entry.Label+", "+g.String())
 		}
 	}
-	if len(t.Rows) == 0 {
-		return nil, fault.New("no finished cell has a live forecast; if the spec's end stops them before the data does, remove it and run again")
+	notes = remarks.sentences()
+	for _, r := range rows {
+		if r.Cell != nil {
+			hidden--
+		}
+	}
+	if slices.ContainsFunc(rows, func(r LiveRow) bool { return math.IsNaN(float64(r.Lower)) }) {
+		notes = append(notes, fmt.Sprintf("An interval needs a forecast above 0 and %d days of past errors.", risk.LeastMemory))
 	}
 	if hidden > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("Left out: %s, which --top 0 shows.", words.Count(hidden, "cell")))
+		notes = append(notes, "Left out: "+words.Count(hidden, "cell")+", which --top 0 shows.")
 	}
-	t.Notes = append(t.Notes, Notes(s)...)
-	return t, nil
+	return append(notes, Notes(o.Study)...)
 }

@@ -142,15 +142,11 @@ func dynamicQuantile(hits []int, valueAtRisk []float64, level float64) Test {
 }
 
 // Coverage is the share of realized values inside their intervals, on periods that do not overlap.
-func (s *Series) Coverage(intervals []Interval) float64 {
-	lower := make([]float64, len(intervals))
-	for t := range intervals {
-		lower[t] = intervals[t].Lower
-	}
-	origins := s.apart(lower, s.Realized)
+func (s *Series) Coverage(intervals Intervals) float64 {
+	origins := s.apart(intervals.Lower, s.Realized)
 	inside := 0
 	for _, t := range origins {
-		if intervals[t].Lower <= s.Realized[t] && s.Realized[t] <= intervals[t].Upper {
+		if intervals.Lower[t] <= s.Realized[t] && s.Realized[t] <= intervals.Upper[t] {
 			inside++
 		}
 	}

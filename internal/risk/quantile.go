@@ -23,9 +23,9 @@ const (
 type Series struct {
 	Origins    []store.Date
 	TargetEnds []store.Date // store.NoDate for a live forecast
-	Forecast   []float64    // of the variance summed over the target's days
+	Forecast   []float64    // of the sum or the mean of the target's days: the factor cancels
 	Realized   []float64
-	Returns    []float64 // summed over the same days
+	Returns    []float64 // summed over those days
 	Horizon    int       // trading days in a target
 	Step       int       // trading days between origins
 }
@@ -77,31 +77,33 @@ func tail(sorted []float64, a float64) []float64 {
 
 func quantile(sorted []float64, a float64) float64 { return sorted[len(tail(sorted, a))-1] }
 
-// An Interval is a range for the realized variance. Its ends are NaN where there are too few past errors.
-type Interval struct{ Lower, Upper float64 }
+// DefaultInterval is the usual level of an interval.
+const DefaultInterval = 0.9
 
-// Intervals returns, for each origin, the forecast times the quantiles (1 - level)/2 and
-// (1 + level)/2 of realized / forecast over the last memory days.
-func (s *Series) Intervals(level float64, memory int) []Interval {
+// Intervals are ranges for the realized variance, by origin. Their ends are NaN where there are too few past errors.
+type Intervals struct{ Lower, Upper []float64 }
+
+// Intervals returns each forecast times the quantiles (1 - level)/2 and (1 + level)/2 of
+// realized / forecast over the last memory days.
+func (s *Series) Intervals(level float64, memory int) Intervals {
 	return s.intervalsFrom(0, level, memory)
 }
 
 // NewestInterval is the last of the Intervals.
-func (s *Series) NewestInterval(level float64, memory int) Interval {
-	return s.intervalsFrom(len(s.Origins)-1, level, memory)[0]
+func (s *Series) NewestInterval(level float64, memory int) (lower, upper float64) {
+	newest := s.intervalsFrom(len(s.Origins)-1, level, memory)
+	return newest.Lower[0], newest.Upper[0]
 }
 
-func (s *Series) intervalsFrom(first int, level float64, memory int) []Interval {
+func (s *Series) intervalsFrom(first int, level float64, memory int) Intervals {
 	ratios := make([]float64, len(s.Origins))
 	for t, f := range s.Forecast {
 		ratios[t] = s.Realized[t] / f
 	}
-	intervals := slices.Repeat([]Interval{{math.NaN(), math.NaN()}}, len(s.Origins)-first)
+	intervals := Intervals{blanks(len(ratios) - first), blanks(len(ratios) - first)}
 	s.rollErrors(ratios, memory, first, func(t int, sorted []float64) {
-		intervals[t-first] = Interval{
-			Lower: s.Forecast[t] * quantile(sorted, (1-level)/2),
-			Upper: s.Forecast[t] * quantile(sorted, (1+level)/2),
-		}
+		intervals.Lower[t-first] = s.Forecast[t] * quantile(sorted, (1-level)/2)
+		intervals.Upper[t-first] = s.Forecast[t] * quantile(sorted, (1+level)/2)
 	})
 	return intervals
 }

@@ -10,27 +10,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
 
 // seriesOf makes targets of daily values, on a calendar without weekends. forecast is of one day.
 func seriesOf(variance, returns, forecast []float64, horizon, step int) *Series {
-	s := &Series{Horizon: horizon, Step: step}
-	date := func(day int) store.Date { return store.Date(day + day/5*2) }
-	for t := 0; t < len(variance); t += step {
-		s.Origins = append(s.Origins, date(t))
-		s.Forecast = append(s.Forecast, float64(horizon)*forecast[t])
-		if t+horizon >= len(variance) {
-			s.TargetEnds = append(s.TargetEnds, store.NoDate)
-			s.Realized = append(s.Realized, math.NaN())
-			s.Returns = append(s.Returns, math.NaN())
-			continue
-		}
-		s.TargetEnds = append(s.TargetEnds, date(t+horizon))
-		s.Realized = append(s.Realized, floats.Sum(variance[t+1:][:horizon]))
-		s.Returns = append(s.Returns, floats.Sum(returns[t+1:][:horizon]))
+	daily := &series.Series{Columns: map[string][]float64{series.Ret: returns[:len(variance)]}}
+	for day := range variance {
+		daily.Dates = append(daily.Dates, store.Date(day+day/5*2))
 	}
-	return s
+	var rows store.Forecasts
+	for t := 0; t < len(variance); t += step {
+		end, realized := store.NoDate, math.NaN()
+		if t+horizon < len(variance) {
+			end, realized = daily.Dates[t+horizon], floats.Sum(variance[t+1:][:horizon])
+		}
+		rows.Origin = append(rows.Origin, daily.Dates[t])
+		rows.TargetEnd = append(rows.TargetEnd, end)
+		rows.Forecast = append(rows.Forecast, float64(horizon)*forecast[t])
+		rows.Realized = append(rows.Realized, realized)
+	}
+	return NewSeries(daily, horizon, &rows)
 }
 
 func TestGoldens(t *testing.T) {
@@ -60,10 +61,10 @@ func TestGoldens(t *testing.T) {
 		s := seriesOf(golden.Variance, returns, golden.Forecast, c.Horizon, c.Step)
 		m := s.Measure(c.Level, c.Memory)
 		b := s.Backtest(m)
-		newest := s.NewestInterval(0.9, c.Memory)
+		lower, upper := s.NewestInterval(0.9, c.Memory)
 		last := len(s.Origins) - 1
 		for name, got := range map[string][]float64{
-			"Newest":          {m.ValueAtRisk[last], m.Shortfall[last], newest.Lower, newest.Upper},
+			"Newest":          {m.ValueAtRisk[last], m.Shortfall[last], lower, upper},
 			"Counts":          {float64(len(b.Tested)), float64(b.Hits)},
 			"Losses":          {b.QuantileLoss, b.FZ0},
 			"Coverage":        {s.Coverage(s.Intervals(0.9, c.Memory))},
@@ -123,8 +124,9 @@ func TestLaterDaysChangeNothing(t *testing.T) {
 		whole := seriesOf(variance, returns, forecast, c[0], c[1])
 		early := seriesOf(variance[:known], returns[:known], forecast[:known], c[0], c[1])
 		n := len(early.Origins)
+		_, upper := early.NewestInterval(0.8, 300)
 		if !floats.Same(early.Measure(0.05, 300).Shortfall, whole.Measure(0.05, 300).Shortfall[:n]) ||
-			early.NewestInterval(0.8, 300) != whole.Intervals(0.8, 300)[n-1] {
+			upper != whole.Intervals(0.8, 300).Upper[n-1] {
 			t.Errorf("horizon %d, step %d: a later day moved an earlier figure", c[0], c[1])
 		}
 	}
