@@ -9,7 +9,7 @@ import (
 
 // layers lists the packages from the top. Each may import only those after it.
 var layers = []string{
-	"cmd/volgrid", "bench", "experiments", "internal/report", "internal/report/chart", "internal/slurm", "grid", "internal/insample",
+	"cmd/volgrid", "bench", "experiments", "internal/report", "internal/report/chart", "internal/slurm", "internal/export", "grid", "internal/insample",
 	"internal/present", "internal/live", "internal/risk", "internal/compare", "internal/study", "internal/spec", "internal/eval",
 	"internal/model/modeltest", "internal/model", "internal/linear", "internal/naive",
 	"internal/garch", "internal/realgarch", "internal/rough", "internal/daywindow", "internal/backtest", "internal/estimate",

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/report"
@@ -22,9 +23,10 @@ import (
 type reportFlags struct {
 	options report.Options
 
-	loss, pathDate  string
-	compared        compareFlags
-	groups, figures []string
+	loss, pathDate          string
+	compared                compareFlags
+	origins                 periodFlags
+	groups, figures, slices []string
 }
 
 func newReportCommand() *cobra.Command {
@@ -32,9 +34,9 @@ func newReportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "report DIR",
 		Short: "Write a run's answer, leaderboard and figures as one HTML page",
-		Long: `Report writes DIR/report.html, one file that needs no network. It opens with the best
-cells of each pair and horizon and whether the tests support them, and goes on to a
-leaderboard and figures of the settings, the forecasts, the lasso and the data.`,
+		Long: `Report writes DIR/report.html, one file that needs no network. It opens with the
+verdicts, and goes on to a leaderboard and figures of the forecasts, the real-time choice,
+the settings, the lasso and the data.`,
 		Example: `  volgrid report runs/demo
   volgrid report runs/demo --benchmark "har window=500" --figures svg,pdf
   volgrid report runs/indices --path-date 2008-10-10 --group Europe=.FTSE,.GDAXI`,
@@ -48,10 +50,15 @@ leaderboard and figures of the settings, the forecasts, the lasso and the data.`
 	}
 	flags, o := command.Flags(), &f.options
 	flags.StringVar(&o.Out, "out", "", "write the page to this `file` (default DIR/report.html)")
-	flags.StringSliceVar(&f.figures, "figures", nil, "also save every figure in these `formats`, svg or pdf, in a folder figures beside the page")
-	flags.StringVar(&f.loss, "loss", string(eval.QLIKE), "the `loss` to rank and test by, as in eval")
+	flags.StringSliceVar(&f.figures, "figures", nil,
+		"also save the figures for a paper in these `formats`, svg or pdf, in a folder figures beside the page")
+	flags.BoolVar(&o.AllFigures, "all-figures", false, "save every figure of every pair (default format: svg)")
+	flags.StringVar(&f.loss, "loss", string(eval.QLIKE), "the `loss` to rank and test cells by; for the verdict's, see --choose")
 	flags.StringVar(&f.pathDate, "path-date", "", "draw regularization paths at the last origin up to this `date` (default: the last of all)")
-	flags.StringArrayVar(&f.groups, "group", nil, "pool the lag maps over `NAME=PAIR,PAIR...`; may be repeated (default: all pairs)")
+	flags.StringArrayVar(&f.groups, "group", nil,
+		"also sum up `NAME=PAIR,PAIR...` apart, and pool its lag maps; may be repeated")
+	f.origins.add(command)
+	flags.StringArrayVar(&f.slices, "slice", nil, "also rank the cells on a `part` of the origins, as in eval: 2020, years, rq")
 	f.compared.declare(command, &o.Compare)
 	addWorkersFlag(command, &o.Compare.Workers)
 	return command
@@ -72,7 +79,16 @@ func (f *reportFlags) parse() (err error) {
 	if o.Formats, err = parseChoices("--figures", f.figures, []report.Format{report.SVG, report.PDF}, report.ParseFormat); err != nil {
 		return err
 	}
-	if o.Pools, err = parseEach("--group", f.groups, report.ParsePool); err != nil {
+	if o.AllFigures && o.Formats == nil {
+		o.Formats = []report.Format{report.SVG}
+	}
+	if o.PairSets, err = parseEach("--group", f.groups, compare.ParsePairSet); err != nil {
+		return err
+	}
+	if o.Period, err = f.origins.period(); err != nil {
+		return err
+	}
+	if o.Slices, err = parseEach("--slice", f.slices, compare.ParseSlice); err != nil {
 		return err
 	}
 	return f.compared.parse(&o.Compare)
@@ -90,6 +106,9 @@ func writeReport(ctx context.Context, dir string, options report.Options, out, l
 	fmt.Fprintf(out, "Wrote %s (%s).\n", result.Path, spellBytes(int64(result.Bytes)))
 	if result.Saved > 0 {
 		fmt.Fprintf(out, "Saved %s in %s.\n", words.Count(result.Saved, "figure file"), result.FigureDir)
+	}
+	if options.Formats != nil && !options.AllFigures {
+		fmt.Fprintln(log, "note: Those are the figures for a paper. --pair adds a few pairs' own, and --all-figures saves every one.")
 	}
 	return nil
 }

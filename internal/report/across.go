@@ -4,110 +4,29 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 
+	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/internal/words"
 )
 
-// leadingRivals returns the models of some outcomes by their mean place, best
-// first, but for one that is always the benchmark.
-func leadingRivals(outcomes []*outcome) []modelGain {
-	var models []modelGain
-	places, counts, listed := map[string]int{}, map[string]int{}, map[string]bool{}
-	for _, o := range outcomes {
-		for place, m := range o.models {
-			places[m.name], counts[m.name] = places[m.name]+place, counts[m.name]+1
-			if !m.benchmark && !listed[m.name] {
-				listed[m.name], models = true, append(models, m)
-			}
-		}
-	}
-	slices.SortStableFunc(models, func(a, b modelGain) int {
-		return cmp.Compare(places[a.name]*counts[b.name], places[b.name]*counts[a.name])
-	})
-	return models
-}
-
-// gainsOf returns a model's gain in each outcome.
-func gainsOf(name string, outcomes []*outcome) []float64 {
-	gains := blanks(len(outcomes))
-	for i, o := range outcomes {
-		if at := slices.IndexFunc(o.models, func(m modelGain) bool { return m.name == name }); at >= 0 {
-			gains[i] = o.models[at].gain
-		}
-	}
-	return gains
-}
-
-func comparedOutcomes(outcomes []*outcome) []*outcome {
-	return slices.DeleteFunc(slices.Clone(outcomes), func(o *outcome) bool { return len(o.models) < 2 })
-}
-
-// horizonViews compares the horizons of one pair.
-func (b *builder) horizonViews(outcomes []*outcome) []*view {
-	if outcomes = comparedOutcomes(outcomes); len(outcomes) < 2 {
-		return nil
-	}
-	slices.SortFunc(outcomes, func(a, b *outcome) int { return cmp.Compare(a.Horizon, b.Horizon) })
-	pair, loss := outcomes[0].Pair, lossName(b.Loss)
-	v := &view{Pair: pair, Title: pair + ", all horizons", topic: forecastsTopic, name: pair, simulated: outcomes[0].simulated}
-	drawn := &chart.Chart{
-		X: chart.Axis{Label: "horizon (days)", Ordered: true}, Y: chart.Axis{Label: "relative " + loss},
-		Guides: []chart.Guide{{Name: "benchmark", At: 1}},
-	}
-	for _, o := range outcomes {
-		drawn.X.Names = append(drawn.X.Names, strconv.Itoa(o.Horizon))
-	}
-	rivals := leadingRivals(outcomes)
-	var pens penBox
-	for _, m := range firstOf(rivals, chart.Pens) {
-		ratios := gainsOf(m.name, outcomes)
-		for i, gain := range ratios {
-			if ratios[i] = 1 - gain/100; ratios[i] > 5 {
-				drawn.Y = chart.Axis{Label: "relative " + loss + logSuffix, Scale: chart.Log}
-			}
-		}
-		drawn.Series = append(drawn.Series, chart.Series{Name: m.name, Kind: chart.Joined, Pen: pens.take(m.place, false), X: indices(len(ratios)), Y: ratios})
-	}
-	caption := "The loss of each model's best cell divided by the benchmark's. Below 1 is better."
-	if len(rivals) > chart.Pens {
-		caption += fmt.Sprintf(" These are the best %d of %s.", chart.Pens, words.Count(len(rivals), "rival"))
-	}
-	v.add("by-horizon", "Relative "+loss+" by horizon", caption, drawn)
-	v.Tables = append(v.Tables, horizonTable(rivals, outcomes, loss))
-	return []*view{v}
-}
-
-func horizonTable(rivals []modelGain, outcomes []*outcome, loss string) *sheet {
-	const mostRows = 10
-	t := &sheet{Title: "Gain by horizon", Header: []string{"Model"}, Texts: 1, Caption: "Percent by which the " + loss + " of each model's best cell is below the benchmark's."}
-	for _, o := range outcomes {
-		t.Header = append(t.Header, words.Count(o.Horizon, "day"))
-	}
-	for _, m := range firstOf(rivals, mostRows) {
-		row := []string{m.name}
-		for _, gain := range gainsOf(m.name, outcomes) {
-			row = append(row, spellGain(gain))
-		}
-		t.Rows = append(t.Rows, row)
-	}
-	if len(rivals) > mostRows {
-		t.Caption += fmt.Sprintf(" These are the best %d.", mostRows)
-	}
-	return t
-}
-
 // addAcrossPairs adds, for each horizon, the figures that compare or pool pairs.
 func (b *builder) addAcrossPairs(ctx context.Context) error {
-	for _, horizon := range distinct(b.outcomes, func(o *outcome) int { return o.Horizon }) {
-		outcomes := slices.DeleteFunc(slices.Clone(b.outcomes), func(o *outcome) bool { return o.Horizon != horizon })
-		if err := b.gallery.add(b.pairViews(comparedOutcomes(outcomes))); err != nil {
-			return err
+	for _, pool := range b.summary.Pools {
+		outcomes := where(b.outcomes, func(o *outcome) bool {
+			return o.Horizon == pool.Horizon && (pool.Pairs == nil || slices.Contains(pool.Pairs, o.Pair))
+		})
+		if len(outcomes) > 1 {
+			if err := b.gallery.add(b.acrossView(pool, outcomes)); err != nil {
+				return err
+			}
 		}
-		for _, pool := range b.pools() {
-			if err := cmp.Or(ctx.Err(), b.addPool(pool, outcomes)); err != nil {
+		// Where the pairs are put in groups, those are pooled instead of all.
+		if pool.Pairs != nil || len(b.PairSets) == 0 && len(outcomes) > 1 {
+			if err := cmp.Or(ctx.Err(), b.addPooledLagMaps(poolName(pool), outcomes)); err != nil {
 				return err
 			}
 		}
@@ -115,37 +34,137 @@ func (b *builder) addAcrossPairs(ctx context.Context) error {
 	return nil
 }
 
-// pairViews compares the pairs of one horizon.
-func (b *builder) pairViews(outcomes []*outcome) []*view {
-	const mostPairs, mostModels, mostInHalf = 60, 9, 4
-	if len(outcomes) < 2 {
+func poolName(pool *compare.Pool) string { return cmp.Or(pool.Name, "All pairs") }
+
+// eachBestBenchmark names a denominator that may be another cell for each pair or horizon.
+func (b *builder) eachBestBenchmark(of string) string {
+	return "the best cell of " + b.study.Benchmark() + " for each " + of
+}
+
+func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
+	v := &view{
+		Horizon: pool.Horizon, Title: fmt.Sprintf("%s, horizon %d", poolName(pool), pool.Horizon),
+		topic:     acrossTopic,
+		name:      fmt.Sprintf("%s-h%d", cmp.Or(pool.Name, "all"), pool.Horizon),
+		simulated: slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.simulated }),
+	}
+	if across := &pool.Across[0]; across.Denominator != nil {
+		v.benchmark = across.Denominator.Title()
+		v.add("ratios", "Ratios across pairs", fmt.Sprintf("The %s of the best configurations over that of %s: a dot for each "+
+			"pair, and their median. Left of the line is better.", present.LossName(b.Loss), across.Denominator.Title()), b.ratioChart(across))
+	}
+	v.benchmark = b.eachBestBenchmark("pair")
+	v.add("real-time", "Real-time against hindsight gain", "A dot for each pair. Its distance below the diagonal is the cost "+
+		"of not knowing the winner, and below zero the sweep did worse than the benchmark.", b.gainScatter(pool))
+	b.addModelMap(v, withRivals(outcomes))
+	v.markForPaper("ratios", "real-time", "pairs")
+	return v
+}
+
+// ratioChart has the configurations of least median ratio.
+func (b *builder) ratioChart(across *compare.Across) *chart.Chart {
+	const mostRows = 12
+	rows := where(across.Rows, func(r compare.AcrossRow) bool {
+		return r.Pairs > 0 && !across.IsDenominator(&r)
+	})
+	if len(rows) == 0 {
 		return nil
 	}
-	horizon, loss := outcomes[0].Horizon, lossName(b.Loss)
-	v := &view{
-		Horizon: horizon, Title: fmt.Sprintf("All pairs, horizon %d", horizon),
-		topic: settingsTopic, name: fmt.Sprintf("all-h%d", horizon), simulated: b.run.Manifest().Simulated,
+	slices.SortStableFunc(rows, func(p, q compare.AcrossRow) int {
+		return cmp.Compare(p.MedianRatio, q.MedianRatio)
+	})
+	pairs := chart.Series{Name: "a pair", Kind: chart.Markers, Pen: chart.Grey}
+	medians := chart.Series{Name: "median", Kind: chart.Markers, Pen: 1}
+	y := chart.Axis{Reversed: true}
+	for place, r := range firstOf(rows, mostRows) {
+		title := r.Members[0].Entry().Title()
+		y.Names = append(y.Names, title)
+		for _, m := range firstOf(r.Members, mostDots) {
+			pairs.X = append(pairs.X, m.Ratio(0))
+			pairs.Y = append(pairs.Y, float64(place))
+			pairs.Tips = append(pairs.Tips, fmt.Sprintf("%s, %s: ratio %.4f", m.Pair, title, m.Ratio(0)))
+		}
+		medians.X = append(medians.X, r.MedianRatio)
+		medians.Y = append(medians.Y, float64(place))
+		medians.Tips = append(medians.Tips, fmt.Sprintf("%s: median %.4f, below 1 on %d of %s",
+			title, r.MedianRatio, r.Wins, words.Count(r.Pairs, "pair")))
+	}
+	return &chart.Chart{
+		X: chart.Axis{Label: "relative " + present.LossName(b.Loss), Most: wildLimit(pairs.X, 1)}, Y: y,
+		Series: []chart.Series{pairs, medians}, Guides: []chart.Guide{{At: 1, Vertical: true}},
+	}
+}
+
+// mostDots is the number of pairs in a row of dots.
+const mostDots = 200
+
+func (b *builder) gainScatter(pool *compare.Pool) *chart.Chart {
+	supported := chart.Series{Name: string(compare.Supported), Kind: chart.Markers}
+	others := chart.Series{Name: "not " + string(compare.Supported), Kind: chart.Markers, Pen: 1}
+	var ratios []float64
+	widest := 0.0
+	for _, g := range pool.Groups {
+		verdict := &g.Verdict
+		if math.IsNaN(verdict.RealtimeRatio) {
+			continue
+		}
+		s := &others
+		if verdict.Outcome == compare.Supported {
+			s = &supported
+		}
+		hindsight, realTime := gainOf(verdict.HindsightRatio), gainOf(verdict.RealtimeRatio)
+		s.X = append(s.X, hindsight)
+		s.Y = append(s.Y, realTime)
+		s.Tips = append(s.Tips, fmt.Sprintf("%s: %s in real time, %s in hindsight; %s",
+			g.Pair, spellGain(realTime), spellGain(hindsight), verdict.Outcome))
+		ratios = append(ratios, verdict.RealtimeRatio)
+		widest = max(widest, hindsight)
+	}
+	if len(ratios) == 0 {
+		return nil
+	}
+	diagonal := []float64{0, widest}
+	drawn := &chart.Chart{
+		X: chart.Axis{Label: "gain in hindsight", Scale: chart.Percent}, Y: chart.Axis{Label: "gain in real time", Scale: chart.Percent},
+		Series: []chart.Series{{Pen: chart.Grey, X: diagonal, Y: diagonal}, supported, others}, Guides: []chart.Guide{{At: 0}},
+	}
+	if limit := wildLimit(ratios, 1); limit != 0 {
+		drawn.Y.Least = gainOf(limit)
+	}
+	return drawn
+}
+
+// addModelMap crosses the pairs of one horizon with the models.
+func (b *builder) addModelMap(v *view, outcomes []*outcome) {
+	const mostPairs, mostModels, mostInHalf = 60, 9, 4
+	if len(outcomes) < 2 {
+		return
 	}
 	models := leadingRivals(outcomes)
 	if len(outcomes) > mostPairs || len(models) > mostModels {
 		v.note("The map has the first %d of %s and the best %d of %s.",
-			min(len(outcomes), mostPairs), words.Count(len(outcomes), "pair"), min(len(models), mostModels), words.Count(len(models), "rival"))
-		outcomes, models = firstOf(outcomes, mostPairs), firstOf(models, mostModels)
+			min(len(outcomes), mostPairs), words.Count(len(outcomes), "pair"),
+			min(len(models), mostModels), words.Count(len(models), "rival"))
+		outcomes = firstOf(outcomes, mostPairs)
+		models = firstOf(models, mostModels)
 	}
 	x, y := chart.Axis{Label: "model"}, chart.Axis{Reversed: true}
-	gains := make([][]float64, len(outcomes))
 	for _, m := range models {
 		x.Names = append(x.Names, m.name)
-		for row, gain := range gainsOf(m.name, outcomes) {
-			gains[row] = append(gains[row], gain)
-		}
 	}
 	for _, o := range outcomes {
 		y.Names = append(y.Names, o.Pair)
 	}
-	drawn := gainMap(x, y, gains, "gain in "+loss, false)
+	drawn := gainMap(x, y, b.Loss)
 	drawn.Wide = len(models) > mostInHalf
-	v.add("pairs", "Models across pairs",
-		"Percent by which the "+loss+" of each model's best cell is below the benchmark's. A blue column is a model that gains on every pair.", drawn)
-	return []*view{v}
+	drawn.Heat.RowNames = y.Names
+	for row, o := range outcomes {
+		for column, m := range models {
+			best := o.bestOf(m.name)
+			drawn.Heat.Values[row][column] = gainOf(best.ratio)
+			drawn.Heat.Tips[row][column] = best.tip
+		}
+	}
+	v.add("pairs", "Models across pairs", "Percent by which the "+present.LossName(b.Loss)+" of each model's best cell in hindsight "+
+		"is below that of the benchmark's. A blue column is a model that gains on every pair.", drawn)
 }

@@ -1,87 +1,102 @@
 package report
 
 import (
-	"html"
+	"cmp"
 	"html/template"
-	"strconv"
+	"math"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
-	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
-	"github.com/volgrid/volgrid/store"
 )
 
 // A board is the leaderboard. It writes its own rows, so that it knows their size.
 type board struct {
 	Loss, SecondLoss string
-	Count            int // of rows
+	Sliced           bool // it has a column for the part of the origins
+	Count            int  // of rows
 
 	rows    strings.Builder
-	bytes   int
 	waiting int // groups still to come
 	leftOut int
 }
 
-func newBoard(loss eval.Loss, groups int) *board {
-	return &board{Loss: lossName(loss), SecondLoss: lossName(secondLoss(loss)), waiting: groups}
+func newBoard(o Options, groups int) *board {
+	return &board{Loss: present.LossName(o.Loss), SecondLoss: present.LossName(secondLoss(o.Loss)), Sliced: len(o.Slices) > 0, waiting: groups}
 }
 
-// expectedBoardBytes errs on the high side, since figures take the rest of the page.
-func expectedBoardBytes(cells []store.Cell, labels []string) (bytes int) {
-	const markupAndNumbers = 200
-	longest := 0
-	for i := range cells {
-		label := len(escape(labels[i]))
-		bytes, longest = bytes+markupAndNumbers+len(escape(cells[i].Pair+cells[i].Model))+label, max(longest, label)
+func (b *board) bytes() int { return b.rows.Len() }
+
+// expectedBytes errs on the high side, since figures take the rest of the page.
+func (b *board) expectedBytes(s *compare.Study) (bytes int) {
+	const markupAndNumbers = 330
+	if b.Sliced || len(s.Cells) == 0 {
+		return boardBytes
 	}
-	return min(boardBytes, bytes+longest*len(cells))
+	for i := range s.Cells {
+		bytes += markupAndNumbers + len(escape(s.Cells[i].Pair+s.Cells[i].Model+s.Labels[i]))
+	}
+	return min(boardBytes, bytes)
 }
 
 // Rows returns the table's body.
 func (b *board) Rows() template.HTML { return template.HTML(b.rows.String()) }
 
-// add gives a contest an even share of the room that is left, for its best
-// cells and the benchmark's best.
-func (b *board) add(c *contest) {
-	limit, ranks := b.bytes+(boardBytes-b.bytes)/b.waiting, c.Ranks()
+// nextShare returns the bytes that the next group may take: an even share of the room that is left.
+func (b *board) nextShare() int {
+	share := (boardBytes - b.bytes()) / b.waiting
 	b.waiting--
-	for _, i := range c.scored {
-		if b.bytes >= limit && (i != c.Reference || b.bytes >= boardBytes) {
-			b.leftOut++
-			continue
-		}
-		b.addRow(c, i, strconv.Itoa(ranks[i]))
+	return share
+}
+
+// add writes a comparison's best cells, as many as fit in the room, and the benchmark's best.
+func (b *board) add(c *comparison, room int) {
+	if len(c.Sample.Origins) == 0 {
+		return
 	}
-	for _, i := range c.Ranking[len(c.scored):] {
-		if len(c.Sample.Origins) > 0 && b.bytes < limit {
-			b.addRow(c, i, "")
-		} else if len(c.Sample.Origins) > 0 {
+	limit := b.bytes() + room
+	ranks := c.Ranks()
+	for _, i := range c.Ranking {
+		if b.bytes() < limit || i == c.Reference && b.bytes() < boardBytes {
+			b.addRow(c, i, ranks[i])
+		} else {
 			b.leftOut++
 		}
 	}
 }
 
-func (b *board) addRow(c *contest, i int, rank string) {
-	e, dm := &c.entries[i], c.dm[i]
-	against, ratio, class := dm.Note, table.Fixed(c.Ratio(i, e.Benchmark), 4).String(), ""
-	if e.Benchmark == i {
-		against = "(benchmark)"
-	} else if against == "" {
-		against = c.entries[e.Benchmark].Title()
+func (b *board) addRow(c *comparison, i, rank int) {
+	e := &c.entries[i]
+	b.rows.WriteString(`<tr data-model="` + escape(e.Cell.Model) + `"`)
+	if more := c.unlabelled(i); more != "" {
+		b.rows.WriteString(` data-more="` + escape(more) + `"`)
 	}
+	var classes []string
 	if c.setP(i) >= compare.DefaultAlpha {
-		class = ` class="kept"`
+		classes = append(classes, "kept")
 	}
-	b.rows.WriteString(`<tr data-model="` + escape(e.Cell.Model) + `"` + class + ">")
-	for _, text := range []string{
-		c.Pair, strconv.Itoa(c.Horizon), rank, e.Title(), spellLoss(c.Means[i]), spellLoss(c.second.Means[i]), spellP(c.setP(i)),
-		ratio, table.Fixed(dm.Statistic, 2).String(), spellP(dm.PValue), against,
-	} {
-		b.rows.WriteString("<td>" + escape(text))
+	if i == c.Reference {
+		classes = append(classes, "benchmark")
 	}
-	b.rows.WriteByte('\n')
-	b.Count, b.bytes = b.Count+1, b.rows.Len()
+	if classes != nil {
+		b.rows.WriteString(` class="` + strings.Join(classes, " ") + `"`)
+	}
+	place := table.Int(rank)
+	if math.IsNaN(c.Means[i]) {
+		place = table.Value{}
+	}
+	row := []table.Value{
+		table.String(c.Pair), table.Int(c.Horizon), place, table.String(e.Title()), table.Significant(c.Means[i], 4),
+		gainValue(c.gain(i)), table.PValue(c.EWC(i, c.Reference).PValue),
+		table.Significant(c.second.Means[i], 4), table.PValue(c.setP(i)),
+	}
+	if b.Sliced {
+		row = append(row, table.String(cmp.Or(c.Sample.Slice, wholeSample)))
+	}
+	b.rows.WriteString(">" + string(cellsHTML(row)) + "\n")
+	b.Count++
 }
 
-func escape(text string) string { return html.EscapeString(table.Printable(text)) }
+// wholeSample stands beside the names of slices.
+const wholeSample = "whole sample"

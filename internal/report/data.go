@@ -21,25 +21,16 @@ func readPanel(run *store.Run, cells []store.Cell) (panel series.Panel, err erro
 	if err != nil {
 		return nil, err
 	}
-	if len(columns) < 3 || columns[0].Kind != store.Day || columns[1].Kind != store.Text || columns[2].Name != series.RV {
-		return nil, fmt.Errorf("%s: the stored daily data do not start with date, pair and rv", run.Dir())
+	if panel, err = series.FromTable(columns); err != nil {
+		return nil, fmt.Errorf("%s: %w", run.Dir(), err)
 	}
 	simulated := map[string]bool{}
 	for i := range cells {
 		simulated[cells[i].Pair] = simulated[cells[i].Pair] || cells[i].Simulated
 	}
-	dates, pairs := columns[0].Ints, columns[1].Texts
-	for start, end := 0, 0; start < len(pairs); start = end {
-		s := &series.Series{Pair: pairs[start], Columns: map[string][]float64{}, Source: run.Dir(), Simulated: simulated[pairs[start]]}
-		for ; end < len(pairs) && pairs[end] == s.Pair; end++ {
-			s.Dates = append(s.Dates, store.Date(dates[end]))
-		}
-		for _, c := range columns[2:] {
-			if c.Kind == store.Float && slices.ContainsFunc(c.Floats[start:end], isNumber) {
-				s.Columns[c.Name] = c.Floats[start:end:end]
-			}
-		}
-		panel = append(panel, s)
+	for _, s := range panel {
+		s.Source = run.Dir()
+		s.Simulated = simulated[s.Pair]
 	}
 	return panel, nil
 }
@@ -60,9 +51,9 @@ func mapped(values []float64, f func(float64) float64) []float64 {
 
 const dailySuffix = ", daily data"
 
-func (b *builder) dataViews(pair string) []*view {
+func (b *builder) dataView(pair string) *view {
 	s := b.panel.Find(pair)
-	if s == nil || b.gallery.skips(pair+dailySuffix) {
+	if s == nil || b.gallery.skips(pair, pair+dailySuffix) {
 		return nil
 	}
 	v := &view{Pair: pair, Title: pair + dailySuffix, topic: dataTopic, name: pair, simulated: s.Simulated}
@@ -77,11 +68,11 @@ func (b *builder) dataViews(pair string) []*view {
 	v.add("price", "Price", "The last price of each day.", dailyChart(s.Dates, s.Columns[series.Close], chart.Axis{Label: "close"}))
 	v.add("returns", "Returns", "The return of each day. Wide stretches are the clusters of high variance.", dailyChart(s.Dates, returns, chart.Axis{Label: "return"}))
 	v.Tables = statisticsTables(rv, logs, numbers(returns))
-	v.fillRow("returns")
+	v.markForPaper("rv")
 	if n := len(rv) - len(logs); n > 0 {
 		v.note("The log scale cannot show the %s with a variance of zero or less.", words.Count(n, "day"))
 	}
-	return []*view{v}
+	return v
 }
 
 // returnsOf falls back on the log differences of the closing prices.
@@ -106,7 +97,7 @@ func dailyChart(dates []store.Date, values []float64, y chart.Axis) *chart.Chart
 	line := chart.Series{Kind: chart.Trace}
 	for t, date := range dates {
 		if t > 0 && date-dates[t-1] > holeDays {
-			line.X, line.Y = append(line.X, math.NaN()), append(line.Y, math.NaN())
+			line.X, line.Y = append(line.X, float64(date-1)), append(line.Y, math.NaN())
 		}
 		if isNumber(values[t]) {
 			line.X, line.Y = append(line.X, float64(date)), append(line.Y, values[t])

@@ -16,7 +16,11 @@ func TestFiguresShowTheScores(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c, err := b.contest(t.Context(), compare.Group{Pair: "SIM1", Horizon: 1})
+	sample, err := b.study.Load(t.Context(), compare.Group{Pair: "SIM1", Horizon: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := newComparison(t.Context(), sample, b.Loss)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -25,7 +29,7 @@ func TestFiguresShowTheScores(t *testing.T) {
 	}
 	view := c.settingsView()
 	figureNamed := func(name string) *figure {
-		return view.Figures[slices.IndexFunc(view.Figures, func(f *figure) bool { return f.name == name })]
+		return view.Figures[slices.IndexFunc(view.Figures, func(f *figure) bool { return f.Name == name })]
 	}
 
 	heat, profile := figureNamed("hexp-window-kappa").chart.Heat, figureNamed("by-kappa").chart.Series[0]
@@ -43,7 +47,7 @@ func TestFiguresShowTheScores(t *testing.T) {
 		}
 	}
 
-	lines := c.cumulativeChart().Series
+	lines := c.cumulativeChart(c.leadingCells(2)).Series
 	for _, s := range lines {
 		if want := float64(len(s.Y)) * (c.Means[c.Reference] - c.Means[entry(s.Name)]); !near(s.Y[len(s.Y)-1], want) {
 			t.Errorf("%s: the cumulative gain ends at %g, want %g", s.Name, s.Y[len(s.Y)-1], want)
@@ -58,7 +62,7 @@ func TestFiguresShowTheScores(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		in, err := b.inspect(p.cell, h.origins[7])
+		in, err := b.inspect(t.Context(), p.cell, h.origins[7])
 		if err != nil || !near(in.Chosen, h.penalties[7]) {
 			t.Errorf("%s: the refit does not choose the stored penalty %g: %+v, %v", p.title, h.penalties[7], in, err)
 		}
@@ -94,15 +98,18 @@ func TestPooledMapCountsOnlyPairsThatHaveTheDay(t *testing.T) {
 	}
 }
 
-func TestTally(t *testing.T) {
-	won := func(model string, v verdict) *outcome {
-		return &outcome{Verdict: v, models: []modelGain{{name: model}, {name: "other"}}}
-	}
-	got := tally([]*outcome{won("har", benchmarkWins), won("harq", supported), won("harq", luck), {Verdict: unscored}}, "QLIKE")
-	const want = "Of 4 comparisons, one for each pair and horizon, harq has the lowest QLIKE in 2 and har in 1. " +
-		"The winner's gain over the benchmark is supported by the tests in 1 and could be luck in 1. " +
-		"Nothing beats the benchmark in 1 and nothing can be scored in 1."
-	if got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
+func TestOneWildCellDoesNotFlattenAChart(t *testing.T) {
+	for _, c := range []struct {
+		losses          []float64
+		benchmark, want float64
+	}{
+		{[]float64{1, 1.2, 1.4, 3e5}, 1.2, 1.5},
+		{[]float64{1, 1.2, 1.4}, 1.2, 0},
+		{[]float64{1, 1.1, 9}, 9, 0},
+		{[]float64{1, 3e5}, 1, 0},
+	} {
+		if got := wildLimit(c.losses, c.benchmark); !near(got, c.want) {
+			t.Errorf("an axis of %v ends at %g, want %g", c.losses, got, c.want)
+		}
 	}
 }

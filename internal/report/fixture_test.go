@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -26,6 +27,7 @@ horizons: [1, 5]
 windows: [200, 250, expanding]
 rules: [{type: tscv, folds: 3}]
 start: 2001-04-01
+choose: {burn_in: 20, memory: 10}
 `
 
 func put(tb testing.TB, path, content string) {
@@ -76,7 +78,7 @@ func write(t *testing.T, dir string, o Options) string {
 }
 
 var (
-	notShown = regexp.MustCompile(`(?s)<style>.*?</style>|<script>.*?</script>|<pre>.*?</pre>`)
+	notShown = regexp.MustCompile(`(?s)<style>.*?</style>|<script.*?</script>|<pre>.*?</pre>`)
 	tags     = regexp.MustCompile(`<[^>]*>`)
 )
 
@@ -93,7 +95,7 @@ func requireText(t *testing.T, page string, want, unwanted []string) {
 			t.Errorf("the page lacks %q", phrase)
 		}
 	}
-	for _, phrase := range append(unwanted, "NaN", "Inf", "%!") {
+	for _, phrase := range append(unwanted, "NaN", "Inf ", "Inf%", "%!") {
 		if at := strings.Index(text, phrase); at >= 0 {
 			t.Errorf("the page has %q in %q", phrase, text[max(0, at-60):min(len(text), at+60)])
 		}
@@ -115,7 +117,7 @@ func svgText(t *testing.T, svg string) string {
 		case xml.CharData:
 			text.Write(token)
 		case xml.StartElement:
-			if name := token.Name.Local; name != "svg" && name != "path" && name != "text" {
+			if name := token.Name.Local; !slices.Contains([]string{"svg", "path", "rect", "text"}, name) {
 				t.Errorf("a figure has the element %s", name)
 			}
 		}

@@ -2,34 +2,77 @@ package report
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/live"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
+	"github.com/volgrid/volgrid/internal/risk"
+	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
 )
 
-// mostRivals is the number of models whose forecasts are followed through time.
-const mostRivals = 4
-
-func (b *builder) forecastView(c *contest) (*view, error) {
+func (b *builder) forecastView(ctx context.Context, c *comparison, choice *compare.Choice) (*view, error) {
 	v := c.newView(forecastsTopic)
 	if len(c.scored) > 0 {
+		leading := c.leadingCells(b.mostLeading())
 		v.add("forecasts", "Forecast against realized variance",
-			"The best cell's forecasts and what came to pass, each at the origin from which it was forecast.", c.forecastChart())
-		v.add("cumulative", "Cumulative gain over the benchmark", c.cumulativeCaption(), c.cumulativeChart())
-		v.add("calibration", "Calibration",
-			"Origins in ten groups by the size of the best cell's forecast. Points above the diagonal are forecasts that were too low on average.", c.calibrationChart())
+			"Forecasts and what came to pass, each at the origin from which it was forecast.", c.forecastChart(leading))
+		if c.hasReference() {
+			v.add("cumulative", "Cumulative gain over the benchmark", fmt.Sprintf("The benchmark's %s less that of each cell, "+
+				"summed over time. The cells are the best in hindsight. A steady climb is a lasting edge; a single step is a few days.",
+				summedLoss(c.Loss)), c.cumulativeChart(leading))
+		}
+		v.add("calibration", "Calibration", "Origins in ten groups by the size of the best cell's forecast. "+
+			"Points above the diagonal are forecasts that were too low on average.", c.calibrationChart())
+		v.markForPaper("forecasts", "cumulative")
 	}
-	live, err := b.liveTable(c)
-	if live != nil {
-		v.Tables = append(v.Tables, live)
+	newest, err := live.ReadGroup(ctx, b.run, b.panel.Find(c.Pair), choice, risk.DefaultInterval)
+	if err == nil && len(newest.Cells) > 0 {
+		v.Tables = append(v.Tables, liveTable(newest))
 	}
-	v.fillRow("cumulative")
 	return v, err
+}
+
+// mostLeading is the number of cells whose every forecast the page holds, beside the benchmark's.
+// That is most of a large page.
+func (b *builder) mostLeading() int {
+	const cellsInAll = 300
+	return min(max(cellsInAll/len(b.study.Groups()), 2), chart.Pens)
+}
+
+// A leadingCell is one that the reader can pick in the charts over time.
+type leadingCell struct {
+	entry     int
+	pen       chart.Pen
+	bestOfOwn bool // it is its model's best
+}
+
+// leadingCells returns, best first and without the benchmark, the best cell of each model and then the best others.
+func (c *comparison) leadingCells(most int) (leading []leadingCell) {
+	var pens penSet
+	take := func(i, place int, bestOfOwn bool) {
+		isTaken := func(l leadingCell) bool { return l.entry == i }
+		if len(leading) < most && i != c.Reference && !math.IsNaN(c.Means[i]) && !slices.ContainsFunc(leading, isTaken) {
+			leading = append(leading, leadingCell{i, pens.take(place, false), bestOfOwn})
+		}
+	}
+	const mostModels = 4
+	for _, f := range firstOf(c.families, mostModels+1) {
+		take(f.members[0], f.place, true)
+	}
+	for _, i := range firstOf(c.scored, most+1) {
+		take(i, 1, false)
+	}
+	slices.SortStableFunc(leading, func(a, b leadingCell) int { return cmp.Compare(c.Means[a.entry], c.Means[b.entry]) })
+	return leading
 }
 
 func days(dates []store.Date) []float64 {
@@ -52,26 +95,37 @@ func varianceAxis(label string, series ...[]float64) chart.Axis {
 	return chart.Axis{Label: label + logSuffix, Scale: chart.Log}
 }
 
-func (c *contest) winnersPen() chart.Pen {
-	return new(penBox).take(c.families[0].place, c.scored[0] == c.Reference)
-}
-
-func (c *contest) forecastChart() *chart.Chart {
-	best, origins := &c.entries[c.scored[0]], days(c.Sample.Origins)
+// forecastChart shows the best cell until the reader picks others.
+func (c *comparison) forecastChart(leading []leadingCell) *chart.Chart {
+	origins, realized := days(c.Sample.Origins), c.Sample.Realized
 	label := "variance"
 	if c.Horizon > 1 {
 		label = fmt.Sprintf("%d-day variance", c.Horizon)
 	}
-	return &chart.Chart{
-		Wide: true, X: originAxis(), Y: varianceAxis(label, c.Sample.Realized, best.Forecast),
-		Series: []chart.Series{
-			{Name: "realized", Kind: chart.Trace, Pen: chart.Grey, X: origins, Y: c.Sample.Realized},
-			{Name: best.Title(), Kind: chart.Trace, Pen: c.winnersPen(), X: origins, Y: best.Forecast},
-		},
+	drawn := &chart.Chart{
+		Wide: true, X: originAxis(), Y: chart.Axis{Label: label},
+		Series: []chart.Series{{Name: "realized", Kind: chart.Trace, Pen: chart.Grey, X: origins, Y: realized}},
 	}
+	// A value of zero or less leaves a gap, and an absurd forecast is drawn at the edge.
+	if positive := where(realized, func(y float64) bool { return y > 0 }); len(positive) > 0 {
+		const margin = 4
+		drawn.Y = chart.Axis{
+			Label: label + logSuffix, Scale: chart.Log, Least: slices.Min(positive) / margin, Most: slices.Max(positive) * margin,
+		}
+	}
+	if c.hasReference() {
+		leading = append(slices.Clip(leading), leadingCell{entry: c.Reference, pen: chart.Ink})
+	}
+	for _, l := range leading {
+		e := &c.entries[l.entry]
+		drawn.Series = append(drawn.Series, chart.Series{
+			Name: e.Title(), Kind: chart.Trace, Pen: l.pen, X: origins, Y: e.Forecast, Optional: l.entry != c.scored[0],
+		})
+	}
+	return drawn
 }
 
-func (c *contest) calibrationChart() *chart.Chart {
+func (c *comparison) calibrationChart() *chart.Chart {
 	const groups, leastInGroup = 10, 5
 	best, realized := &c.entries[c.scored[0]], c.Sample.Realized
 	if len(realized) < groups*leastInGroup {
@@ -82,93 +136,76 @@ func (c *contest) calibrationChart() *chart.Chart {
 		order[t] = t
 	}
 	slices.SortStableFunc(order, func(s, t int) int { return cmp.Compare(best.Forecast[s], best.Forecast[t]) })
-	forecast, outcome := make([]float64, groups), make([]float64, groups)
+	points := chart.Series{
+		Name: best.Title(), Kind: chart.Markers, Pen: new(penSet).take(c.families[0].place, c.scored[0] == c.Reference),
+		X: make([]float64, groups), Y: make([]float64, groups),
+	}
 	for g := range groups {
 		rows := order[g*len(order)/groups : (g+1)*len(order)/groups]
 		for _, t := range rows {
-			forecast[g] += best.Forecast[t] / float64(len(rows))
-			outcome[g] += realized[t] / float64(len(rows))
+			points.X[g] += best.Forecast[t] / float64(len(rows))
+			points.Y[g] += realized[t] / float64(len(rows))
 		}
+		points.Tips = append(points.Tips, fmt.Sprintf("forecast %s, realized %s", spellLoss(points.X[g]), spellLoss(points.Y[g])))
 	}
-	ends := []float64{forecast[0], forecast[groups-1]}
+	ends := []float64{points.X[0], points.X[groups-1]}
 	return &chart.Chart{
-		X: varianceAxis("mean forecast", forecast, outcome), Y: varianceAxis("mean realized", forecast, outcome),
-		Series: []chart.Series{{Name: "unbiased", Pen: chart.Grey, X: ends, Y: ends}, {Name: best.Title(), Kind: chart.Markers, Pen: c.winnersPen(), X: forecast, Y: outcome}},
+		X: varianceAxis("mean forecast", points.X, points.Y), Y: varianceAxis("mean realized", points.X, points.Y),
+		Series: []chart.Series{{Name: "unbiased", Pen: chart.Grey, X: ends, Y: ends}, points},
 	}
 }
 
 // summedLoss names what is added up origin by origin.
-func (c *contest) summedLoss() string {
-	if c.Loss == eval.RMSE {
-		return lossName(eval.MSE)
+func summedLoss(loss eval.Loss) string {
+	if loss == eval.RMSE {
+		return present.LossName(eval.MSE)
 	}
-	return lossName(c.Loss)
+	return present.LossName(loss)
 }
 
-func (c *contest) cumulativeCaption() string {
-	if !c.hasReference() {
-		return ""
+func cumulativeAxes(loss eval.Loss, benchmark string) *chart.Chart {
+	return &chart.Chart{
+		Wide: true, X: originAxis(), Y: chart.Axis{Label: "cumulative " + summedLoss(loss) + " difference"},
+		Guides: []chart.Guide{{Name: "benchmark: " + benchmark}},
 	}
-	return fmt.Sprintf("The %s of %s less that of each leading model's best cell, summed over time. A steady climb is a lasting edge; a single step is a few days.",
-		c.summedLoss(), c.entries[c.Reference].Title())
 }
 
-func (c *contest) cumulativeChart() *chart.Chart {
-	if !c.hasReference() {
+func cumulative(gains []float64) []float64 { return floats.CumSum(make([]float64, len(gains)), gains) }
+
+// cumulativeChart shows the best cell, and the best of each other model that is not wild, until the reader picks others.
+func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
+	if len(leading) == 0 {
 		return nil
 	}
-	var pens penBox
-	drawn := &chart.Chart{
-		X: originAxis(), Y: chart.Axis{Label: "cumulative " + c.summedLoss() + " difference"},
-		Guides: []chart.Guide{{Name: "benchmark: " + c.entries[c.Reference].Title()}},
-	}
-	for _, f := range c.families {
-		// The benchmark's other cells are its rivals only where there is no other model.
-		at := slices.IndexFunc(f.members, func(i int) bool { return i != c.Reference && !math.IsNaN(c.Means[i]) })
-		if at < 0 || len(drawn.Series) == mostRivals || at > 0 && len(c.families) > 1 {
-			continue
-		}
-		sums := c.Gains(f.members[at], c.Reference)
-		for t := 1; t < len(sums); t++ {
-			sums[t] += sums[t-1]
-		}
-		drawn.Series = append(drawn.Series, chart.Series{Name: c.entries[f.members[at]].Title(), Pen: pens.take(f.place, false), X: days(c.Frame.Origins), Y: sums})
-	}
-	if len(drawn.Series) == 0 {
-		return nil
+	drawn := cumulativeAxes(c.Loss, c.entries[c.Reference].Title())
+	for place, l := range leading {
+		drawn.Series = append(drawn.Series, chart.Series{
+			Name: c.entries[l.entry].Title(), Pen: l.pen, X: days(c.Frame.Origins), Y: cumulative(c.Gains(l.entry, c.Reference)),
+			Optional: place > 0 && (!l.bestOfOwn || c.Ratio(l.entry, c.Reference) > wildFactor),
+		})
 	}
 	return drawn
 }
 
-// liveTable has the newest forecast of the leading models' best cells and of the benchmark's.
-func (b *builder) liveTable(c *contest) (*sheet, error) {
-	var shown []int
-	for _, f := range firstOf(c.families, mostRivals) {
-		shown = append(shown, f.members[0])
+func liveTable(g *live.Group) *sheet {
+	const mostRows = 5
+	t := newSheet("Live forecasts", fmt.Sprintf("The newest forecasts of variance, in the data's units, with their %g%% "+
+		"intervals. The real-time leader comes first. volgrid forecast has every cell's.", 100*risk.DefaultInterval),
+		"Cell", "Origin", "Forecast", "Lower", "Upper")
+	shown := firstOf(g.Cells, mostRows)
+	if g.Blend != nil {
+		shown = append([]live.Forecast{*g.Blend}, shown...)
 	}
-	if c.Reference != compare.NoBenchmark && !slices.Contains(shown, c.Reference) {
-		shown = append(shown, c.Reference)
-	}
-	live := &sheet{
-		Title: "Live forecasts", Header: []string{"Cell", "Origin", "Forecast"}, Texts: 1,
-		Caption: "The newest forecast of variance, in the data's units, whose outcome is not known yet. The forecasts table has every cell's.",
-	}
-	for _, i := range slices.DeleteFunc(shown, func(i int) bool { return !isStored(c.entries[i].Cell) }) {
-		err := b.run.ScanForecasts([]string{c.entries[i].Cell.Cell}, store.OriginColumn|store.ForecastColumn|store.RealizedColumn, func(_ string, f *store.Forecasts) error {
-			if last := len(f.Origin) - 1; last >= 0 && math.IsNaN(f.Realized[last]) {
-				live.Rows = append(live.Rows, []string{c.entries[i].Title(), f.Origin[last].String(), spellLoss(f.Forecast[last])})
-			}
-			return nil
-		})
-		if err != nil {
-			return nil, err
+	for _, f := range shown {
+		name := risk.ChoiceName
+		if f.Entry != nil {
+			name = f.Entry.Title()
 		}
+		if remarks := present.LiveRemarks(&f); remarks != "" {
+			name += " (" + remarks + ")"
+		}
+		t.Add(table.String(name), table.String(f.Origin.String()),
+			table.Significant(f.Value, 4), table.Significant(f.Lower, 4), table.Significant(f.Upper, 4))
 	}
-	if len(live.Rows) == 0 {
-		return nil, nil
-	}
-	return live, nil
+	return t
 }
-
-// isStored tells a cell of the run from an outside model or a combination.
-func isStored(cell *store.Cell) bool { return cell.Window >= 0 }

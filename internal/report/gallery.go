@@ -1,132 +1,35 @@
 package report
 
 import (
-	"fmt"
+	"bytes"
+	"cmp"
+	"compress/zlib"
+	"encoding/base64"
 	"html/template"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
-
-	"github.com/volgrid/volgrid/internal/fault"
-	"github.com/volgrid/volgrid/internal/report/chart"
-	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
-// Format is a file format for figures.
-type Format string
-
-// The formats.
-const (
-	SVG Format = "svg"
-	PDF Format = "pdf"
-)
-
-// ParseFormat returns the format of that name, in any letter case.
-func ParseFormat(name string) (Format, error) {
-	if format := Format(strings.ToLower(name)); format == SVG || format == PDF {
-		return format, nil
-	}
-	return "", fault.New("unknown format %q: choose svg or pdf", name)
-}
-
-// topic is the id of a section with figures.
-type topic string
-
-const (
-	settingsTopic  topic = "settings"
-	forecastsTopic topic = "forecasts"
-	lassoTopic     topic = "lasso"
-	dataTopic      topic = "data"
-)
-
-// A view is the figures on one subject. The page shows those that match the
-// pair, horizon and model that the reader chose; a zero field matches any.
-type view struct {
-	Pair    string
-	Horizon int
-	Model   string
-	Title   string
-	Figures []*figure
-	Tables  []*sheet
-	Notes   []string
-
-	topic     topic
-	name      string // starts the names of its files
-	simulated bool
-}
-
-type figure struct {
-	Title, Caption string
-	SVG            template.HTML
-	Narrow         template.HTML // a wide figure at half its width, for phones; may be empty
-	Wide           bool
-
-	name  string
-	chart *chart.Chart
-}
-
-// narrowUpTo is the size of page, in bytes, beyond which wide figures scroll on
-// a phone instead of being drawn twice.
-const narrowUpTo = 2_000_000
-
-// draw lets go of the chart's data. The SVG is safe as HTML, since it escapes all text.
-func (f *figure) draw(description string, alsoNarrow bool) {
-	f.SVG = template.HTML(f.chart.SVG(description))
-	if f.Wide && alsoNarrow && f.chart.X.Names == nil {
-		f.chart.Wide = false
-		f.Narrow = template.HTML(f.chart.SVG(description))
-	}
-	f.chart = nil
-}
-
-// add takes a nil chart for one with nothing to show.
-func (v *view) add(name, title, caption string, c *chart.Chart) {
-	if c != nil {
-		v.Figures = append(v.Figures, &figure{Title: title, Caption: caption, Wide: c.Wide, name: name, chart: c})
-	}
-}
-
-// fillRow widens the named figure if the view would otherwise end in half a row.
-func (v *view) fillRow(name string) {
-	halves := len(v.Tables)
-	for _, f := range v.Figures {
-		if !f.Wide {
-			halves++
-		}
-	}
-	if at := slices.IndexFunc(v.Figures, func(f *figure) bool { return f.name == name }); at >= 0 && halves%2 == 1 {
-		v.Figures[at].Wide, v.Figures[at].chart.Wide = true, true
-	}
-}
-
-func (v *view) note(format string, args ...any) {
-	v.Notes = append(v.Notes, fmt.Sprintf(format, args...))
-}
-
-// A gallery draws views, keeps those that the page has room for, and saves all on request.
+// A gallery draws views, and keeps those that the page has room for when they are packed.
 type gallery struct {
-	formats    []Format
-	dir        string
-	saved      map[string]bool
+	files      *figureFiles
+	digits     int // of the values over time
 	room, used int // bytes
 	full       bool
 	views      []*view
 	leftOut    []string
 }
 
-func newGallery(o Options) *gallery {
-	return &gallery{formats: o.Formats, dir: filepath.Join(filepath.Dir(o.Out), "figures"), saved: map[string]bool{}}
+// reopen lets further views fill the page up to a new size.
+func (g *gallery) reopen(room int) {
+	g.room = room
+	g.full = false
 }
 
-// reopen lets further views fill the page up to a new size.
-func (g *gallery) reopen(room int) { g.room, g.full = room, false }
-
-// skips reports whether a subject's figures would go nowhere, and if so notes them as left out.
-func (g *gallery) skips(subject string) bool {
-	if !g.full || len(g.formats) > 0 {
+// skips reports whether the figures on a subject, of a pair or of none, would go nowhere.
+// If so it notes them as left out.
+func (g *gallery) skips(pair, subject string) bool {
+	if !g.full || g.files.wants(pair) {
 		return false
 	}
 	g.leftOut = append(g.leftOut, subject)
@@ -135,67 +38,75 @@ func (g *gallery) skips(subject string) bool {
 
 // add keeps all of some views or none. Once some do not fit no later ones are
 // tried, so that the page holds the first pairs whole.
-func (g *gallery) add(views []*view) error {
-	const markupBytes = 200
-	views = slices.DeleteFunc(views, func(v *view) bool { return len(v.Figures)+len(v.Tables)+len(v.Notes) == 0 })
-	if len(views) == 0 || g.skips(views[0].Title) {
+func (g *gallery) add(views ...*view) error {
+	views = slices.DeleteFunc(views, func(v *view) bool { return v == nil || v.isEmpty() })
+	if len(views) == 0 || g.skips(views[0].Pair, views[0].Title) {
 		return nil
 	}
 	size := 0
 	for _, v := range views {
-		size += markupBytes + 2*len(v.Title) + len(strings.Join(v.Notes, ""))
-		for _, t := range v.Tables {
-			size += 2*markupBytes + len(strings.Join(slices.Concat(t.Rows...), `<td class="text">`))
+		if err := g.draw(v); err != nil {
+			return err
 		}
-		for _, f := range v.Figures {
-			if err := g.save(v, f); err != nil {
-				return err
-			}
-			f.draw(f.Title+": "+v.Title, g.used < narrowUpTo)
-			size += len(f.SVG) + len(f.Narrow) + len(f.Title) + len(f.Caption) + markupBytes
-		}
+		const attributeBytes = 150
+		size += len(v.Packed) + attributeBytes + len(escape(v.Pair+v.Model+v.Subject()))
 	}
 	if g.full = g.full || g.used+size > g.room; g.full {
 		g.leftOut = append(g.leftOut, views[0].Title)
-	} else {
-		g.views, g.used = append(g.views, views...), g.used+size
+		return nil
 	}
+	g.views = append(g.views, views...)
+	g.used += size
 	return nil
 }
 
-func (g *gallery) save(v *view, f *figure) (err error) {
-	subject := v.Title
-	if v.simulated {
-		subject += " (simulated data)"
+// draw writes a view both as markup and packed, and lets go of its charts.
+func (g *gallery) draw(v *view) error {
+	for _, t := range v.Tables {
+		t.Name = fileStem(v.name + "-" + t.Name)
 	}
-	for _, format := range g.formats {
-		var content []byte
-		if format == SVG {
-			content = f.chart.SVG(f.Title+": "+subject, f.Title, subject)
-		} else if content, err = f.chart.PDF(f.Title, subject); err != nil {
-			return fmt.Errorf("drawing %s: %w", f.Title, err)
-		}
-		if err := os.MkdirAll(g.dir, 0o777); err != nil {
+	for _, f := range v.Figures {
+		f.Name = fileStem(v.name + "-" + f.Name)
+		if err := g.files.save(v, f); err != nil {
 			return err
 		}
-		path := filepath.Join(g.dir, g.claim(v.name+"-"+f.name, format))
-		if err := wholefile.Write(path, func(w io.Writer) error { _, err := w.Write(content); return err }); err != nil {
+		svg, data, err := f.chart.ForPage(f.Title+": "+v.Title, g.digits)
+		if err != nil {
 			return err
 		}
+		f.SVG = template.HTML(svg)
+		f.Data = template.JS(data)
 	}
-	return nil
+	var markup strings.Builder
+	if err := templates().ExecuteTemplate(&markup, "view", v); err != nil {
+		return err
+	}
+	v.Markup = template.HTML(markup.String())
+
+	// Only a script can unpack a view, and that draws the timelines itself.
+	for _, f := range v.Figures {
+		if f.chart.IsTimeline() {
+			f.SVG = ""
+		}
+	}
+	var packed bytes.Buffer
+	deflater := zlib.NewWriter(&packed)
+	err := cmp.Or(templates().ExecuteTemplate(deflater, "view", v), deflater.Close())
+	v.Packed = base64.RawURLEncoding.EncodeToString(packed.Bytes()) // a template would escape the usual +
+	v.Figures = nil
+	return err
 }
 
-// claim returns a file name that is new, and safe on every system whatever users called things.
-func (g *gallery) claim(name string, format Format) string {
-	const mostRunes = 60
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	runes := []rune(strings.Join(words, "-"))
-	stem := string(runes[max(0, len(runes)-mostRunes):])
-	file := stem + "." + string(format)
-	for n := 2; g.saved[file]; n++ {
-		file = fmt.Sprintf("%s-%d.%s", stem, n, format)
+// unpack spends spare bytes on views that need no script: first those across pairs, then pair by pair.
+func (g *gallery) unpack(spare int, pairs []string) {
+	views := slices.Clone(g.views)
+	slices.SortStableFunc(views, func(a, b *view) int {
+		return cmp.Compare(slices.Index(pairs, a.Pair), slices.Index(pairs, b.Pair))
+	})
+	for _, v := range views {
+		if spare -= len(v.Markup) - len(v.Packed); spare < 0 {
+			return
+		}
+		v.Packed = ""
 	}
-	g.saved[file] = true
-	return file
 }

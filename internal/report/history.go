@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -109,6 +110,8 @@ func (h *history) lagBars(y chart.Axis, figure func(times, size float64) float64
 	bars := chart.Series{Kind: chart.Bars, X: indices(longest + 1)[1:]}
 	for lag := 1; lag <= longest; lag++ {
 		bars.Y = append(bars.Y, figure(times[lag], sizes[lag]))
+		bars.Tips = append(bars.Tips, fmt.Sprintf("lag %d: selected at %s of origins, mean slope %.4g",
+			lag, spellShare(int(times[lag]), len(h.origins)), sizes[lag]/max(times[lag], 1)))
 	}
 	return &chart.Chart{X: lagAxis(), Y: y, Series: []chart.Series{bars}}
 }

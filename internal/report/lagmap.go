@@ -1,10 +1,12 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/report/chart"
+	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -21,7 +23,6 @@ func addLagMaps(v *view, histories []*history) {
 	}
 	v.add("selected", "Selected lags by date", "The share of "+of+" at which each lag has a non-zero slope. A long streak is a lag that stays in the model.", selected)
 	if !slices.ContainsFunc(histories, func(h *history) bool { return h.tested }) {
-		v.fillRow("selected")
 		return
 	}
 	v.add("significant", "Significant lags by date",
@@ -39,6 +40,14 @@ type calendar struct {
 }
 
 func (c calendar) column(day store.Date) int { return min(int(day-c.first)/c.days, c.columns-1) }
+
+// names spells the days of each column, up to the last.
+func (c calendar) names(last store.Date) (names []string) {
+	for start := c.first; start <= last; start += store.Date(c.days) {
+		names = append(names, start.String()+" to "+min(start+store.Date(c.days-1), last).String())
+	}
+	return names
+}
 
 // spans returns the columns that each origin stands for: those up to the next
 // origin, unless a hole in the data comes between.
@@ -92,22 +101,27 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 			}
 		}
 	}
-	for _, row := range shares {
-		for column := range row {
-			row[column] *= 100 / origins[column]
-		}
-	}
-	return &chart.Chart{X: originAxis(), Y: lagAxis(), Heat: &chart.Heat{
-		Label: "share", Values: shares, Shares: true,
+	heat := &chart.Heat{
+		Label: "share", Values: shares, Shares: true, ColumnNames: c.names(last),
 		Left: float64(first), Right: float64(first) + float64(c.days*c.columns), First: 0.5, Last: float64(longest) + 0.5,
-	}}
+	}
+	for lag, row := range shares {
+		tips := make([]string, len(row))
+		for column := range row {
+			if row[column] *= 100 / origins[column]; origins[column] > 0 {
+				tips[column] = fmt.Sprintf("%.3g%%", row[column])
+			}
+		}
+		heat.RowNames = append(heat.RowNames, fmt.Sprintf("lag %d", lag+1))
+		heat.Tips = append(heat.Tips, tips)
+	}
+	return &chart.Chart{X: originAxis(), Y: lagAxis(), Heat: heat}
 }
 
 func lagTestTable(histories []*history) *sheet {
-	tests := &sheet{
-		Title: "Lag tests", Header: []string{"At 5%", "Share of origins"}, Texts: 1,
-		Caption: "HAR implies that lags 1 to 22 all matter, and that no later lag does (Audrino, Camponovo and Roth, 2017).",
-	}
+	tests := newSheet("Lag tests",
+		"HAR implies that lags 1 to 22 all matter, and that no later lag does (Audrino, Camponovo and Roth, 2017).",
+		"At 5%", "Share of origins")
 	for _, test := range []struct{ name, words string }{
 		{linear.AllHARLagsSignificant, "All of lags 1 to 22 are significant"},
 		{linear.LaterLagSignificant, "Some later lag is significant"},
@@ -120,7 +134,7 @@ func lagTestTable(histories []*history) *sheet {
 			}
 		}
 		if origins > 0 {
-			tests.Rows = append(tests.Rows, []string{test.words, spellShare(passed, origins)})
+			tests.Add(table.String(test.words), shareValue(passed, origins))
 		}
 	}
 	if len(tests.Rows) == 0 {

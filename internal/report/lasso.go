@@ -1,6 +1,7 @@
 package report
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -11,18 +12,18 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// mostLassos is the number of penalized models that are opened up, for each pair and horizon or pool.
+// mostLassos is the number of penalized models that get figures, for each pair and horizon or pool.
 const mostLassos = 4
 
 // penalizedCell is what choosing among penalized cells needs.
 type penalizedCell struct {
 	cell  *store.Cell
 	title string
-	place int // in its contest, from 0
+	place int // in its comparison, from 0
 }
 
 // penalizedCells returns them best first.
-func (c *contest) penalizedCells() (cells []penalizedCell) {
+func (c *comparison) penalizedCells() (cells []penalizedCell) {
 	for place, i := range c.Ranking {
 		if e := &c.entries[i]; e.Cell.Rule != string(backtest.NoRule) {
 			cells = append(cells, penalizedCell{e.Cell, e.Title(), place})
@@ -31,9 +32,9 @@ func (c *contest) penalizedCells() (cells []penalizedCell) {
 	return cells
 }
 
-// showcase returns the first cell of each of the first models. It makes room for
+// bestOfEachModel returns the first cell of each of the first models. It makes room for
 // an adaptive lasso, since only that has lag tests.
-func showcase(cells []penalizedCell) (shown []penalizedCell, leftOut []string) {
+func bestOfEachModel(cells []penalizedCell) (shown []penalizedCell, leftOut []string) {
 	isAdaptive := func(p penalizedCell) bool { return compare.Value(p.cell, "penalty") == string(linear.Adaptive) }
 	type kind struct {
 		model    string
@@ -54,23 +55,30 @@ func showcase(cells []penalizedCell) (shown []penalizedCell, leftOut []string) {
 	return firstOf(shown, mostLassos), leftOut
 }
 
-func (b *builder) lassoViews(c *contest) (views []*view, err error) {
-	shown, leftOut := showcase(c.penalizedCells())
+func (b *builder) addLassos(ctx context.Context, o *outcome) error {
+	shown, leftOut := bestOfEachModel(o.penalized)
+	if len(shown) == 0 || b.gallery.skips(o.Pair, o.String()+", the lasso") {
+		return nil
+	}
+	var views []*view
 	for _, p := range shown {
-		v := c.newView(lassoTopic)
-		v.Model, v.Title, v.name = p.cell.Model, v.Title+": "+p.title, v.name+"-"+p.cell.Model
-		if err := b.openUp(v, p.cell); err != nil {
-			return nil, err
+		v := newView(o.Group, lassoTopic, o.simulated)
+		v.Model = p.cell.Model
+		v.Title += ": " + p.title
+		v.name += "-" + p.cell.Model
+		if err := b.addLassoFigures(ctx, v, p.cell); err != nil {
+			return err
 		}
 		if len(leftOut) > 0 {
 			v.note("Left out: %s. Choose with --model.", words.Some(leftOut, mostNames, ", "))
 		}
 		views = append(views, v)
 	}
-	return views, nil
+	views[0].markForPaper("selected", "significant")
+	return b.gallery.add(views...)
 }
 
-func (b *builder) openUp(v *view, cell *store.Cell) error {
+func (b *builder) addLassoFigures(ctx context.Context, v *view, cell *store.Cell) error {
 	h, err := readHistory(b.run, cell)
 	if err != nil || len(h.origins) == 0 {
 		return err
@@ -79,7 +87,7 @@ func (b *builder) openUp(v *view, cell *store.Cell) error {
 	if b.PathDate != nil {
 		day = *b.PathDate
 	}
-	if in, err := b.inspect(cell, day); err != nil {
+	if in, err := b.inspect(ctx, cell, day); err != nil {
 		v.note("There is no regularization path: %v.", err)
 	} else {
 		v.add("path", "Regularization path on "+in.Origin.String(),

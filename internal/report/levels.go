@@ -20,7 +20,7 @@ type levels struct {
 }
 
 // levelsOf orders numbers by size, and names by their best cell.
-func (c *contest) levelsOf(key string, families ...*family) levels {
+func (c *comparison) levelsOf(key string, families ...*family) levels {
 	var members []int
 	for _, f := range families {
 		members = append(members, f.members...)
@@ -28,7 +28,7 @@ func (c *contest) levelsOf(key string, families ...*family) levels {
 	members = slices.DeleteFunc(members, func(i int) bool { return math.IsNaN(c.Means[i]) })
 	slices.SortStableFunc(members, func(i, j int) int { return cmp.Compare(c.Means[i], c.Means[j]) })
 	l := levels{key: key, index: map[string]int{}}
-	l.names = distinct(members, func(i int) string { return compare.Value(c.entries[i].Cell, key) })
+	l.names = distinct(members, func(i int) string { return valueOf(c.entries[i].Cell, key) })
 	l.names = slices.DeleteFunc(l.names, func(name string) bool { return name == "" })
 	if !slices.ContainsFunc(l.names, func(name string) bool { return math.IsNaN(numberOf(name)) }) {
 		slices.SortFunc(l.names, func(a, b string) int { return cmp.Compare(numberOf(a), numberOf(b)) })
@@ -42,6 +42,13 @@ func (c *contest) levelsOf(key string, families ...*family) levels {
 	return l
 }
 
+func valueOf(cell *store.Cell, key string) string {
+	if key == modelKey {
+		return cell.Model
+	}
+	return compare.Value(cell, key)
+}
+
 func numberOf(value string) float64 {
 	if value == expanding {
 		return math.Inf(1)
@@ -53,7 +60,7 @@ func numberOf(value string) float64 {
 }
 
 func (l *levels) of(cell *store.Cell) (level int, found bool) {
-	level, found = l.index[compare.Value(cell, l.key)]
+	level, found = l.index[valueOf(cell, l.key)]
 	return level, found
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/present"
+	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -18,18 +19,16 @@ const mostNoteRows = 20
 // alerts are what a reader must know before the answer.
 func (b *builder) alerts() (alerts []string) {
 	manifest := b.run.Manifest()
-	if manifest.Simulated {
-		alerts = append(alerts, "This run uses simulated data. Results on it say nothing about real markets.")
-	}
-	tallied := func(is func(store.Cell) bool) int {
-		return len(b.cells) - len(slices.DeleteFunc(slices.Clone(b.cells), is))
+	tallied := func(is func(store.Cell) bool) int { return len(where(b.study.Cells, is)) }
+	if tallied(func(c store.Cell) bool { return c.Simulated }) > 0 {
+		alerts = append(alerts, "This run uses simulated data, which say nothing about real markets.")
 	}
 	if n := tallied(func(c store.Cell) bool { return c.LookAhead && c.Status == store.Done }); n > 0 {
 		alerts = append(alerts, fmt.Sprintf("Look-ahead in %s: the scheme one-step-sum uses days after the origin, so losses marked [look-ahead] are too low.", words.Count(n, "cell")))
 	}
 	for _, status := range []store.Status{store.Failed, store.Pending} {
 		if n := tallied(func(c store.Cell) bool { return c.Status == status }); n > 0 {
-			alerts = append(alerts, fmt.Sprintf("Not compared: %s, of %s in all.", words.Count(n, string(status)+" cell"), words.Grouped(len(b.cells))))
+			alerts = append(alerts, fmt.Sprintf("Not compared: %s, of %s in all.", words.Count(n, string(status)+" cell"), words.Grouped(len(b.study.Cells))))
 		}
 	}
 	if manifest.Shard != nil {
@@ -38,7 +37,7 @@ func (b *builder) alerts() (alerts []string) {
 	if len(b.Compare.Where) > 0 {
 		var conditions []string
 		for _, c := range b.Compare.Where {
-			conditions = append(conditions, c.Key+"="+strings.Join(c.Values, ","))
+			conditions = append(conditions, c.String())
 		}
 		alerts = append(alerts, "Only cells with "+strings.Join(conditions, " and ")+" are shown and tested.")
 	}
@@ -78,22 +77,24 @@ func (b *builder) noteTables() []*sheet {
 }
 
 func (b *builder) cellName(i int) string {
-	return compare.Group{Pair: b.cells[i].Pair, Horizon: b.cells[i].Horizon}.String() + ": " + b.labels[i]
+	return compare.Group{Pair: b.study.Cells[i].Pair, Horizon: b.study.Cells[i].Horizon}.String() + ": " + b.study.Labels[i]
 }
 
 func (b *builder) failureTable() *sheet {
-	t := &sheet{Title: "Failed cells", Header: []string{"First cell", "Cause", "Cells"}, Texts: 2, Wide: true}
+	t := newSheet("Failed cells", "", "First cell", "Cause", "Cells")
+	t.Wide = true
 	var firsts []int
 	sharing := map[string]int{}
-	for i := range b.cells {
-		if c := &b.cells[i]; c.Status == store.Failed {
+	for i := range b.study.Cells {
+		if c := &b.study.Cells[i]; c.Status == store.Failed {
 			if sharing[c.Message]++; sharing[c.Message] == 1 {
 				firsts = append(firsts, i)
 			}
 		}
 	}
 	for _, i := range firstOf(firsts, mostNoteRows) {
-		t.Rows = append(t.Rows, []string{b.cellName(i), b.cells[i].Message, words.Grouped(sharing[b.cells[i].Message])})
+		cause := b.study.Cells[i].Message
+		t.Add(table.String(b.cellName(i)), table.String(cause), table.Int(sharing[cause]))
 	}
 	if n := len(firsts) - mostNoteRows; n > 0 {
 		t.Caption = "Left out: " + words.Count(n, "more cause") + ", which are in the message column of cells.parquet."
@@ -105,18 +106,18 @@ func (b *builder) failureTable() *sheet {
 func (b *builder) shareTable(title, caption string, events func(*store.Cell) int) *sheet {
 	const mostRows = 5
 	var affected []int
-	for i := range b.cells {
-		if events(&b.cells[i]) > 0 {
+	for i := range b.study.Cells {
+		if events(&b.study.Cells[i]) > 0 {
 			affected = append(affected, i)
 		}
 	}
 	slices.SortStableFunc(affected, func(i, j int) int {
-		return cmp.Compare(events(&b.cells[j])*b.cells[i].Origins, events(&b.cells[i])*b.cells[j].Origins)
+		return cmp.Compare(events(&b.study.Cells[j])*b.study.Cells[i].Origins, events(&b.study.Cells[i])*b.study.Cells[j].Origins)
 	})
-	t := &sheet{Title: title, Header: []string{"Cell", "Origins", "Share"}, Texts: 1, Caption: caption}
+	t := newSheet(title, caption, "Cell", "Origins", "Share")
 	for _, i := range firstOf(affected, mostRows) {
-		n := events(&b.cells[i])
-		t.Rows = append(t.Rows, []string{b.cellName(i), words.Grouped(n), spellShare(n, b.cells[i].Origins)})
+		n := events(&b.study.Cells[i])
+		t.Add(table.String(b.cellName(i)), table.Int(n), shareValue(n, b.study.Cells[i].Origins))
 	}
 	if len(affected) > mostRows {
 		t.Caption += fmt.Sprintf(" Shown: the worst %d of %s; cells.parquet has all.", mostRows, words.Count(len(affected), "cell"))
@@ -127,14 +128,14 @@ func (b *builder) shareTable(title, caption string, events func(*store.Cell) int
 // leftOut says what the page's size limit cost.
 func (b *builder) leftOut() (sentences []string) {
 	if n := len(b.outcomes) - mostAnswers; n > 0 {
-		sentences = append(sentences, fmt.Sprintf("The answer lists the first %d of %s pairs and horizons; its summary counts all.", mostAnswers, words.Grouped(len(b.outcomes))))
+		sentences = append(sentences, fmt.Sprintf("The answer lists the first %d of %s pairs and horizons. The verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.outcomes))))
 	}
 	if n := b.board.leftOut; n > 0 {
 		sentences = append(sentences, fmt.Sprintf("The leaderboard leaves out %s, the worst of each pair and horizon. They took part in the tests, and metrics.parquet has them.", words.Count(n, "cell")))
 	}
 	if subjects := b.gallery.leftOut; len(subjects) > 0 {
 		sentences = append(sentences, "To stay under 10 MB the page leaves out the figures of "+words.Some(subjects, 6, "; ")+
-			". Choose others with --pair and --horizon; --figures saves all as files.")
+			". Choose others with --pair and --horizon.")
 	}
 	return sentences
 }

@@ -1,90 +1,85 @@
 package report
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
-	"github.com/volgrid/volgrid/internal/words"
+	"github.com/volgrid/volgrid/internal/present"
 )
 
-// An outcome is what remains of a contest once its forecasts have left memory.
+// An outcome is what remains of a comparison once its forecasts have left memory.
 type outcome struct {
 	compare.Group
-	Verdict verdict
-	Reason  string     // the verdict in a sentence or two
-	Leaders []standing // the best cells, and the benchmark's best
-	Against string     // the benchmark's best cell
-	Sample  string
-	Set     string // how many cells the confidence set keeps; empty if there is none
-	SPA     string // the p-value that any cell beats the benchmark
-
-	models    []modelGain // best first
+	models    []modelBest // best first
 	penalized []penalizedCell
 	notes     []string
 	simulated bool
 }
 
-// A standing is a cell against the benchmark's best cell.
-type standing struct {
-	Rank, Title, Loss, Gain string
-	DM, SPA, MCS            string // p-values
-	Benchmark               bool
-}
-
-// modelGain is the gain of a model's best cell over the benchmark's.
-type modelGain struct {
+// modelBest is a model's best cell against the benchmark's.
+type modelBest struct {
 	name      string
-	place     int
-	gain      float64
+	place     int // in spec order
+	ratio     float64
+	tip       string
 	benchmark bool
 }
 
-func (c *contest) outcome() *outcome {
-	const leaders = 3
-	o := &outcome{Group: c.Group, penalized: c.penalizedCells(), notes: slices.Clone(c.Sample.Notes), simulated: c.entries[0].Cell.Simulated}
-	o.Verdict, o.Reason = c.judge()
-	if len(c.scored) == 0 {
-		return o
-	}
-	origins := c.Frame.Origins
-	o.Sample = fmt.Sprintf("%s, %s to %s", words.Count(len(origins), "origin"), origins[0], origins[len(origins)-1])
-	if size := c.set.Size(compare.DefaultAlpha); size > 0 && len(c.scored) > 1 {
-		o.Set = words.Grouped(size) + " of " + words.Grouped(c.set.Size(0))
-		if c.set.Size(0) < len(c.scored) {
-			o.Set = words.Grouped(size) + " of the best " + words.Grouped(c.set.Size(0))
-		}
-	}
-	if !math.IsNaN(c.spa.PValue) {
-		o.SPA = statedP(c.spa.PValue)
+func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
+	o := &outcome{
+		Group: c.Group, penalized: c.penalizedCells(), notes: slices.Clone(c.Sample.Notes), simulated: c.entries[0].Cell.Simulated,
 	}
 	for _, note := range []string{c.Note, c.set.Note} {
 		if note != "" && len(c.scored) > 1 {
 			o.notes = append(o.notes, capital(note))
 		}
 	}
-	shown, ranks := slices.Clone(firstOf(c.scored, leaders)), c.Ranks()
-	if c.hasReference() {
-		if o.Against = c.entries[c.Reference].Title(); !slices.Contains(shown, c.Reference) {
-			shown = append(shown, c.Reference)
-		}
+	if verdict.Outcome == compare.TooShort && verdict.Note != "" {
+		o.notes = append(o.notes, "The verdict has no test: "+verdict.Note)
 	}
-	for _, i := range shown {
-		o.Leaders = append(o.Leaders, c.standing(i, ranks[i]))
+	if len(c.scored) < len(c.entries) {
+		o.notes = append(o.notes, "Some cells have no "+present.LossName(c.Loss)+": "+c.WhyUndefined(c.Ranking[len(c.scored)]))
 	}
 	for _, f := range c.families {
-		if gain := c.gain(f.members[0]); !math.IsNaN(gain) {
-			o.models = append(o.models, modelGain{f.name, f.place, gain, f.members[0] == c.Reference})
+		best := f.members[0]
+		if ratio := c.Ratio(best, c.Reference); !math.IsNaN(ratio) {
+			o.models = append(o.models, modelBest{f.name, f.place, ratio, c.tip(best), best == c.Reference})
 		}
 	}
 	return o
 }
 
-func (c *contest) standing(i, rank int) standing {
-	s := standing{Rank: words.Grouped(rank), Title: c.entries[i].Title(), Loss: spellLoss(c.Means[i]), MCS: spellP(c.setP(i)), Benchmark: i == c.Reference}
-	if !s.Benchmark {
-		s.Gain, s.DM, s.SPA = spellGain(c.gain(i)), spellP(c.DM(i, c.Reference).PValue), spellP(c.spa.Rivals[i].PValue)
+// bestOf has a ratio of NaN for a model that the outcome lacks.
+func (o *outcome) bestOf(model string) modelBest {
+	if at := slices.IndexFunc(o.models, func(m modelBest) bool { return m.name == model }); at >= 0 {
+		return o.models[at]
 	}
-	return s
+	return modelBest{ratio: math.NaN()}
+}
+
+func withRivals(outcomes []*outcome) []*outcome {
+	return where(outcomes, func(o *outcome) bool { return len(o.models) > 1 })
+}
+
+// leadingRivals returns the models of some outcomes by their mean place, best
+// first, but for one that is always the benchmark.
+func leadingRivals(outcomes []*outcome) []modelBest {
+	var models []modelBest
+	places, counts, listed := map[string]int{}, map[string]int{}, map[string]bool{}
+	for _, o := range outcomes {
+		for place, m := range o.models {
+			places[m.name] += place
+			counts[m.name]++
+			if !m.benchmark && !listed[m.name] {
+				listed[m.name] = true
+				models = append(models, m)
+			}
+		}
+	}
+	slices.SortStableFunc(models, func(a, b modelBest) int {
+		return cmp.Compare(places[a.name]*counts[b.name], places[b.name]*counts[a.name])
+	})
+	return models
 }

@@ -3,7 +3,7 @@ package report
 import (
 	"bytes"
 	"crypto/sha256"
-	_ "embed"
+	"embed"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -12,7 +12,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -23,58 +25,42 @@ var (
 	pageTemplate string
 	//go:embed page.css
 	pageStyle string
-	//go:embed page.js
-	pageScript string
-)
-
-const (
-	mostCards   = 6 // more outcomes than this get a table, with their cards folded away
-	mostAnswers = 300
+	//go:embed scripts/*.js
+	scriptFiles embed.FS
 )
 
 // page is what the template is given.
 type page struct {
-	Name, Scope, Loss string
-	Alerts            []string
-	Summary           string
-	Outcomes          []*outcome
-	Folded            bool
-	Board             *board
-	Sections          []*section
-	Notes, LeftOut    []string
-	NoteTables        []*sheet
-	Version, Kernel   string
-	Inputs            []store.Input
-	MoreInputs        int
-	Spec              string
+	Name, Scope     string
+	Alerts          []string
+	Answer          *answer
+	Board           *board
+	Sections        []*section
+	Notes, LeftOut  []string
+	NoteTables      []*sheet
+	Version, Kernel string
+	Inputs          []store.Input
+	MoreInputs      int
+	Spec            string
 }
 
 type section struct {
 	ID           topic
 	Title, Intro string
+	Dated        bool // it has charts over dates
 	Views        []*view
 }
 
-// A sheet is a plain table.
-type sheet struct {
-	Title, Caption string
-	Header         []string
-	Rows           [][]string
-	Texts          int // the leading columns that are not numbers
-	Wide           bool
+// HasPacked reports whether some of the views need a script.
+func (s *section) HasPacked() bool {
+	return slices.ContainsFunc(s.Views, func(v *view) bool { return v.Packed != "" })
 }
 
 func (b *builder) page() (*page, error) {
 	manifest := b.run.Manifest()
 	p := &page{
-		Name: manifest.Name, Scope: b.scope(), Loss: lossName(b.Loss), Alerts: b.alerts(),
-		Outcomes: firstOf(b.outcomes, mostAnswers), Folded: len(b.outcomes) > mostCards, Board: b.board, Sections: b.sections(),
+		Name: manifest.Name, Scope: b.scope(), Alerts: b.alerts(), Answer: b.answer(), Board: b.board, Sections: b.sections(),
 		Notes: b.notes(), LeftOut: b.leftOut(), NoteTables: b.noteTables(), Version: manifest.Version, Kernel: manifest.Kernel,
-	}
-	if len(b.outcomes) == 0 {
-		p.Summary = "No cell has finished, so there is nothing to compare."
-	} else if len(b.outcomes) > 1 {
-		p.Summary = tally(b.outcomes, p.Loss)
 	}
 	for _, input := range firstOf(manifest.Inputs, mostNoteRows) {
 		p.Inputs = append(p.Inputs, store.Input{Path: filepath.Base(input.Path), SHA256: input.SHA256})
@@ -114,51 +100,73 @@ func specText(resolved json.RawMessage) (string, error) {
 	return text.String(), nil
 }
 
+// scope describes the cells and origins that the filters keep.
 func (b *builder) scope() string {
-	parts := []string{words.Count(len(b.cells), "cell"), words.Count(len(distinct(b.cells, func(c store.Cell) string { return c.Model })), "model")}
-	if pairs := distinct(b.cells, func(c store.Cell) string { return c.Pair }); len(pairs) <= 3 {
+	cells := b.study.Cells
+	parts := []string{
+		words.Count(len(cells), "cell"), words.Count(len(distinct(cells, func(c store.Cell) string { return c.Model })), "model"),
+	}
+	if pairs := distinct(cells, func(c store.Cell) string { return c.Pair }); len(pairs) <= 3 {
 		parts = append(parts, strings.Join(pairs, ", "))
 	} else {
 		parts = append(parts, words.Count(len(pairs), "pair"))
 	}
-	horizons := distinct(b.cells, func(c store.Cell) string { return words.Grouped(c.Horizon) })
+	horizons := distinct(cells, func(c store.Cell) string { return words.Grouped(c.Horizon) })
 	word := "horizons "
 	if len(horizons) == 1 {
 		word = "horizon "
 	}
-	return strings.Join(append(parts, word+words.Some(horizons, 8, ", "), "ranked by "+lossName(b.Loss)), " · ")
+	parts = append(parts, word+words.Some(horizons, 8, ", "), "ranked by "+present.LossName(b.Loss))
+	if b.Period != nil {
+		parts = append(parts, "origins "+b.Period.String())
+	}
+	return strings.Join(parts, " · ")
 }
 
 // sections leaves out those with nothing to show.
 func (b *builder) sections() []*section {
 	sections := []*section{
-		{ID: settingsTopic, Title: "Models and settings", Intro: "How the loss moves with the model and with each setting that was swept, on the origins that all cells share."},
-		{ID: forecastsTopic, Title: "Forecasts"},
-		{ID: lassoTopic, Title: "The lasso", Intro: "What the best cell of each penalized model selected, over all of its own origins. The lag of a mean is its span."},
-		{ID: dataTopic, Title: "Data"},
+		{ID: acrossTopic, Title: "Across pairs"},
+		{ID: forecastsTopic, Title: "Forecasts", Dated: true,
+			Intro: "Tick a line to show it, drag across a chart to zoom, and point at it to read its values."},
+		{ID: choiceTopic, Title: "Real time", Dated: true,
+			Intro: "Which cell led on each day, by the losses known that day, and what following it gave."},
+		{ID: settingsTopic, Title: "Settings",
+			Intro: "How the loss moves with the model and each swept setting: in hindsight, on the origins that all cells share."},
+		{ID: lassoTopic, Title: "Lasso", Dated: true,
+			Intro: "What the best cell of each penalized model selected, at all its origins. The lag of a mean is its span."},
+		{ID: dataTopic, Title: "Data", Dated: true},
 	}
 	for _, s := range sections {
-		s.Views = slices.DeleteFunc(slices.Clone(b.gallery.views), func(v *view) bool { return v.topic != s.ID })
+		s.Views = where(b.gallery.views, func(v *view) bool { return v.topic == s.ID })
 	}
 	return slices.DeleteFunc(sections, func(s *section) bool { return len(s.Views) == 0 })
 }
 
-func (p *page) render() ([]byte, error) {
+// pageScript joins the scripts, which only define things, and starts them.
+func pageScript() string {
+	script := `"use strict";` + "\n"
+	files, _ := scriptFiles.ReadDir("scripts") // they are embedded, so reading cannot fail
+	for _, file := range files {
+		text, _ := scriptFiles.ReadFile("scripts/" + file.Name())
+		script += string(text)
+	}
 	// Git may have given the files Windows line ends, which a browser drops before it hashes.
-	script := strings.ReplaceAll(pageScript, "\r", "")
+	return strings.ReplaceAll(script, "\r", "") + "start();\n"
+}
+
+// templates are the page, and in it a view.
+var templates = sync.OnceValue(func() *template.Template {
+	script := pageScript()
 	digest := sha256.Sum256([]byte(script))
-	t, err := template.New("page").Funcs(template.FuncMap{
+	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"text":    table.Printable,
+		"prose":   proseHTML,
 		"grouped": words.Grouped[int],
 		"capital": capital,
+		"cells":   cellsHTML,
 		"style":   func() template.CSS { return template.CSS(pageStyle) },
 		"script":  func() template.JS { return template.JS(script) },
 		"digest":  func() string { return base64.StdEncoding.EncodeToString(digest[:]) },
-	}).Parse(pageTemplate)
-	if err != nil {
-		return nil, err
-	}
-	var out bytes.Buffer
-	err = t.Execute(&out, p)
-	return out.Bytes(), err
-}
+	}).Parse(pageTemplate))
+})

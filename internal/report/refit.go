@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,12 +16,12 @@ import (
 )
 
 // inspect fits a stored cell again, from its settings and the run's daily data.
-func (b *builder) inspect(stored *store.Cell, day store.Date) (*linear.Inspection, error) {
-	cell, err := spec.CellOf(stored, distinct(b.cells, func(c store.Cell) string { return c.Pair }))
+func (b *builder) inspect(ctx context.Context, stored *store.Cell, day store.Date) (*linear.Inspection, error) {
+	cell, err := spec.CellOf(stored, b.allPairs)
 	if err != nil {
 		return nil, err
 	}
-	return linear.Inspect(context.Background(), cell, b.panel, day)
+	return linear.Inspect(ctx, cell, b.panel, day)
 }
 
 func penaltyAxis() chart.Axis {
@@ -83,6 +84,10 @@ func validationChart(in *linear.Inspection, rule string) *chart.Chart {
 		}
 		drawn.Series = append(drawn.Series, band)
 	}
-	drawn.Series = append(drawn.Series, chart.Series{Name: rule, X: in.Penalties, Y: in.Scores})
+	curve := chart.Series{Name: rule, X: in.Penalties, Y: in.Scores}
+	for i, score := range in.Scores {
+		curve.Tips = append(curve.Tips, fmt.Sprintf("penalty %.4g: %s scores %.6g", in.Penalties[i], rule, score))
+	}
+	drawn.Series = append(drawn.Series, curve)
 	return drawn
 }

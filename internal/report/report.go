@@ -1,11 +1,13 @@
 // Package report turns a run folder into one HTML page that needs no network.
-// It opens with the best cells and the evidence for them; figures follow.
+// It opens with the verdicts; the leaderboard and the figures follow.
 package report
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -23,46 +25,71 @@ type Options struct {
 	Loss    eval.Loss
 	// PathDate is the day of the regularization paths; nil is each cell's last origin.
 	PathDate *store.Date
-	// Pools are the groups of pairs for the pooled lag maps; none is one of all pairs.
-	Pools []Pool
+	// PairSets are summed up apart, and their lag maps are pooled; with none, those of all pairs are.
+	PairSets []compare.PairSet
+	Period   *compare.Period // of the origins that are scored; nil is all
+	Slices   []compare.Slice // parts of those, each with rows in the leaderboard
 	// Out is the page's path, by default report.html in the run folder.
 	Out string
-	// Formats are those in which every figure is also saved, in a folder beside the page.
-	Formats []Format
+	// Formats are those in which the figures for a paper are also saved, in a folder beside the page.
+	Formats    []Format
+	AllFigures bool // save every figure
 }
 
 // Result says what was written.
 type Result struct {
 	Path      string
 	Bytes     int
-	FigureDir string   // empty if no figure was saved
+	FigureDir string
 	Saved     int      // files in it
 	LeftOut   []string // a sentence for each kind of thing that the page lacks
 }
 
 // The page's parts are bounded so that it stays under 10 MB.
 const (
-	boardBytes   = 3_000_000 // the leaderboard's rows
-	contentBytes = 8_600_000 // those rows and all figures
-	acrossBytes  = 1_200_000 // of these, kept for the figures across pairs and horizons
+	contentBytes = 9_500_000 // the leaderboard's rows and all figures
+	boardBytes   = 3_000_000 // those rows
+	// Of the figures' room, the first is kept for those that come after the pairs' own, and the
+	// second so that the first pair's need no script.
+	laterBytes, leastUnpackedBytes = 700_000, 600_000
 )
+
+// mostUnpackedBytes bounds what is spent on figures that need no script, so that a large page opens quickly.
+var mostUnpackedBytes = 4_000_000
+
+// mostFineGroups is the number of pairs and horizons beyond which values over time lose a digit to save room.
+const mostFineGroups = 40
+
+const pageName = "report.html"
 
 // Write makes the report of the run in dir. Mistakes in the options are *fault.Input errors.
 func Write(ctx context.Context, dir string, o Options) (*Result, error) {
-	o.Loss, o.Out = cmp.Or(o.Loss, eval.QLIKE), cmp.Or(o.Out, filepath.Join(dir, "report.html"))
+	o.Loss = cmp.Or(o.Loss, eval.QLIKE)
+	o.Out = cmp.Or(o.Out, filepath.Join(dir, pageName))
 	b, err := newBuilder(dir, o)
 	if err != nil {
 		return nil, err
 	}
 	var result *Result
-	err = wholefile.Write(o.Out, func(w io.Writer) error {
+	fill := func(w io.Writer) error {
 		result = &Result{Path: o.Out}
 		return b.write(ctx, w, result)
-	})
+	}
+	if filepath.Base(o.Out) == pageName && isSameFolder(filepath.Dir(o.Out), dir) {
+		err = b.run.WriteDerivedFile(pageName, fill)
+	} else {
+		err = wholefile.Write(o.Out, fill)
+	}
 	if result == nil {
 		return nil, fault.New("%w", err) // the path itself is at fault
 	}
 	return result, err
+}
+
+func isSameFolder(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
 func (b *builder) write(ctx context.Context, w io.Writer, result *Result) error {
@@ -70,101 +97,158 @@ func (b *builder) write(ctx context.Context, w io.Writer, result *Result) error 
 	if err != nil {
 		return err
 	}
-	content, err := p.render()
-	if err != nil {
+	var content bytes.Buffer
+	if err := templates().Execute(&content, p); err != nil {
 		return err
 	}
-	if result.Saved, result.LeftOut = len(b.gallery.saved), p.LeftOut; result.Saved > 0 {
-		result.FigureDir = b.gallery.dir
-	}
-	result.Bytes, err = w.Write(content)
+	result.FigureDir = b.gallery.files.dir
+	result.Saved = len(b.gallery.files.saved)
+	result.LeftOut = p.LeftOut
+	result.Bytes, err = w.Write(content.Bytes())
 	return err
 }
 
 // builder goes through a run one pair and horizon at a time.
 type builder struct {
 	Options
-	run     *store.Run
-	cells   []store.Cell
-	labels  []string // by cell
-	study   *compare.Study
-	panel   series.Panel
-	pairs   []string // that have a finished cell
-	gallery *gallery
-	board   *board
+	run      *store.Run
+	study    *compare.Study
+	panel    series.Panel
+	pairs    []string // that have a finished cell, and that the filters keep
+	allPairs []string // of the run's cells
+	gallery  *gallery
+	board    *board
 
+	summary  *compare.Summary
 	outcomes []*outcome // by group
 }
 
 func newBuilder(dir string, o Options) (b *builder, err error) {
-	b = &builder{Options: o, gallery: newGallery(o)}
+	b = &builder{Options: o}
 	if b.run, err = store.Open(dir); err != nil {
 		return nil, err
 	}
-	if b.cells, err = b.run.Cells(); err != nil {
+	cells, err := b.run.Cells()
+	if err != nil {
 		return nil, err
 	}
 	if b.study, err = compare.Open(b.run, o.Compare); err != nil {
 		return nil, err
 	}
-	if b.panel, err = readPanel(b.run, b.cells); err != nil {
+	if b.panel, err = readPanel(b.run, cells); err != nil {
 		return nil, err
 	}
-	b.labels = compare.Labels(b.cells)
-	b.pairs = distinct(b.study.Groups(), func(g compare.Group) string { return g.Pair })
-	b.board = newBoard(o.Loss, len(b.study.Groups()))
-	b.gallery.room = contentBytes - acrossBytes - expectedBoardBytes(b.cells, b.labels)
-	return b, b.checkPools()
+	b.allPairs = distinct(cells, func(c store.Cell) string { return c.Pair })
+	b.pairs = b.study.Pairs()
+	b.board = newBoard(o, len(b.study.Groups()))
+	b.gallery = &gallery{files: newFigureFiles(o, len(b.pairs)), digits: 4}
+	if len(b.study.Groups()) > mostFineGroups {
+		b.gallery.digits--
+	}
+	return b, nil
 }
 
+// build adds the figures in order of importance, since a large run's page has no room for all.
 func (b *builder) build(ctx context.Context) (*page, error) {
+	const room = contentBytes - leastUnpackedBytes
+	b.gallery.reopen(room - laterBytes - b.board.expectedBytes(b.study))
+	var err error
+	b.summary, err = b.study.Summarize(ctx, compare.Scope{
+		Losses: []eval.Loss{b.Loss}, Period: b.Period, PairSets: b.PairSets,
+		Visit: func(choice *compare.Choice) error { return b.addGroup(ctx, choice) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	b.gallery.reopen(room - b.board.bytes())
+	if err := b.addAcrossPairs(ctx); err != nil {
+		return nil, err
+	}
 	for _, pair := range b.pairs {
 		if err := b.addPair(ctx, pair); err != nil {
 			return nil, err
 		}
 	}
-	b.gallery.reopen(contentBytes - b.board.bytes)
-	if err := b.addAcrossPairs(ctx); err != nil {
-		return nil, err
-	}
+	b.gallery.unpack(min(mostUnpackedBytes, contentBytes-b.board.bytes()-b.gallery.used), b.pairs)
 	return b.page()
 }
 
-func (b *builder) addPair(ctx context.Context, pair string) error {
-	first := len(b.outcomes)
-	if err := b.gallery.add(b.dataViews(pair)); err != nil {
+// addGroup adds the rows and figures that need the forecasts of a pair and horizon.
+func (b *builder) addGroup(ctx context.Context, choice *compare.Choice) error {
+	sample, err := b.study.Load(ctx, choice.Group)
+	if err != nil {
 		return err
 	}
-	for _, g := range b.study.Groups() {
-		if g.Pair != pair {
-			continue
-		}
-		c, err := b.contest(ctx, g)
+	notes := sample.Notes
+	if b.Period != nil {
+		sample = sample.Within("", *b.Period)
+		sample.Notes = notes
+	}
+	c, err := newComparison(ctx, sample, b.Loss)
+	if err != nil {
+		return err
+	}
+	if err := b.addToBoard(ctx, c); err != nil {
+		return err
+	}
+	b.outcomes = append(b.outcomes, c.outcome(&choice.Verdict))
+	if b.gallery.skips(c.Pair, c.String()) {
+		return nil
+	}
+	forecasts, err := b.forecastView(ctx, c, choice)
+	if err != nil {
+		return err
+	}
+	realTime, err := b.choiceView(ctx, c, choice)
+	if err != nil {
+		return err
+	}
+	return b.gallery.add(forecasts, realTime, c.settingsView())
+}
+
+// addToBoard adds a comparison, and then that of each slice of its origins.
+func (b *builder) addToBoard(ctx context.Context, whole *comparison) error {
+	var parts []*compare.Sample
+	for _, slice := range b.Slices {
+		cut, err := whole.Sample.Cut(slice)
 		if err != nil {
 			return err
 		}
-		b.outcomes = append(b.outcomes, c.outcome())
-		b.board.add(c)
-		if err := b.addFigures(c); err != nil {
+		parts = append(parts, cut...)
+	}
+	room := b.board.nextShare() / (1 + len(parts))
+	b.board.add(whole, room)
+	for _, part := range parts {
+		c, err := newComparison(ctx, part, b.Loss)
+		if err != nil {
+			return err
+		}
+		b.board.add(c, room)
+		whole.Sample.Notes = append(whole.Sample.Notes, part.Notes...)
+		if len(part.Origins) == 0 {
+			whole.Sample.Notes = append(whole.Sample.Notes, "The slice "+part.Slice+" has no origin")
+		}
+	}
+	return nil
+}
+
+// addPair adds the figures of a pair that need none of its forecasts in memory.
+func (b *builder) addPair(ctx context.Context, pair string) error {
+	outcomes := where(b.outcomes, func(o *outcome) bool { return o.Pair == pair })
+	if err := b.gallery.add(b.dataView(pair), b.horizonView(outcomes)); err != nil {
+		return err
+	}
+	for _, o := range outcomes {
+		if err := b.addLassos(ctx, o); err != nil {
 			return err
 		}
 	}
-	return b.gallery.add(b.horizonViews(b.outcomes[first:]))
+	return ctx.Err()
 }
 
-func (b *builder) addFigures(c *contest) error {
-	if b.gallery.skips(c.String()) {
-		return nil
-	}
-	forecasts, err := b.forecastView(c)
-	if err != nil {
-		return err
-	}
-	lassos, err := b.lassoViews(c)
-	if err != nil {
-		return err
-	}
-	return b.gallery.add(slices.Concat([]*view{c.settingsView(), forecasts}, lassos))
+// where returns the items that pass a test.
+func where[T any](items []T, passes func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !passes(item) })
 }
 
 // distinct returns the different keys of items, in order of first use.

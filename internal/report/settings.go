@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -19,14 +20,15 @@ const (
 )
 
 const (
+	modelKey  = "model"
 	windowKey = "window"
 	kappaKey  = "kappa"
 	expanding = "expanding"
 )
 
 // settingsView shows how the loss depends on the model and on each swept setting.
-func (c *contest) settingsView() *view {
-	v, loss := c.newView(settingsTopic), lossName(c.Loss)
+func (c *comparison) settingsView() *view {
+	v, loss := c.newView(settingsTopic), present.LossName(c.Loss)
 	if len(c.scored) < 2 {
 		return v
 	}
@@ -41,12 +43,11 @@ func (c *contest) settingsView() *view {
 		v.note("Left out: the figures for %s.", words.Some(keys[mostProfiles:], mostNames, ", "))
 	}
 	c.addHeatMaps(v, swept)
-	v.fillRow("models")
 	return v
 }
 
 // sweptKeys returns each family's swept keys, and all of them: window and kappa first.
-func (c *contest) sweptKeys() (byFamily map[*family][]string, all []string) {
+func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
 	cells := map[string][]store.Cell{}
 	for _, e := range c.entries {
 		cells[e.Cell.Model] = append(cells[e.Cell.Model], *e.Cell)
@@ -78,28 +79,48 @@ func moveTogether(cells []store.Cell, a, b string) bool {
 	return kinds(a, b) == kinds(a, a) && kinds(a, b) == kinds(b, b)
 }
 
-// lossAxis is logarithmic where a few very bad cells would flatten the rest.
-func (c *contest) lossAxis(losses []float64) chart.Axis {
-	axis := chart.Axis{Label: "mean " + lossName(c.Loss)}
-	if least := c.Means[c.scored[0]]; least > 0 && slices.ContainsFunc(losses, func(x float64) bool { return x > 5*least }) {
-		axis.Label, axis.Scale = axis.Label+logSuffix, chart.Log
+func (c *comparison) lossAxis(losses []float64) chart.Axis {
+	benchmark := 0.0
+	if c.hasReference() {
+		benchmark = c.Means[c.Reference]
 	}
-	return axis
+	return chart.Axis{Label: "mean " + present.LossName(c.Loss), Most: wildLimit(losses, benchmark)}
 }
 
-func (c *contest) benchmarkGuide(vertical bool) []chart.Guide {
+// wildFactor is how many times the usual loss a wild cell has.
+const wildFactor = 1.5
+
+// wildLimit returns where an axis of losses, or of their ratios, ends so that wild cells do not
+// flatten the others: a little beyond the worst of those. It is 0 where no cell is wild.
+func wildLimit(losses []float64, benchmark float64) float64 {
+	sorted := slices.Sorted(slices.Values(numbers(losses)))
+	if len(sorted) == 0 {
+		return 0
+	}
+	usual := max(sorted[(len(sorted)-1)/2], benchmark)
+	tame := where(sorted, func(loss float64) bool { return loss <= wildFactor*usual })
+	worst := max(tame[len(tame)-1], benchmark)
+	if len(tame) == len(sorted) || worst == tame[0] {
+		return 0
+	}
+	return worst + (worst-tame[0])/4
+}
+
+func (c *comparison) benchmarkGuide(vertical bool) []chart.Guide {
 	if !c.hasReference() {
 		return nil
 	}
 	return []chart.Guide{{Name: "benchmark: " + c.entries[c.Reference].Title(), At: c.Means[c.Reference], Vertical: vertical}}
 }
 
-func (c *contest) modelChart(v *view) *chart.Chart {
-	var names []string
+func (c *comparison) modelChart(v *view) *chart.Chart {
+	var names, tips []string
 	var losses []float64
 	for _, f := range c.families {
 		if loss := c.Means[f.members[0]]; !math.IsNaN(loss) {
-			names, losses = append(names, f.name), append(losses, loss)
+			names = append(names, f.name)
+			losses = append(losses, loss)
+			tips = append(tips, c.tip(f.members[0]))
 		}
 	}
 	if len(names) < 2 {
@@ -111,12 +132,12 @@ func (c *contest) modelChart(v *view) *chart.Chart {
 	}
 	return &chart.Chart{
 		X: c.lossAxis(losses), Y: chart.Axis{Names: names, Reversed: true}, Guides: c.benchmarkGuide(true),
-		Series: []chart.Series{{Kind: chart.Markers, X: losses, Y: indices(len(names))}},
+		Series: []chart.Series{{Kind: chart.Markers, X: losses, Y: indices(len(names)), Tips: tips[:len(names)]}},
 	}
 }
 
 // profile draws each family's least loss at each level of a key.
-func (c *contest) profile(key string, swept map[*family][]string, v *view) *chart.Chart {
+func (c *comparison) profile(key string, swept map[*family][]string, v *view) *chart.Chart {
 	families := slices.DeleteFunc(slices.Clone(c.families), func(f *family) bool { return !slices.Contains(swept[f], key) })
 	if len(families) > chart.Pens {
 		v.note("The figure against %s has the best %d of %s.", key, chart.Pens, words.Count(len(families), "model"))
@@ -131,23 +152,30 @@ func (c *contest) profile(key string, swept map[*family][]string, v *view) *char
 	if l.numbers != nil {
 		axis, places = l.numericAxis()
 	}
-	var pens penBox
+	var pens penSet
 	var all []float64
 	drawn := &chart.Chart{Guides: c.benchmarkGuide(l.numbers == nil)}
 	for _, f := range families {
 		s := chart.Series{Name: f.name, Kind: chart.Joined, Pen: pens.take(f.place, c.holdsReference(f))}
-		for level, loss := range c.leastLosses(f, &l) {
-			if !math.IsNaN(loss) {
-				s.X, s.Y, all = append(s.X, places[level]), append(s.Y, loss), append(all, loss)
+		best := c.bestByLevel(f, &l)
+		for level, place := range places {
+			if i, found := best[level]; found {
+				s.X = append(s.X, place)
+				s.Y = append(s.Y, c.Means[i])
+				s.Tips = append(s.Tips, c.tip(i))
 			}
 		}
+		all = append(all, s.Y...)
 		if l.numbers == nil {
 			s.Kind, s.X, s.Y = chart.Markers, s.Y, s.X
 		}
 		drawn.Series = append(drawn.Series, s)
 		if last := len(s.X) - 1; axis.Beyond != "" && last > 0 && s.X[last] == places[len(places)-1] {
-			drawn.Series[len(drawn.Series)-1].X = s.X[:last]
-			drawn.Series = append(drawn.Series, chart.Series{Kind: chart.Markers, Pen: s.Pen, X: s.X[last:], Y: s.Y[last:]})
+			line := &drawn.Series[len(drawn.Series)-1]
+			line.X = s.X[:last]
+			line.Tips = s.Tips[:last]
+			drawn.Series = append(drawn.Series,
+				chart.Series{Kind: chart.Markers, Pen: s.Pen, X: s.X[last:], Y: s.Y[last:], Tips: s.Tips[last:]})
 		}
 	}
 	if drawn.X, drawn.Y = axis, c.lossAxis(all); l.numbers == nil {
@@ -157,12 +185,13 @@ func (c *contest) profile(key string, swept map[*family][]string, v *view) *char
 	return drawn
 }
 
-func (c *contest) leastLosses(f *family, l *levels) []float64 {
-	losses := blanks(len(l.names))
-	for _, i := range f.members {
-		if level, found := l.of(c.entries[i].Cell); found && level < len(losses) && math.IsNaN(losses[level]) {
-			losses[level] = c.Means[i]
+// bestByLevel returns a family's best entry at each level that has one with a loss.
+func (c *comparison) bestByLevel(f *family, l *levels) map[int]int {
+	best := map[int]int{}
+	for _, i := range slices.Backward(f.members) {
+		if level, found := l.of(c.entries[i].Cell); found && !math.IsNaN(c.Means[i]) {
+			best[level] = i
 		}
 	}
-	return losses
+	return best
 }

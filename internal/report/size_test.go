@@ -24,7 +24,7 @@ start: 2004-06-01`, strings.Repeat("long-", 25)+"name"))
 	}
 	requireText(t, page, []string{"10,000 cells", "too large to show whole", "The leaderboard leaves out", "leaves out the figures of SIM"}, nil)
 	for _, pair := range []string{"SIM1", "SIM100"} {
-		if !strings.Contains(page, "<td>"+pair+"<td>1<td>1<td>") {
+		if !strings.Contains(page, "<td>"+pair+"<td data-v=1>1<td data-v=1>1<td>") {
 			t.Errorf("the leaderboard lacks the best cell of %s", pair)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/volgrid/volgrid/internal/summary"
 	"github.com/volgrid/volgrid/internal/table"
-	"github.com/volgrid/volgrid/internal/words"
 )
 
 // describedSeries names a pair's series in the order in which they are passed around.
@@ -13,10 +12,13 @@ var describedSeries = [...]string{"variance", "log variance", "return"}
 
 // statisticsTables describes the series side by side.
 func statisticsTables(rv, logs, returns []float64) []*sheet {
-	distribution := newColumns("Distribution", "", "Days", "Mean", "Standard deviation", "Minimum", "5% quantile", "Median", "95% quantile", "Maximum")
-	shape := newColumns("Shape and persistence",
-		"A normal has kurtosis 3. A small Jarque-Bera p rejects normality; a small augmented Dickey-Fuller p speaks for stationarity.",
-		"Skewness", "Kurtosis", "Jarque-Bera p", "Autocorrelation, 1 day", "Autocorrelation, 5 days", "Autocorrelation, 22 days", "Dickey-Fuller", "Dickey-Fuller p")
+	distribution := newSheet("Distribution", "")
+	distribution.addColumn("statistic", table.Strings(
+		"Days", "Mean", "Standard deviation", "Minimum", "5% quantile", "Median", "95% quantile", "Maximum")...)
+	shape := newSheet("Shape and persistence", "A normal has kurtosis 3. A small Jarque-Bera p rejects normality; "+
+		"a small augmented Dickey-Fuller p speaks for stationarity.")
+	shape.addColumn("statistic", table.Strings("Skewness", "Kurtosis", "Jarque-Bera p", "Autocorrelation, 1 day",
+		"Autocorrelation, 5 days", "Autocorrelation, 22 days", "Dickey-Fuller", "Dickey-Fuller p")...)
 	for i, values := range [][]float64{rv, logs, returns} {
 		if len(values) == 0 {
 			continue
@@ -25,26 +27,22 @@ func statisticsTables(rv, logs, returns []float64) []*sheet {
 		quantile := func(level float64) table.Value {
 			return table.Significant(s.Quantiles[slices.Index(summary.Levels[:], level)], 3)
 		}
-		distribution.addColumn(describedSeries[i], table.String(words.Grouped(s.N)), table.Significant(s.Mean, 3), table.Significant(s.SD, 3),
+		distribution.addColumn(describedSeries[i], table.Int(s.N), table.Significant(s.Mean, 3), table.Significant(s.SD, 3),
 			quantile(0), quantile(0.05), quantile(0.5), quantile(0.95), quantile(1))
 		rho := s.Autocorrelations
-		shape.addColumn(describedSeries[i], table.Fixed(s.Skewness, 2), table.Fixed(s.Kurtosis, 2), table.PValue(s.JarqueBera.PValue),
-			table.Fixed(rho[0], 3), table.Fixed(rho[1], 3), table.Fixed(rho[2], 3), table.Fixed(s.ADF.Statistic, 2), table.PValue(s.ADF.PValue))
+		shape.addColumn(describedSeries[i], table.Fixed(s.Skewness, 2), table.Fixed(s.Kurtosis, 2),
+			table.PValue(s.JarqueBera.PValue), table.Fixed(rho[0], 3), table.Fixed(rho[1], 3), table.Fixed(rho[2], 3),
+			table.Fixed(s.ADF.Statistic, 2), table.PValue(s.ADF.PValue))
 	}
 	return []*sheet{distribution, shape}
 }
 
-func newColumns(title, caption string, rowNames ...string) *sheet {
-	t := &sheet{Title: title, Caption: caption, Header: []string{"Statistic"}, Texts: 1}
-	for _, name := range rowNames {
-		t.Rows = append(t.Rows, []string{name})
+func (s *sheet) addColumn(name string, values ...table.Value) {
+	if s.Rows == nil {
+		s.Rows = make([][]table.Value, len(values))
 	}
-	return t
-}
-
-func (t *sheet) addColumn(name string, values ...table.Value) {
-	t.Header = append(t.Header, capital(name))
+	s.Header = append(s.Header, capital(name))
 	for row, value := range values {
-		t.Rows[row] = append(t.Rows[row], value.String())
+		s.Rows[row] = append(s.Rows[row], value)
 	}
 }

@@ -1,68 +1,43 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/table"
 )
-
-// lossName spells a loss for the middle of a sentence.
-func lossName(loss eval.Loss) string {
-	if loss == eval.Utility {
-		return "utility loss"
-	}
-	if name, scale, scaled := strings.Cut(string(loss), "-"); scaled {
-		return strings.ToUpper(name) + " (" + scale + ")"
-	}
-	return strings.ToUpper(string(loss))
-}
-
-// joinAnd spells a list as "a, b and c".
-func joinAnd(items []string) string {
-	last := len(items) - 1
-	if last == 0 {
-		return items[0]
-	}
-	return strings.Join(items[:last], ", ") + " and " + items[last]
-}
 
 // gainOf turns a ratio of losses into the percentage by which the loss is lower.
 func gainOf(ratio float64) float64 { return 100 * (1 - ratio) }
 
-func spellGain(gain float64) string {
-	switch size := math.Abs(gain); {
-	case math.IsNaN(gain):
-		return ""
+// percentValue is blank for NaN.
+func percentValue(percent float64, decimals int) table.Value {
+	switch size := math.Abs(percent); {
+	case math.IsNaN(percent):
+		return table.Fixed(percent, 0)
 	case size >= 1e5:
-		return fmt.Sprintf("%+.1e%%", gain)
+		return table.Significant(percent, 2).Marked("%")
 	case size >= 100:
-		return fmt.Sprintf("%+.0f%%", gain)
-	default:
-		return fmt.Sprintf("%+.2f%%", gain)
+		decimals = 0
 	}
+	return table.Fixed(percent, decimals).Marked("%")
 }
 
-func spellShare(part, whole int) string {
+// gainValue spells a gain as all of the page does.
+func gainValue(gain float64) table.Value { return percentValue(gain, 2) }
+
+func shareValue(part, whole int) table.Value {
 	if part > 0 && 1000*part < whole {
-		return "<0.1%"
+		return table.Significant(100*float64(part)/float64(whole), 1).Marked("%")
 	}
-	return fmt.Sprintf("%.1f%%", 100*float64(part)/float64(whole))
+	return percentValue(100*float64(part)/float64(whole), 1)
 }
+
+func spellShare(part, whole int) string { return shareValue(part, whole).String() }
+
+func spellGain(gain float64) string { return gainValue(gain).String() }
 
 func spellLoss(x float64) string { return table.Significant(x, 4).String() }
-
-func spellP(p float64) string { return table.PValue(p).String() }
-
-// statedP is a p-value for a sentence.
-func statedP(p float64) string {
-	if bound, below := strings.CutPrefix(spellP(p), "<"); below {
-		return "p\u00a0<\u00a0" + bound
-	}
-	return "p\u00a0=\u00a0" + spellP(p)
-}
 
 // capital starts a sentence of the report's own words.
 func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }

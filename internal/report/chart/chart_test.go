@@ -120,7 +120,7 @@ func TestWildValueIsDrawnAtTheLimit(t *testing.T) {
 }
 
 func TestValuesAreCodedToFourDigits(t *testing.T) {
-	got := string(codeValues([]float64{1.23449e-4, 1.2351e-4, math.NaN(), 0, -9.9996}))
+	got := string(codeValues([]float64{1.23449e-4, 1.2351e-4, math.NaN(), 0, -9.9996}, 4))
 	if want := "[3961234,1,null,-3961235,-4011000]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -157,7 +157,7 @@ func TestAwkwardDataGiveValidFigures(t *testing.T) {
 			charts = append(charts, c)
 		}
 		for _, c := range charts {
-			if _, data, err := c.ForPage(name); err != nil || bytes.Contains(data, []byte("<")) {
+			if _, data, err := c.ForPage(name, 3); err != nil || bytes.Contains(data, []byte("<")) {
 				t.Errorf("%v: the data are %s, error %v", values, data, err)
 			}
 			svg := c.SVG(name, name)

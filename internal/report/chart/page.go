@@ -37,6 +37,7 @@ type point struct {
 
 // A timeline is a chart over dates with all its points, which the script draws anew for each zoom.
 type timeline struct {
+	Digits int             `json:"digits"` // of its values
 	Label  string          `json:"label"`
 	Log    bool            `json:"log"`
 	Whole  bool            `json:"whole"`
@@ -67,13 +68,14 @@ type timelineGuide struct {
 func (c *Chart) IsTimeline() bool { return c.X.Scale == Dates && c.Heat == nil }
 
 // ForPage returns the chart as SVG, and as the JSON from which the page's script zooms it and
-// says what is under the pointer. Both are safe inside HTML.
-func (c *Chart) ForPage(description string) (svg, data []byte, err error) {
+// says what is under the pointer. Both are safe inside HTML. Values over dates keep that many
+// significant digits, at least two.
+func (c *Chart) ForPage(description string, digits int) (svg, data []byte, err error) {
 	var d pageData
 	svg = c.svg(description, nil, painter(func(canvas draw.Canvas, p *plot.Plot) {
 		width, height := c.size(nil)
 		toX, toY := p.Transforms(&canvas)
-		d = c.pageData(func(x, y float64) [2]float32 {
+		d = c.pageData(digits, func(x, y float64) [2]float32 {
 			return [2]float32{float32(toX(c.X.place(x)) / width), float32(1 - toY(c.Y.place(y))/height)}
 		})
 	}))
@@ -81,9 +83,9 @@ func (c *Chart) ForPage(description string) (svg, data []byte, err error) {
 	return svg, data, err
 }
 
-func (c *Chart) pageData(place func(x, y float64) [2]float32) (d pageData) {
+func (c *Chart) pageData(digits int, place func(x, y float64) [2]float32) (d pageData) {
 	if c.IsTimeline() {
-		return pageData{Timeline: c.timeline()}
+		return pageData{Timeline: c.timeline(digits)}
 	}
 	if h := c.Heat; h != nil && h.Tips != nil {
 		d.Squares = &squares{
@@ -111,16 +113,16 @@ func printable(texts []string) (safe []string) {
 	return safe
 }
 
-func (c *Chart) timeline() *timeline {
+func (c *Chart) timeline(digits int) *timeline {
 	t := &timeline{
 		Label: c.Y.Label, Log: c.Y.Scale == Log, Whole: c.Y.Scale == Whole, Names: printable(c.Y.Names),
-		Least: c.Y.Least, Most: c.Y.Most, Guides: []timelineGuide{},
+		Digits: digits, Least: c.Y.Least, Most: c.Y.Most, Guides: []timelineGuide{},
 	}
 	for i, s := range c.Series {
 		style := s.lineStyle()
 		line := timelineLine{
 			Name: table.Printable(s.Name), Shape: "line", Color: hex(style.Color), Width: style.Width,
-			Dashes: style.Dashes, Optional: s.Optional, Values: codeValues(s.Y),
+			Dashes: style.Dashes, Optional: s.Optional, Values: codeValues(s.Y, digits),
 		}
 		switch s.Kind {
 		case Steps:
@@ -149,10 +151,10 @@ func codeDays(days []float64) []int {
 	return steps
 }
 
-// codeValues rounds to four significant digits and codes d.ddd x 10^e as the integer (e + 400) dddd,
+// codeValues rounds to some significant digits and codes d.ddd x 10^e as the integer (e + 400) dddd,
 // with the value's sign. It lists each code less the one before, which is short where values move
 // slowly, and null for a gap.
-func codeValues(values []float64) json.RawMessage {
+func codeValues(values []float64, digits int) json.RawMessage {
 	const exponentShift = 400
 	steps := make([]string, len(values))
 	previous := 0
@@ -163,10 +165,10 @@ func codeValues(values []float64) json.RawMessage {
 		}
 		code := 0
 		if value != 0 {
-			text := strconv.FormatFloat(math.Abs(value), 'e', 3, 64) // d.ddde+XX, so both parts parse
-			digits, _ := strconv.Atoi(text[:1] + text[2:5])
-			power, _ := strconv.Atoi(text[6:])
-			code = int(math.Copysign(float64((power+exponentShift)*10_000+digits), value))
+			text := strconv.FormatFloat(math.Abs(value), 'e', digits-1, 64) // d.ddde+XX, so both parts parse
+			mantissa, _ := strconv.Atoi(text[:1] + text[2:digits+1])
+			power, _ := strconv.Atoi(text[digits+2:])
+			code = int(math.Copysign(float64(power+exponentShift)*math.Pow10(digits)+float64(mantissa), value))
 		}
 		steps[i] = strconv.Itoa(code - previous)
 		previous = code
