@@ -120,7 +120,8 @@ func (a *Archive) closest(l *Lineage) (closest *version, blocks int) {
 }
 
 // Blocks returns a cell's first blocks, which must be Shared, given the origins in each. The
-// caller may change their TargetEnd and Realized, and must not ask for a cell twice.
+// caller may change their TargetEnd and Realized until it gives them to a Writer, which takes them
+// without a copy. It must not ask for a cell twice.
 func (a *Archive) Blocks(l *Lineage, origins []int) ([]Block, error) {
 	v, shared := a.closest(l)
 	wanted := 0
@@ -151,7 +152,7 @@ func (a *Archive) Blocks(l *Lineage, origins []int) ([]Block, error) {
 	blocks := make([]Block, len(origins))
 	for i, n := range origins {
 		seconds := v.Seconds * float64(n) / float64(v.Rows[forecastTable])
-		blocks[i] = Block{Number: i, Rows: rest.take(n), Seconds: seconds, Lineage: l}
+		blocks[i] = Block{Number: i, Rows: rest.take(n), Seconds: seconds, Lineage: l, handedOver: true}
 	}
 	return blocks, nil
 }

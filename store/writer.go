@@ -87,12 +87,17 @@ type Block struct {
 	Penalties int // on the cell's grid, to count how often the smallest is chosen
 	// Lineage is the cell's, the same with each block. Without one it is in no Archive.
 	Lineage *Lineage
+
+	handedOver bool // it came from an Archive, which does not reuse the rows
 }
 
 // Add copies a block. The last to arrive finishes its cell; those of a failed cell
 // are ignored. After an error of storage the Writer takes no more.
 func (w *Writer) Add(cell int, added Block) error {
-	b := &block{Number: added.Number, Kernel: w.kernel, Seconds: added.Seconds, Rows: blockRows(added.Rows.clone())}
+	b := &block{Number: added.Number, Kernel: w.kernel, Seconds: added.Seconds, Rows: blockRows(*added.Rows)}
+	if !added.handedOver {
+		b.Rows = blockRows(added.Rows.clone())
+	}
 	consistent := added.Rows.consistent()
 	w.gate.RLock()
 	defer w.gate.RUnlock()
