@@ -26,10 +26,19 @@ type poolFolds struct {
 // A period is the dates from first to last.
 type period struct{ first, last store.Date }
 
+// slots returns how many folds keep sums of their own. Those of the oos rules differ by a row each,
+// and take turns with one, so that memory does not grow with their number.
+func (s foldScheme) slots() int {
+	if s.kind == backtest.OOSMSE {
+		return 1
+	}
+	return s.count
+}
+
 func (m *member) resetFolds() {
 	folds := 0
 	for _, scheme := range m.engine.foldSchemes {
-		folds += scheme.count
+		folds += scheme.slots()
 	}
 	m.folds = resized(m.folds, folds)
 	for k := range m.folds {
@@ -48,22 +57,23 @@ func (m *member) fold(scheme foldScheme, k int) (fold, bool) {
 // validate is selector.validate for the ith of the engine's foldSchemes.
 func (f *poolFitter) validate(s *selector, v *validation, i int) {
 	scheme, columns, folds := f.engine.foldSchemes[i], f.engine.design.Columns, &f.folds
-	slot := 0 // of the members' folds
+	first := 0 // of the members' folds
 	for _, earlier := range f.engine.foldSchemes[:i] {
-		slot += earlier.count
+		first += earlier.slots()
 	}
 	folds.moments.SetSums(&folds.data, columns, f.whole)
 	folds.moments.Standardize(len(f.engine.model.Terms), f.centred)
 	v.reset(len(s.grid))
 	for k := range scheme.count {
-		weight := f.moveFold(scheme, k, slot+k)
+		slot := first + k%scheme.slots()
+		weight := f.moveFold(scheme, k, slot)
 		if weight == 0 {
 			continue
 		}
-		folds.training = f.products(folds.training, func(m *member) *rowSums { return &m.folds[slot+k].training })
+		folds.training = f.products(folds.training, func(m *member) *rowSums { return &m.folds[slot].training })
 		clear(f.lower)
 		for _, m := range f.active {
-			if own := &m.folds[slot+k]; own.validation.weight() > 0 {
+			if own := &m.folds[slot]; own.validation.weight() > 0 {
 				own.validation.addAbout(f.lower, f.centreOf(&own.training))
 			}
 		}
@@ -75,7 +85,7 @@ func (f *poolFitter) validate(s *selector, v *validation, i int) {
 
 		losses := v.nextFold()
 		if scheme.qlike || scheme.kind == backtest.OOSMSE {
-			f.scoreRows(s, v, scheme, slot+k, losses)
+			f.scoreRows(s, v, scheme, slot, losses)
 		}
 		if !scheme.qlike {
 			s.foldGram.PathMSE(losses, &s.foldPath, 1, 2)

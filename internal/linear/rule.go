@@ -58,6 +58,7 @@ func (s *selector) validate(v *validation, split *split) {
 	v.reset(len(s.grid))
 	first := s.window.from
 	for _, f := range split.folds {
+		split.cutFor(f)
 		s.foldGram.LoadWithout(&split.moments, first+f.skipFrom, first+f.skipTo)
 		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
 		v.converged = v.converged && s.foldPath.Converged

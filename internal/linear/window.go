@@ -135,13 +135,28 @@ func (w *window) measure() error {
 func (s *split) move(from, to, reach int) {
 	if n := to - from; n != s.rows {
 		s.rows, s.folds = n, s.foldScheme.folds(s.folds[:0], n, reach)
-		s.bounds = bounds(s.bounds[:0], s.folds, n)
+		if s.foldScheme.kind == backtest.OOSMSE {
+			first := s.folds[0].skipFrom
+			s.bounds = append(s.bounds[:0], 0, first-1, first, n) // see cutFor
+		} else {
+			s.bounds = bounds(s.bounds[:0], s.folds, n)
+		}
 		s.cuts = resized(s.cuts, len(s.bounds))
 	}
 	for i, bound := range s.bounds {
 		s.cuts[i] = from + bound
 	}
 	s.moments.Move(s.cuts)
+}
+
+// cutFor readies the moments for a fold. The oos rules have one for each row, and a segment for each
+// would take memory in proportion. So they have three: the rows that every fold fits, those that
+// this one adds, and the rest. The window and its scaling stay as they are.
+func (s *split) cutFor(f fold) {
+	if s.foldScheme.kind == backtest.OOSMSE {
+		s.cuts[2] = s.cuts[0] + f.skipFrom
+		s.moments.Move(s.cuts)
+	}
 }
 
 func (w *window) moments() *solvers.Moments { return &w.splits[0].moments }
