@@ -41,12 +41,14 @@ func (f *keyFlag) Set(text string) error {
 	}
 	key := f.key.Name
 	for item := range strings.SplitSeq(strings.Trim(text, "{} "), ",") {
-		if at := strings.IndexAny(item, ":="); isMapping && at >= 0 {
+		isList := key == "trading_day.holidays" || key == "trading_day.breaks"
+		continues := isList && strings.IndexAny(strings.TrimLeft(item, `"' `), "0123456789") == 0
+		if at := strings.IndexAny(item, ":="); isMapping && !continues && at >= 0 {
 			key, item = f.key.Name+"."+strings.TrimSpace(item[:at]), item[at+1:]
-		} else if isMapping && key != "trading_day.holidays" {
+		} else if isMapping && !continues {
 			return errors.New("write NAME=VALUE, with commas between several")
 		}
-		if key == "trading_day.holidays" {
+		if key == "trading_day.holidays" || key == "trading_day.breaks" {
 			item = strings.Trim(item, "[] ")
 		}
 		if err := f.settings.Set(key, strings.Trim(item, `"' `)); err != nil {

@@ -80,17 +80,26 @@ func FindBar(columns [][]float64) (Bar, bool) {
 	return best, !math.IsInf(narrowest, 1)
 }
 
+// meanGap sums up how far each open lies from the close before it. It is a mean of roots, so that
+// neither a split nor many ties decide it.
+func meanGap(open, closing []float64) float64 {
+	ratios, sum := logRatios(open, closing, 1), 0.0
+	for _, ratio := range ratios {
+		sum += math.Sqrt(ratio)
+	}
+	return math.Pow(sum/float64(len(ratios)), 2)
+}
+
+// OpenFollowsClose reports whether two columns are beyond doubt an open and a close, in that order.
+func OpenFollowsClose(open, closing []float64) bool {
+	return len(open) >= 8 && meanGap(closing, open) > 2*meanGap(open, closing)
+}
+
 // openAndClose returns the two columns with the smallest gaps from one's last row to the other's
 // next, if those are clearly smaller than the other way round.
 func openAndClose(columns [][]float64, among []int) (open, closing int, ok bool) {
 	const clearly = 1.25
-	gap := func(o, c int) float64 { // a mean of roots: neither a split nor many ties decide it
-		ratios, sum := logRatios(columns[o], columns[c], 1), 0.0
-		for _, ratio := range ratios {
-			sum += math.Sqrt(ratio)
-		}
-		return math.Pow(sum/float64(len(ratios)), 2)
-	}
+	gap := func(o, c int) float64 { return meanGap(columns[o], columns[c]) }
 	least := math.Inf(1)
 	for _, o := range among {
 		for _, c := range among {

@@ -16,7 +16,11 @@ type Day struct {
 	N                                     int     // sampled returns
 
 	Filled      int           // sampling intervals that had a price
-	LongestGap  time.Duration // between two prices
+	Moves       int           // unsampled returns that are not zero
+	Traded      Span          // the times of the first price and of the last
+	Pause       Span          // the two neighbouring prices with the most trading time between them
+	LongestGap  time.Duration // that time
+	OpeningMove float64       // the log return up to the first price
 	LargestMove float64       // the size of the largest unsampled log return
 	Drops       Drops
 }
@@ -38,9 +42,15 @@ type Measurer struct {
 // known only at the day's end. A longer day is read again.
 const maxKept = 1 << 18
 
-// Measure measures the day that opens at start. Its first return begins at
-// previous, unless that is 0.
-func (m *Measurer) Measure(ticks Ticks, start int64, previous float64) (day Day, err error) {
+// Origin says where a day's first return starts. The zero Origin is the last price of the first interval.
+type Origin struct {
+	Price   float64 // the last day's close, or the first bar's open; 0 if there is none
+	AtFirst bool    // without a Price, the day's first price
+}
+
+// Measure measures the ticks of a session.
+func (m *Measurer) Measure(ticks Ticks, session Session, origin Origin) (day Day, err error) {
+	previous := origin.Price
 	widest, err := m.widestSpread(ticks)
 	if err != nil {
 		return day, err
@@ -51,16 +61,18 @@ func (m *Measurer) Measure(ticks Ticks, start int64, previous float64) (day Day,
 		first, m.kept = 0, append(m.kept, 0)
 		all.add(m.kept)
 	}
-	sampled := newSampler(start, int64(m.Sampling), first)
-	sparse := newSampler(start, int64(20*time.Minute), first)
-	var lastTime int64
+	if origin.AtFirst {
+		first = 0
+	}
+	sampled := newSampler(session, m.Sampling, first)
+	sparse := newSampler(session, 20*time.Minute, first)
 	err = m.eachPrice(ticks, widest, &day.Drops, func(times []int64, prices []float64) {
 		if day.Close == 0 {
-			lastTime, logs.origin = times[0], cmp.Or(previous, prices[0])
+			logs.origin = cmp.Or(previous, prices[0])
+			day.Traded = Span{times[0], times[0]}
+			day.OpeningMove = math.Log(prices[0] / logs.origin)
 		}
-		for _, at := range times {
-			day.LongestGap, lastTime = max(day.LongestGap, time.Duration(at-lastTime)), at
-		}
+		day.noteTimes(times, session)
 		day.Close = prices[len(prices)-1]
 		logs.replace(prices)
 		sampled.add(times, prices)
@@ -70,14 +82,18 @@ func (m *Measurer) Measure(ticks Ticks, start int64, previous float64) (day Day,
 			m.kept = append(m.kept, prices...)
 		}
 	})
-	if err != nil || day.Close == 0 {
+	if err != nil || day.Close == 0 || all.prices == 1 { // one price makes no return
 		return day, err
 	}
 	sampled.finish()
 	sparse.finish()
 	sampled.fill(&day)
-	day.Ret, day.Filled, day.LargestMove = sampled.latest-sampled.first, sampled.filled, math.Sqrt(all.largest)
-	day.TSRV, day.RK = all.twoScale(), math.NaN()
+	day.Ret = sampled.latest - sampled.first
+	day.Filled = sampled.filled
+	day.Moves = all.nonzero
+	day.LargestMove = math.Sqrt(all.largest)
+	day.TSRV = all.twoScale()
+	day.RK = math.NaN()
 
 	bandwidth, ok := all.bandwidth(sparse.variance())
 	if !ok {
@@ -94,4 +110,18 @@ func (m *Measurer) Measure(ticks Ticks, start int64, previous float64) (day Day,
 	}
 	day.RK = m.kernel.finish()
 	return day, err
+}
+
+func (d *Day) noteTimes(times []int64, session Session) {
+	last := d.Traded.End
+	for _, at := range times {
+		if time.Duration(at-last) > d.LongestGap {
+			if gap := session.Between(last, at); gap > d.LongestGap {
+				d.LongestGap = gap
+				d.Pause = Span{last, at}
+			}
+		}
+		last = at
+	}
+	d.Traded.End = last
 }

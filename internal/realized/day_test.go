@@ -9,6 +9,8 @@ import (
 	"time"
 )
 
+var endless = Session{{0, math.MaxInt64 / 2}}
+
 func inChunks(ticks []Tick, size int) Ticks {
 	return func(visit func([]Tick) error) error {
 		for chunk := range slices.Chunk(ticks, size) {
@@ -22,7 +24,7 @@ func inChunks(ticks []Tick, size int) Ticks {
 
 func measure(t testing.TB, m *Measurer, ticks []Tick, previous float64) Day {
 	t.Helper()
-	day, err := m.Measure(inChunks(ticks, 1000), 0, previous)
+	day, err := m.Measure(inChunks(ticks, 1000), endless, Origin{Price: previous})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -88,7 +90,7 @@ func TestMeasuresFollowTheirDefinitions(t *testing.T) {
 		m.Sampling = []time.Duration{7 * time.Second, time.Minute, 5 * time.Minute}[trial%3]
 		m.Clean = trial%2 == 0
 		previous := []float64{0, 100.5, 80}[random.IntN(3)]
-		got, err := m.Measure(inChunks(ticks, 1+random.IntN(300)), 0, previous)
+		got, err := m.Measure(inChunks(ticks, 1+random.IntN(300)), endless, Origin{Price: previous})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -111,6 +113,27 @@ func TestSamplingCarriesPricesOverEmptyIntervals(t *testing.T) {
 	day = measure(t, &Measurer{Sampling: 2 * time.Minute}, ticks, 4)
 	if day.N != 4 || day.RSNeg != ln2*ln2 || day.RSPos != ln2*ln2 || day.Ret != 0 || day.BPV != 0 {
 		t.Errorf("after a close of 4: %+v", day)
+	}
+}
+
+// Cutting the breaks out of the times must give the day without breaks.
+func TestABreakHasNoIntervals(t *testing.T) {
+	const hour = int64(time.Hour)
+	random := rand.New(rand.NewPCG(3, 3))
+	session := Session{{0, hour}, {2*hour + 7, 3*hour + 7}, {5 * hour, 500 * hour}}
+	m := &Measurer{Sampling: 5 * time.Minute}
+	for range 30 {
+		ticks := dirtyQuotes(random, 800)
+		points := plainClean(ticks, false)
+		for i := range ticks {
+			span := min(ticks[i].Time/hour, 2)
+			ticks[i].Time += session[span].Start - span*hour
+		}
+		got, err := m.Measure(inChunks(ticks, 50), session, Origin{Price: 100})
+		if err != nil {
+			t.Fatal(err)
+		}
+		requireClose(t, got, plainDay(points, m.Sampling, 100))
 	}
 }
 
@@ -184,7 +207,7 @@ func TestDayTooLongToKeepIsReadAgain(t *testing.T) {
 
 func TestCrowdedStampIsRefused(t *testing.T) {
 	ticks := slices.Repeat([]Tick{{Bid: 1, Ask: 1}}, MaxTicksPerStamp+1)
-	_, err := (&Measurer{Sampling: time.Minute}).Measure(inChunks(ticks, 1000), 0, 0)
+	_, err := (&Measurer{Sampling: time.Minute}).Measure(inChunks(ticks, 1000), endless, Origin{})
 	if _, ok := errors.AsType[CrowdedError](err); !ok {
 		t.Errorf("got %v", err)
 	}

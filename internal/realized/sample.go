@@ -1,27 +1,32 @@
 package realized
 
-import "math"
+import (
+	"math"
+	"time"
+)
 
 // sampler takes the last log price of each interval, from the first interval
 // that has one to the last, and sums powers of the returns between them.
+// The intervals begin anew after a break, which has none.
 type sampler struct {
-	start, length int64
-	end           int64   // of the current interval
-	filled        int     // the intervals that had a price
-	latest        float64 // in the current interval
-	sampled       float64 // in the interval before; NaN while there is none
-	first         float64 // where the first return starts
+	spans   Session // from the current one on
+	length  int64
+	end     int64   // of the current interval
+	filled  int     // the intervals that had a price
+	latest  float64 // in the current interval
+	sampled float64 // in the interval before; NaN while there is none
+	first   float64 // where the first return starts
 
 	powers
 }
 
-func newSampler(start, length int64, previous float64) sampler {
-	return sampler{start: start, length: length, end: math.MinInt64, sampled: previous, first: previous}
+func newSampler(session Session, length time.Duration, previous float64) sampler {
+	return sampler{spans: session, length: int64(length), end: session[0].Start, sampled: previous, first: previous}
 }
 
 func (s *sampler) add(times []int64, logPrices []float64) {
 	if s.filled == 0 {
-		s.filled, s.end = 1, s.start+((times[0]-s.start)/s.length+1)*s.length
+		s.advance(times[0])
 	}
 	for i, time := range times {
 		if time < s.end {
@@ -31,14 +36,30 @@ func (s *sampler) add(times []int64, logPrices []float64) {
 			s.latest = logPrices[i-1]
 		}
 		s.closeInterval()
-		s.filled++
-		if s.end += s.length; time >= s.end {
-			empty := (time-s.end)/s.length + 1
-			s.addZeros(int(empty))
-			s.end += empty * s.length
+		if next := s.end + s.length; time < next && next <= s.spans[0].End {
+			s.end = next
+			s.filled++
+		} else {
+			s.addZeros(s.advance(time))
 		}
 	}
 	s.latest = logPrices[len(times)-1]
+}
+
+// advance moves to the interval that holds an instant, and returns how many it passed over.
+func (s *sampler) advance(instant int64) int {
+	var passed int64
+	for instant >= s.spans[0].End && len(s.spans) > 1 {
+		passed += (s.spans[0].End - s.end + s.length - 1) / s.length
+		s.spans = s.spans[1:]
+		s.end = s.spans[0].Start
+	}
+	empty := (instant - s.end) / s.length
+	if s.end += (empty + 1) * s.length; instant < s.spans[0].End {
+		s.end = min(s.end, s.spans[0].End)
+	}
+	s.filled++
+	return int(passed + empty)
 }
 
 func (s *sampler) closeInterval() {

@@ -36,9 +36,10 @@ var places = []struct{ zone, abbreviations string }{
 	{"Asia/Tokyo", "JST"},
 	{"Asia/Seoul", "KST"},
 	{"Asia/Hong_Kong", "HKT"},
-	{"Asia/Shanghai", "BEIJING"},
+	{"Asia/Shanghai", "BEIJING CST"},
 	{"Asia/Singapore", "SGT"},
 	{"Asia/Kolkata", "IST MUMBAI"},
+	{"Asia/Jerusalem", "IST"},
 	{"Australia/Sydney", "AEST AEDT"},
 	{"Pacific/Auckland", "NZST NZDT"},
 }

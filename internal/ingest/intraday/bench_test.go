@@ -5,8 +5,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 func BenchmarkMeasure(b *testing.B) {
@@ -39,14 +37,13 @@ func BenchmarkLines(b *testing.B) {
 	table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(content)), nil }
 	records, _, err := table.sample()
 	must(b, err)
-	l, _, err := findColumns(records, &Settings{})
+	l, err := describe("", table, records, ';', &Settings{})
 	must(b, err)
-	l.mark = text.Point
 	for name, rows := range map[string]rowSource{"templates": table, "plain": carefulOnly{table}} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				out := &collector{ctx: b.Context(), job: newJob(Settings{}, 1, 1<<20)}
-				out.begin("", l.format, l.kind, pairName{})
+				out.begin("", l, "")
 				must(b, rows.read(l, out))
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/row")

@@ -8,6 +8,7 @@ import (
 	"io"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -48,20 +49,29 @@ func parseBi5Path(path string) (pair pairName, hour time.Time, err error) {
 	return pair, hour, nil
 }
 
+// bi5Scales are the pairs whose units are certain. Dukascopy gives others, such as USDTHB, units of their own.
+var bi5Scales = map[float64]*regexp.Regexp{
+	1e5: regexp.MustCompile(`^(USD|EUR|GBP|CHF|AUD|CAD)(USD|GBP|CHF|AUD|NZD|CAD|SEK|NOK|DKK|PLN|RON|TRY|ZAR|MXN|SGD|HKD|CNH)$|` +
+		`^NZD(USD|CHF|CAD|SGD)$`),
+	1e4: regexp.MustCompile(`^(USD|EUR)CZK$`),
+	1e3: regexp.MustCompile(`^(USD|EUR|GBP|CHF|AUD|NZD|CAD|SGD|TRY|ZAR)(JPY|HUF)$|^XA[UG](USD|EUR|GBP|CHF|AUD)$`),
+}
+
 // bi5Units returns how many of the file's units make a price of 1, if the pair's name tells.
 func bi5Units(pair string) (float64, bool) {
-	pair = strings.ToUpper(pair)
-	switch {
-	case !currencyPair.MatchString(pair):
-		return 0, false
-	case strings.HasSuffix(pair, "JPY"), strings.HasSuffix(pair, "HUF"), strings.HasPrefix(pair, "X"):
-		return 1e3, true
+	for units, pairs := range bi5Scales {
+		if pairs.MatchString(strings.ToUpper(withoutSeparators(pair))) {
+			return units, true
+		}
 	}
-	return 1e5, true
+	return 0, false
 }
 
 // readBi5 reads an hour of Dukascopy's ticks.
 func readBi5(source tabular.Source, s *Settings, out *collector) error {
+	if strings.Contains(strings.ToLower(filepath.Base(source.Path)), "candles") {
+		return companion{errors.New("of .bi5 files only ticks are read, not candles; download ticks, or candles as CSV")}
+	}
 	pair, hour, err := parseBi5Path(source.Path)
 	if err != nil {
 		return err
@@ -73,7 +83,8 @@ func readBi5(source tabular.Source, s *Settings, out *collector) error {
 	if s.point > 0 {
 		units = unitsPerOne(s.point)
 	} else if !known {
-		return fmt.Errorf("the file does not say how large a unit of %q is; set point, such as 0.001", pair.name)
+		return fmt.Errorf("the file does not say how large a unit of %q is; set point, as in %s",
+			pair.name, advise("point", "0.001"))
 	}
 	content, err := source.Open()
 	if err != nil {
@@ -84,7 +95,13 @@ func readBi5(source tabular.Source, s *Settings, out *collector) error {
 	if err != nil {
 		return err
 	}
-	out.begin(source.Path, dukascopy, quotes, pair)
+	table := newPriceTable()
+	table.format, table.kind = dukascopy, quotes
+	out.begin(source.Path, table, "read .bi5 prices in units of "+strconv.FormatFloat(1/units, 'f', -1, 64))
+	var ticks *stream
+	if len(records) > 0 {
+		ticks = out.open("", streamName{pairName: pair})
+	}
 	for i := 0; i < len(records) && out.err == nil; i += bi5Record {
 		field := func(n int) uint32 { return binary.BigEndian.Uint32(records[i+4*n:]) }
 		after := time.Duration(field(0)) * time.Millisecond
@@ -92,7 +109,8 @@ func readBi5(source tabular.Source, s *Settings, out *collector) error {
 			return fmt.Errorf("tick %d lies %s after the start of its hour; the file is damaged or does not hold ticks", i/bi5Record+1, after)
 		}
 		volumes := hashBits(0, uint64(field(3))<<32|uint64(field(4)))
-		out.add(text.Stamp{Nanos: hour.UnixNano() + int64(after), Zoned: true}, float64(field(2))/units, float64(field(1))/units, volumes)
+		at := text.Stamp{Nanos: hour.UnixNano() + int64(after), Zoned: true}
+		out.add(ticks, at, float64(field(2))/units, float64(field(1))/units, 0, volumes)
 	}
 	return out.err
 }

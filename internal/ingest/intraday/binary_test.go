@@ -39,7 +39,8 @@ func TestBi5Folder(t *testing.T) {
 	for _, q := range someTicks {
 		hours[q.at.Truncate(time.Hour)] = append(hours[q.at.Truncate(time.Hour)], q)
 	}
-	files := map[string]string{"EURUSD/2024/00/20/00h_ticks.bi5": ""}
+	files := map[string]string{"EURUSD/2024/00/20/00h_ticks.bi5": "",
+		"EURUSD/2024/00/15/BID_candles_min_1.bi5": lzmaPacked(t, make([]byte, 24))}
 	for hour, rows := range hours {
 		files[fmt.Sprintf("EURUSD/2024/00/%02d/%02dh_ticks.bi5", hour.Day(), hour.Hour())] = bi5(t, rows)
 	}
@@ -69,6 +70,8 @@ func TestBi5MonthsCountFromZeroAndGoldHasThreeDecimals(t *testing.T) {
 	if got := measure(t, "point=0.00001", index).Panel[0]; got.Columns["close"][0] != 12.11841 || got.Pair != "USA500IDXUSD" {
 		t.Errorf("got %v for %s", got.Columns["close"], got.Pair)
 	}
+	requireRefusal(t, "`--point 0.001`", "", tempFile(t, "USDTHB/2017/01/01/00h_ticks.bi5", content))
+	requireRefusal(t, "not candles", "", tempFile(t, "XAUUSD/2017/01/01/BID_candles_min_1.bi5", content))
 	requireRefusal(t, "from 00 to 11", "", tempFile(t, "XAUUSD/2017/12/01/00h_ticks.bi5", content))
 	requireRefusal(t, "date in its path", "", tempFile(t, "00h_ticks.bi5", content))
 	requireRefusal(t, "cut short", "", tempFile(t, "XAUUSD/2017/01/01/00h_ticks.bi5", content[:len(content)-8]))

@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 
@@ -17,11 +18,17 @@ const (
 
 // block is where the spool keeps some ticks of one day, in order of time.
 type block struct {
-	first  int64 // the time of the first tick
-	offset int64
-	date   store.Date
-	size   uint16 // in bytes; a tick takes at most 36
-	ticks  uint16
+	first   int64 // the time of the first tick
+	offset  int64
+	open    float64 // of the first bar; 0 if it is not known
+	date    store.Date
+	size    uint16 // in bytes; a tick takes at most 36
+	ticks   uint16
+	atClose bool // bars stamped at the very end of the day, or at the start of a break
+}
+
+func compareBlocks(a, b block) int {
+	return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(b.open, a.open))
 }
 
 // rawPrices, in place of a number of decimals, marks prices that are kept as their bits.

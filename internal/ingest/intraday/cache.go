@@ -20,7 +20,7 @@ import (
 
 // cacheVersion must rise whenever the same files and settings give another
 // Result. Builds that know their own version do not rely on it.
-const cacheVersion = 2
+const cacheVersion = 3
 
 // DefaultCacheDir returns the folder that VOLGRID_CACHE names, or else one in
 // the user's cache. It is empty when VOLGRID_CACHE is "off" or there is neither.
@@ -79,8 +79,8 @@ func openCache(files []tabular.File, s *Settings, o Options) cache {
 func nameAfter(text string, files []summedFile) string {
 	identities := make([]string, len(files))
 	for i, file := range files {
-		identities[i] = fmt.Sprintf("%q %v %t %d %x",
-			filepath.Base(file.Path), pairOfPath(file.Path), file.Found, file.Size, file.sum)
+		identities[i] = fmt.Sprintf("%q %v %q %t %d %x",
+			filepath.Base(file.Path), pairOfPath(file.Path), dayOfPath(file.Path), file.Found, file.Size, file.sum)
 		if isBi5(file.Path) {
 			pair, hour, _ := parseBi5Path(file.Path) // a bad path fails when it is read
 			identities[i] += fmt.Sprint(pair, hour.Unix())

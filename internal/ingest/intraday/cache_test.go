@@ -53,6 +53,7 @@ func TestEverySettingHasItsOwnEntry(t *testing.T) {
 		"trading_day": {"fx", "utc"}, "trading_day.zone": {"UTC", "+01:00"}, "trading_day.open": {"00:00", "01:00"},
 		"trading_day.close": {"00:00", "01:00"}, "trading_day.trim": {"1m", "2m"}, "trading_day.holidays": {"01-02", "01-03"},
 		"trading_day.weekends": {"true", "false"}, "clock": {"UTC", "histdata"}, "overnight": {"true", "false"},
+		"stamped": {"open", "close"}, "trading_day.breaks": {"11:00-12:00", "11:00-13:00"},
 		"clean": {"true", "false"}, "min_returns": {"2", "3"}, "point": {"1", "2"},
 	}
 	seen := map[string]bool{new(Settings).fingerprint(): true}

@@ -23,6 +23,9 @@ type instrument struct {
 	overnight bool
 	clean     bool
 	days      []day
+
+	mayBeEndStamped bool  // bars at the close were dropped, and nothing else was
+	nights          int64 // rows that went to the next trading day
 }
 
 type day struct {
@@ -39,13 +42,16 @@ func (j *job) newInstrument(name string, t *tally) (*instrument, error) {
 	}
 	in := &instrument{tally: t, name: name, calendar: calendar,
 		sampling:  cmp.Or(s.sampling, max(defaultSampling, t.barLength())),
-		overnight: valueOr(s.overnight, t.calendarName == realized.FX || t.calendarName == realized.UTC),
+		overnight: s.isOvernight(t.calendarName),
 		clean:     valueOr(s.clean, t.kind != bars),
 	}
 	if t.rows > 2 && t.first < t.last && t.shortestGap > int64(12*time.Hour) {
-		return nil, fault.At(t.path, 0, "%s has at most one price a day, and measuring takes bars or ticks from within the day", name)
+		return nil, fault.At(t.path, 0, "%s has at most one price a day, and measuring takes bars or ticks from within the day; "+
+			"if a column holds the time of day, name it as columns.time", name)
 	}
-	slices.SortFunc(t.blocks, func(a, b block) int { return cmp.Compare(a.first, b.first) })
+	in.placeClosingBars()
+	in.placeNights()
+	slices.SortFunc(t.blocks, compareBlocks)
 	for blocks := t.blocks; len(blocks) > 0; {
 		n := 1
 		for n < len(blocks) && blocks[n].date == blocks[0].date {
@@ -63,6 +69,15 @@ func (t *tally) barLength() time.Duration {
 		return 0
 	}
 	return time.Duration(t.shortestGap)
+}
+
+// origin returns where a day's first return starts, given the close before it.
+func (in *instrument) origin(d *day, previous float64) realized.Origin {
+	if in.overnight {
+		return realized.Origin{Price: previous}
+	}
+	// Where an interval has one bar, the first close has no return of its own.
+	return realized.Origin{Price: d.blocks[0].open, AtFirst: in.barLength() < in.sampling}
 }
 
 // measure fills in the days. Each worker takes a stretch of them, and first
@@ -87,8 +102,7 @@ func (j *job) measure(ctx context.Context, instruments []*instrument) error {
 			measurer.Sampling, measurer.Clean = s.sampling, s.clean
 			previous := 0.0
 			measureDay := func(d *day) (realized.Day, error) {
-				start, _ := s.calendar.Bounds(d.date)
-				measured, err := measurer.Measure(merger.ticks(ctx, d.blocks), start, previous)
+				measured, err := measurer.Measure(merger.ticks(ctx, d.blocks), s.calendar.Session(d.date), s.origin(d, previous))
 				if s.overnight && measured.Close > 0 {
 					previous = measured.Close
 				}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/tabular"
-	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // Detect reports whether the first table of some files holds bars or ticks rather than one row a day.
@@ -21,11 +20,15 @@ func Detect(files []tabular.File, s Settings) (found bool) {
 		if err != nil {
 			return nil
 		}
-		l, rows, err := findColumns(records, &s)
+		if l, _ := lobsterTable(source.Path, records); l != nil {
+			found = true
+			return errEnough
+		}
+		l, first, err := findRows(source.Path, records, &s)
 		if errors.Is(err, errNoRows) || errors.Is(err, errNotPrices) {
 			return nil
 		}
-		found = err == nil && l.isIntraday(rows)
+		found = err == nil && l.isIntraday(first, l.findColumns(first, &s) == nil)
 		return errEnough
 	}
 	for _, file := range files {
@@ -38,38 +41,29 @@ func Detect(files []tabular.File, s Settings) (found bool) {
 
 // isIntraday reports whether a table has no daily variance, and either has a
 // vendor's layout or has times of one pair that lie within half a day.
-func (l *priceTable) isIntraday(rows []text.Record) bool {
+// Without prices that were found, they must lie within an hour.
+func (l *priceTable) isIntraday(first *sample, hasPrices bool) bool {
 	if slices.ContainsFunc(l.header, func(heading string) bool { return strings.HasPrefix(simplify(heading), "rv") }) {
 		return false
 	}
-	l.findTimeDigits(rows)
-	stamps := l.newStampReader()
-	times := map[string][]int64{}
-	for _, row := range rows {
-		for _, stamps.Order = range []text.Order{text.DMY, text.MDY} {
-			if at, ok := l.stampOf(&stamps, row.Cells); ok {
-				pair := ""
-				if l.pair != absent {
-					pair = row.Cells[l.pair]
-				}
-				times[pair] = append(times[pair], at.Nanos)
-				break
-			}
-		}
+	near := 12 * time.Hour
+	if !hasPrices {
+		near = time.Hour
 	}
+	latest := map[string]int64{}
 	gaps, short := 0, 0
-	for _, nanos := range times {
-		slices.Sort(nanos)
-		nanos = slices.Compact(nanos)
-		for i := 1; i < len(nanos); i++ {
-			if gaps++; nanos[i]-nanos[i-1] <= int64(12*time.Hour) {
+	for i, row := range first.rows {
+		name := nameOf(row, l.naming())
+		if last, ok := latest[name]; ok && last < first.times[i] {
+			if gaps++; first.times[i]-last <= int64(near) {
 				short++
 			}
 		}
+		latest[name] = first.times[i]
 	}
 	if gaps == 0 {
 		return l.vendor != ""
 	}
 	// A daily table may have a day twice, and shuffled bars have few close neighbours.
-	return 2*short > gaps || short >= 20
+	return 2*short > gaps || short >= 20 && hasPrices
 }

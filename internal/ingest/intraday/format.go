@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/realized"
@@ -13,7 +14,6 @@ type format struct {
 	calendar   string     // the trading day of the vendor's market
 	usualClock string     // what its zoneless stamps mean as a rule
 	usualOrder text.Order // of its dates
-	inUTC      bool       // the header says that the stamps are in UTC
 	carries    bool       // an empty bid or ask is one that has not changed
 }
 
@@ -23,6 +23,7 @@ var (
 	trueFX     = format{vendor: "TrueFX", calendar: realized.FX, usualClock: "UTC"}
 	metaTrader = format{vendor: "MetaTrader", calendar: realized.FX, usualClock: "metatrader", carries: true}
 	binance    = format{vendor: "Binance", calendar: realized.UTC}
+	polygon    = format{vendor: "Polygon", calendar: realized.NYSE}
 	taq        = format{vendor: "TAQ", calendar: realized.NYSE}
 )
 
@@ -39,15 +40,15 @@ func recognize(l *priceTable, rows []text.Record) format {
 		f = metaTrader
 	case has("closetime") && has("opentime") && has("ignore", "takerbuyvolume"):
 		f = binance
-	case has("ex", "exchange") && has("ofr", "bidsiz", "cond", "corr", "trscond", "trcorr", "salecondition"), has("symroot"):
+	case has("siptimestamp") && has("tape"): // of shares; its other markets have other hours and codes
+		f = polygon
+	case has("ex", "exchange") && has("ofr", "bidsiz", "cond", "corr", "salecondition"),
+		has("symroot", "trscond", "trcorr"), has("cond") && has("corr"):
 		f = taq
 	case has("gmttime", "localtime", "askvolume") && hasShape(date, "00.00.0000"),
 		has("timestamp") && has("askprice") && has("bidprice") && l.pair == absent && l.ask < l.bid:
 		f = dukascopy
 	}
-	heading := strings.ToLower(l.header[l.time])
-	f.inUTC = strings.Contains(heading, "gmt") || strings.Contains(heading, "utc")
-	f.inUTC = f.inUTC && !strings.ContainsAny(heading, "0123456789") // GMT+2 is not
 	return f
 }
 
@@ -63,10 +64,16 @@ func recognizeBare(l *priceTable, rows []text.Record) format {
 		return histData
 	case hasShape(date, "0000.00.00") && l.kind == bars:
 		return metaTrader
-	case l.width == 12 && l.kind == bars && text.AllDigits(date):
+	case l.width == 12 && l.kind == bars && text.AllDigits(date), isBinanceTrade(l, rows[0].Cells):
 		return binance
 	}
 	return format{}
+}
+
+// isBinanceTrade recognizes a trade's number, its price and size, more numbers, the time and flags.
+func isBinanceTrade(l *priceTable, cells []string) bool {
+	return l.header == nil && (l.time == 4 || l.time == 5) && l.time+1 < l.width && text.AllDigits(cells[0]) &&
+		slices.Contains([]string{"true", "false"}, strings.ToLower(cells[l.time+1]))
 }
 
 // hasShape reports whether a cell begins like shape, in which 0 is any digit.

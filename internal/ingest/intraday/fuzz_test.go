@@ -1,7 +1,6 @@
 package intraday
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -56,6 +55,7 @@ var seedPatterns = [][2]string{
 	{"Local time,Ask,Bid,AskVolume\n", "{02.01.2006 15:04:05.000} GMT+0100,{ask},{bid},1.5\n"},
 	{"<DATE>\t<TIME>\t<BID>\t<ASK>\t<FLAGS>\n", "{2006.01.02}\t{150405}\t{bid}\t{ask}\t6\n"},
 	{"A title\ntimestamp,symbol,price,size\n", "{ms},X,{bid},{row}\n"},
+	{"time,code,cond,corr,price\n", "{2006-01-02 15:04:05},A1,F,0,{bid}\n"},
 	{"\"time\";\"close\"\n", "\"{1/2/06 3:04 PM}\";{bid}\n"},
 }
 
@@ -115,19 +115,17 @@ func FuzzQuickWays(f *testing.F) {
 		table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(regular)), nil }
 		records, _, err := table.sample()
 		must(t, err)
-		l, rows, err := findColumns(records, &Settings{})
-		must(t, errors.Join(err, l.findOrder(table, rows, "")))
-		l.findTimeDigits(rows)
-		l.mark = text.Point
+		l, err := describe("", table, records, ',', &Settings{})
+		must(t, err)
 		table.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(content)), nil }
 
 		read := func(from rowSource) (ticks string, remarks int64, err error) {
-			out := &collector{ctx: t.Context(), job: newJob(Settings{}, 1, 0)}
-			out.begin("", l.format, l.kind, pairName{})
+			out := &collector{ctx: t.Context(), job: newJob(Settings{overnight: new(false)}, 1, 0)}
+			out.begin("", l, "")
 			err = from.read(l, out)
 			streams := map[string]string{}
 			for name, s := range out.streams {
-				streams[name] = fmt.Sprint(s.rows, s.ticks)
+				streams[name] = fmt.Sprint(s.rows, s.excluded, s.ticks, s.opens)
 			}
 			return fmt.Sprint(streams), out.remarks, err
 		}

@@ -2,10 +2,10 @@ package intraday
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -16,7 +16,10 @@ import (
 	"github.com/volgrid/volgrid/internal/tabular"
 )
 
-const maxPairs = 20_000
+const (
+	maxPairs   = 20_000  // in one table
+	maxStreams = 200_000 // in all
+)
 
 // job is one measuring of a set of files. It reads them all into a spool, in
 // whatever order, and then measures each day from there.
@@ -27,14 +30,16 @@ type job struct {
 
 	mutex     sync.Mutex
 	calendars map[string]realized.Calendar
-	found     map[pairName]*tally
+	found     map[streamName]*tally
+	readings  map[string]bool
 	skipped   []string // the names of files that held no rows
+	companion error    // why one of those is of no use alone
 	remarks   int64
 }
 
 func newJob(s Settings, workers, memory int) *job {
 	return &job{settings: s, workers: workers, spool: newSpool(memory),
-		calendars: map[string]realized.Calendar{}, found: map[pairName]*tally{}}
+		calendars: map[string]realized.Calendar{}, found: map[streamName]*tally{}, readings: map[string]bool{}}
 }
 
 // inParallel starts workers that share the numbers below n, until one fails.
@@ -69,6 +74,9 @@ func (j *job) read(ctx context.Context, files []tabular.File) error {
 					j.mutex.Lock()
 					defer j.mutex.Unlock()
 					j.skipped = append(j.skipped, filepath.Base(source.Path))
+					if _, ok := errors.AsType[companion](err); ok {
+						j.companion, err = err, nil
+					}
 				}
 				return err
 			})
@@ -91,12 +99,12 @@ func (j *job) calendar(name string) (realized.Calendar, error) {
 }
 
 // keep adds a table's tally to its pair's. The caller holds the mutex.
-func (j *job) keep(pair pairName, t *tally) error {
+func (j *job) keep(pair streamName, t *tally) error {
 	if known := j.found[pair]; known != nil {
 		return known.merge(pair.name, t)
 	}
-	if len(j.found) == maxPairs {
-		return fault.At(t.path, 0, "the files name over %d pairs, the limit", maxPairs)
+	if len(j.found) == maxStreams {
+		return fault.At(t.path, 0, "the files name over %d pairs and labels, the limit", maxStreams)
 	}
 	kept := *t
 	j.found[pair] = &kept
@@ -106,8 +114,8 @@ func (j *job) keep(pair pairName, t *tally) error {
 // choosePairs returns what was read under the names that the series get, and
 // counts the rows of other pairs. A pair in the settings names all that was
 // read, unless that is plainly several pairs: then it picks one.
-func (j *job) choosePairs() (chosen map[string]*tally, others int64, err error) {
-	found := slices.SortedFunc(maps.Keys(j.found), func(a, b pairName) int { return strings.Compare(a.name, b.name) })
+func (j *job) choosePairs(read map[pairName]*tally) (chosen map[string]*tally, others int64, err error) {
+	found := slices.SortedFunc(maps.Keys(read), comparePairs)
 	var certain []string
 	for _, pair := range found {
 		if pair.certain {
@@ -117,12 +125,12 @@ func (j *job) choosePairs() (chosen map[string]*tally, others int64, err error) 
 	wanted := j.settings.Pair
 	picks := wanted != "" && len(certain) > 1
 	if picks && !slices.ContainsFunc(certain, func(name string) bool { return samePair(name, wanted) }) {
-		return nil, 0, fault.At(j.found[found[0]].path, 0, "the data has several pairs, and %q is not among them; %s",
+		return nil, 0, fault.At(read[found[0]].path, 0, "the data has several pairs, and %q is not among them; %s",
 			wanted, fault.Suggest(wanted, certain))
 	}
 	chosen = map[string]*tally{}
 	for _, pair := range found {
-		t, name := j.found[pair], pair.name
+		t, name := read[pair], pair.name
 		if picks && !samePair(name, wanted) {
 			others += t.rows
 			continue

@@ -26,6 +26,7 @@ type Options struct {
 type Result struct {
 	Panel    series.Panel // by name
 	Reports  []Report     // one for each pair that was read
+	Readings []string     // what was taken for what, once for each layout
 	Skipped  []string     // the names of files without rows, or not of data
 	Remarks  int64        // lines that are not rows: titles, comments, footers
 	Others   int64        // rows of pairs other than the one asked for
@@ -70,9 +71,16 @@ func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 	if err := j.read(ctx, files); err != nil {
 		return nil, err
 	}
-	chosen, others, err := j.choosePairs()
+	read, err := j.joinStreams(ctx)
 	if err != nil {
 		return nil, err
+	}
+	chosen, others, err := j.choosePairs(read)
+	if err != nil {
+		return nil, err
+	}
+	if len(chosen) == 0 && j.companion != nil {
+		return nil, j.companion
 	}
 	if len(chosen) == 0 {
 		return nil, fault.At(files[0].Path, 0, "there are no bars or ticks in it%s", orInTheOthers(files))
@@ -90,7 +98,7 @@ func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 	}
 
 	slices.Sort(j.skipped)
-	result := &Result{Skipped: j.skipped, Remarks: j.remarks, Others: others}
+	result := &Result{Readings: slices.Sorted(maps.Keys(j.readings)), Skipped: j.skipped, Remarks: j.remarks, Others: others}
 	for _, in := range instruments {
 		report, kept := in.report(&j.settings)
 		result.Reports = append(result.Reports, report)

@@ -110,7 +110,7 @@ func TestSettingsShapeTheDays(t *testing.T) {
 		"min_returns=288":                        {288},
 		"trading_day=fx":                         {203, 288, 208},
 		"trading_day=fx clock=UTC":               {263, 288, 148},
-		"trading_day=nyse":                       {77, 77, 9},
+		"trading_day=nyse":                       {77, 9},
 		london:                                   {101, 101, 27},
 		london + "trading_day.trim=30m":          {89, 89, 21},
 		london + "overnight=true":                {101, 102, 28},
@@ -188,19 +188,21 @@ func TestOverpackedFilesAreRefused(t *testing.T) {
 
 func TestBadSettingsSayWhy(t *testing.T) {
 	for keys, words := range map[string]string{
-		"sampling=5":                             "with its unit",
-		"sampling=0s":                            "not between",
-		"trading_day=forex":                      "built-in",
-		"trading_day.zone=EDT":                   "America/New_York",
-		"trading_day.open=9h":                    "09:30",
-		"trading_day.open=09:30":                 "needs a zone",
-		"trading_day=nyse trading_day.trim=4h":   "no time to trade",
-		"clock=histdat":                          "histdata",
-		"clean=maybe":                            "neither true nor false",
-		"min_returns=-1":                         "whole number",
-		"samplng=1m":                             `"sampling"`,
-		"from=2024-02-01 to=2024-01-01":          "is after",
-		"trading_day.holidays=Christmas point=0": "not a date",
+		"sampling=5":                                      "with its unit",
+		"sampling=0s":                                     "not between",
+		"trading_day=forex":                               "built-in",
+		"trading_day.zone=EDT":                            "America/New_York",
+		"trading_day.open=9h":                             "09:30",
+		"trading_day.open=09:30":                          "needs a zone",
+		"trading_day=nyse trading_day.trim=4h":            "no time to trade",
+		"trading_day.breaks=noon":                         "two times of day",
+		"trading_day=nyse trading_day.breaks=15:00-17:00": "does not lie within",
+		"clock=histdat":                                   "histdata",
+		"clean=maybe":                                     "neither true nor false",
+		"min_returns=-1":                                  "whole number",
+		"samplng=1m":                                      `"sampling"`,
+		"from=2024-02-01 to=2024-01-01":                   "is after",
+		"trading_day.holidays=Christmas point=0":          "not a date",
 	} {
 		var s Settings
 		var err error

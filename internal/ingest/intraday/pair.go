@@ -67,7 +67,7 @@ func pairOfCell(cell string) string {
 	if upper := strings.ToUpper(cell); currencyPair.MatchString(upper) {
 		return withoutSeparators(upper)
 	}
-	if decoded, _, err := text.Decode(cell); err == nil && decoded != "" {
+	if decoded, _, err := text.Decode(cell); err == nil && decoded != "" { // the file began as ASCII
 		cell = decoded
 	}
 	return strings.Clone(cell)
@@ -90,3 +90,5 @@ func usualCalendar(f format, pair string) string {
 	}
 	return realized.UTC
 }
+
+func comparePairs(a, b pairName) int { return strings.Compare(a.name, b.name) }

@@ -25,6 +25,9 @@ func rowsOf(source tabular.Source, s *Settings) rowSource {
 	return &delimited{Source: source, sheet: s.Sheet}
 }
 
+// companion is the error for a file that a vendor ships beside its prices. It is told only if there are none.
+type companion struct{ error }
+
 // readSource passes the rows of a table to out. It returns false for one that
 // is empty, or that was only found beside the data and is not data itself.
 func readSource(source tabular.Source, s *Settings, out *collector) (read bool, err error) {
@@ -56,29 +59,39 @@ func readTable(source tabular.Source, s *Settings, out *collector) error {
 	if err != nil {
 		return err
 	}
-	l, rows, err := findColumns(records, s)
+	l, err := lobsterTable(source.Path, records)
+	if l == nil && err == nil {
+		l, err = describe(source.Path, table, records, delimiter, s)
+	}
 	if err != nil {
 		return err
 	}
-	l.findTimeDigits(rows)
-	if err := l.findMark(rows, delimiter, s.Decimal); err != nil {
-		return err
-	}
-	if err := l.findOrder(table, rows, s.DateOrder); err != nil {
-		return err
-	}
-	if l.vendor == "" && histDataName.MatchString(filepath.Base(source.Path)) { // saved again by a spreadsheet
-		l.format = histData
-	}
-	pair := pairOfPath(source.Path)
-	if l.header != nil && currencyPair.MatchString(strings.ToUpper(l.header[l.bid])) {
-		pair = pairName{pairOfCell(l.header[l.bid]), true}
-	}
-	out.begin(source.Path, l.format, l.kind, pair)
+	out.begin(source.Path, l, l.reading())
 	for _, record := range records {
 		if record.Line < l.firstLine && (l.header == nil || !l.isHeader(record.Cells)) {
 			out.remarks++
 		}
 	}
 	return table.read(l, out)
+}
+
+// describe works out all about a table from its first records, and from more where its dates need that.
+func describe(path string, table rowSource, records []text.Record, delimiter text.Delimiter, s *Settings) (*priceTable, error) {
+	l, first, err := findRows(path, records, s)
+	if err == nil {
+		err = l.findColumns(first, s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := l.findMark(records, delimiter, s.Decimal); err != nil {
+		return nil, err
+	}
+	if err := l.findOrder(table, first.rows, s.DateOrder); err != nil {
+		return nil, err
+	}
+	if l.vendor == "" && histDataName.MatchString(filepath.Base(path)) { // saved again by a spreadsheet
+		l.format = histData
+	}
+	return l, nil
 }

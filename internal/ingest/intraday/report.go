@@ -16,13 +16,15 @@ import (
 // Report accounts for every row and day of one pair.
 type Report struct {
 	Pair     string
-	Contents string // such as "HistData bars of 1m"
-	Method   string // the settings in force
+	Contents string   // such as "HistData bars of 1m"
+	Method   string   // the settings in force
+	Notes    []string // on how its days were cut
 	Files    int
 
 	Rows     int64
 	Unpriced int64
-	Outside  int64 // of every trading day
+	Excluded [exclusions]int64 // by their codes
+	Outside  int64             // of every trading day
 	realized.Drops
 
 	Days        int // kept
@@ -33,8 +35,9 @@ type Report struct {
 
 // report also returns the days that the settings keep.
 func (in *instrument) report(s *Settings) (Report, []day) {
-	r := Report{Pair: in.name, Contents: in.contents(), Method: in.method(), Files: in.tables,
-		Rows: in.rows, Unpriced: in.unpriced, Outside: in.outside}
+	r := Report{Pair: in.name, Contents: in.contents(), Method: in.method(), Files: len(in.paths),
+		Rows: in.rows, Unpriced: in.unpriced, Excluded: in.excluded, Outside: in.outside}
+	r.Notes = in.notes(s)
 	var kept []day
 	for _, d := range in.days {
 		r.Add(d.Drops)
@@ -51,6 +54,21 @@ func (in *instrument) report(s *Settings) (Report, []day) {
 		r.First, r.Last = kept[0].date, kept[r.Days-1].date
 	}
 	return r, kept
+}
+
+func (in *instrument) notes(s *Settings) (notes []string) {
+	if in.endStamped && s.stamped == "" {
+		notes = append(notes, "the bars run from one bar after the open up to the close, so they were taken as stamped at their end; "+
+			advise("stamped", stampedAtOpen)+" undoes that")
+	}
+	if in.nights > 0 {
+		notes = append(notes, words.Count(in.nights, "row")+" of nights before a weekend or a holiday went to the next trading day")
+	}
+	lacksOpen := func(d day) bool { return d.blocks[0].open == 0 && d.N > 0 }
+	if in.kind == bars && !in.overnight && slices.ContainsFunc(in.days, lacksOpen) {
+		notes = append(notes, "a day whose first bar has no open starts at its first close, and lacks that bar's return")
+	}
+	return notes
 }
 
 func (in *instrument) contents() string {
@@ -72,6 +90,9 @@ func (in *instrument) method() string {
 	if in.zoneless {
 		clock = "clock " + strings.Join(slices.Sorted(maps.Keys(in.clocks)), " and ")
 	}
+	if in.endStamped {
+		clock += ", stamped close"
+	}
 	return fmt.Sprintf("trading_day %s (%s), %s, sampling %s, overnight %t, clean %t", cmp.Or(in.calendarName, "as given"),
 		&in.calendar, clock, realized.FormatDuration(in.sampling), in.overnight, in.clean)
 }
@@ -84,6 +105,9 @@ func (r *Report) losses() string {
 		noun, why string
 	}{
 		{r.Unpriced, "row", "without a price"},
+		{r.Excluded[notATrade], "order event", ""},
+		{r.Excluded[corrected], "corrected trade", ""},
+		{r.Excluded[irregular], "trade", "with an irregular sale condition"},
 		{r.Outside, "row", "outside the trading day"},
 		{r.Nonpositive, "row", "with a price of zero or less"},
 		{r.Repeated, "repeated row", ""},
@@ -103,7 +127,7 @@ func (r *Report) losses() string {
 
 // Notes says what was read, how, and what was dropped, a line at a time.
 func (r *Result) Notes() []string {
-	var notes []string
+	notes := slices.Clone(r.Readings)
 	for _, report := range r.Reports {
 		days := words.Count(report.Days, "day")
 		if report.Days > 0 {
@@ -113,6 +137,9 @@ func (r *Result) Notes() []string {
 			fmt.Sprintf("%s: %s from %s of %s in %s", report.Pair, days, words.Count(report.Rows, "row"), report.Contents, words.Count(report.Files, "file")),
 			fmt.Sprintf("%s: %s", report.Pair, report.Method),
 			fmt.Sprintf("%s: dropped %s", report.Pair, report.losses()))
+		for _, note := range report.Notes {
+			notes = append(notes, report.Pair+": "+note)
+		}
 	}
 	if r.Others > 0 {
 		notes = append(notes, fmt.Sprintf("left out %s of other pairs", words.Count(r.Others, "row")))

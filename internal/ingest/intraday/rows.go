@@ -15,12 +15,17 @@ type rowReader struct {
 	stamps text.StampReader
 	out    *collector
 
-	pairCell         string
+	naming           []int     // the columns of the pair and the labels
+	names            []string  // their cells in the last row
+	named            *stream   // that row's
+	excluded         exclusion // likewise
+	key              []byte
 	lastBid, lastAsk float64
 }
 
 func newRowReader(l *priceTable, out *collector) *rowReader {
-	return &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, lastBid: math.NaN(), lastAsk: math.NaN()}
+	return &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, naming: l.naming(),
+		names: make([]string, len(l.naming())), lastBid: math.NaN(), lastAsk: math.NaN()}
 }
 
 func (l *priceTable) newStampReader() text.StampReader {
@@ -33,39 +38,73 @@ func (r *rowReader) read(cells []string) error {
 	if !ok {
 		return r.stampError(cells)
 	}
-	bid, err := r.price(cells[r.bid], r.bid)
+	return r.readAt(at, func(column int) string { return cells[column] },
+		func(column int) (float64, error) { return r.price(cells[column], column) },
+		func(hash uint32, column int) uint32 { return hashText(hash, unquote(cells[column])) })
+}
+
+// readAt passes on a row of text or of typed values, given the ways to spell, to parse and to hash a cell.
+func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price func(column int) (float64, error),
+	hash func(hash uint32, column int) uint32) error {
+	bid, err := price(r.bid)
 	ask := bid
 	if err == nil && r.ask != r.bid {
-		ask, err = r.price(cells[r.ask], r.ask)
+		ask, err = price(r.ask)
 	}
-	if err == nil && r.pair != absent {
-		err = r.setPair(cells[r.pair])
+	if err == nil {
+		err = r.selectStream(cell)
 	}
 	if err != nil {
 		return err
 	}
+	open := 0.0
+	if r.named.keepsOpens {
+		// Only a day's first open is used, so a bad one is as good as none.
+		openBid, _ := price(r.openBid)
+		openAsk, _ := price(r.openAsk)
+		open = midOpen(openBid, openAsk)
+	}
+	if r.excluded = r.exclusionOf(cell); r.excluded != included {
+		r.out.exclude(r.named, r.excluded)
+		return nil
+	}
 	var rest uint32
 	for _, column := range r.others {
-		rest = hashText(rest, unquote(cells[column]))
+		rest = hash(rest, column)
 	}
-	r.add(at, bid, ask, rest)
+	r.add(r.named, at, bid/r.divisor, ask/r.divisor, open, rest)
 	return nil
 }
 
+// midOpen returns 0 unless both sides are prices.
+func midOpen(bid, ask float64) float64 {
+	if bid > 0 && ask > 0 {
+		return bid/2 + ask/2
+	}
+	return 0
+}
+
 func (l *priceTable) stampOf(stamps *text.StampReader, cells []string) (text.Stamp, bool) {
-	if l.date == absent {
+	switch {
+	case l.inSeconds:
+		midnight, isDate := stamps.Split(l.day, "0:00")
+		seconds, ok := parsePrice(cells[l.time], text.Point)
+		return text.Stamp{Nanos: midnight.Nanos + int64(math.Round(seconds*1e9))}, isDate && ok && seconds >= 0 && seconds < 86400
+	case l.day != "":
+		return stamps.Split(l.day, unquote(cells[l.time]))
+	case l.date == absent:
 		return stamps.Whole(unquote(cells[l.time]))
 	}
 	return stamps.Split(unquote(cells[l.date]), unquote(cells[l.time]))
 }
 
-func (r *rowReader) stampError(cells []string) error {
-	spelled := cells[r.time]
-	if r.date != absent {
-		spelled = cells[r.date] + " " + spelled
+func (l *priceTable) stampError(cells []string) error {
+	spelled := cells[l.time]
+	if l.date != absent {
+		spelled = cells[l.date] + " " + spelled
 	}
-	if text.IsStamp(spelled) && r.order != "" {
-		return fmt.Errorf("%.60q is not a date in the order %s; see date_order", spelled, r.order)
+	if text.IsStamp(spelled) && l.order != "" {
+		return fmt.Errorf("%.60q is not a date in the order %s; see date_order", spelled, l.order)
 	}
 	return fmt.Errorf("%.60q is not a date and time", spelled)
 }
@@ -82,24 +121,46 @@ func (r *rowReader) price(cell string, column int) (float64, error) {
 	return 0, fmt.Errorf("%.60q in %s is not a number with a decimal %s", cell, r.heading(column), r.mark)
 }
 
-func (r *rowReader) setPair(cell string) error {
-	if cell == r.pairCell && cell != "" {
+// selectStream finds the stream that a row's pair and labels name.
+func (r *rowReader) selectStream(cell func(column int) string) error {
+	isSame := r.named != nil
+	for i, column := range r.naming {
+		if name := cell(column); name != r.names[i] {
+			r.names[i], isSame = name, false
+		}
+	}
+	if isSame {
 		return nil
 	}
-	name := text.Trim(unquote(cell))
-	if name == "" {
-		return errors.New("the row names no pair")
+	r.key = r.key[:0]
+	for _, name := range r.names {
+		r.key = append(append(r.key, name...), 0)
 	}
-	r.pairCell = strings.Clone(cell)
-	r.out.selectCell(name)
+	if r.named = r.out.streams[string(r.key)]; r.named == nil {
+		name := streamName{pairName: r.name}
+		for i, column := range r.naming {
+			value := strings.Clone(text.Trim(unquote(r.names[i])))
+			switch {
+			case column == r.pair && value == "":
+				return errors.New("the row names no pair")
+			case column == r.pair:
+				name.pairName = pairName{pairOfCell(value), true}
+			case !text.IsMissing(value):
+				name.labels[i] = label{r.title(column), value}
+			}
+		}
+		r.named = r.out.open(string(r.key), name)
+		r.named.cells = strings.Split(string(r.key), "\x00")
+	}
+	copy(r.names, r.named.cells) // which outlast the row's memory
 	return nil
 }
 
-func (r *rowReader) add(at text.Stamp, bid, ask float64, rest uint32) {
+func (r *rowReader) add(s *stream, at text.Stamp, bid, ask, open float64, rest uint32) {
 	if r.carries && r.ask != r.bid {
 		bid, ask = r.carry(bid, ask)
 	}
-	r.out.add(at, bid, ask, rest)
+	r.out.add(s, at, bid, ask, open, rest)
 }
 
 // carry completes a quote of which only one side changed.

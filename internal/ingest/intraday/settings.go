@@ -18,6 +18,12 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
+// The values of stamped.
+const (
+	stampedAtOpen  = "open"
+	stampedAtClose = "close"
+)
+
 // Key documents one setting.
 type Key struct {
 	Name    string // nested keys are dotted
@@ -39,14 +45,17 @@ func Keys() []Key {
 		{Name: "trading_day.open", Type: "text", Doc: "The local time at which a day opens, such as 09:30."},
 		{Name: "trading_day.close", Type: "text", Doc: "The local time at which a day closes. If that is not after the open, the day opens on the date before."},
 		{Name: "trading_day.trim", Type: "text", Doc: "The time cut from each end of a day, such as 30m."},
+		{Name: "trading_day.breaks", Type: "text", List: true, Doc: "Pauses in every day, in local time, such as 11:30-13:00."},
 		{Name: "trading_day.holidays", Type: "text", List: true, Doc: "Dates without trading: 2024-07-04, or 07-04 for every year."},
 		{Name: "trading_day.weekends", Type: "boolean", Doc: "Whether Saturday and Sunday are trading days."},
 		{Name: "clock", Type: "text",
 			Doc: "What stamps without a zone mean: a zone, an offset, histdata or metatrader. By default the trading day's zone."},
+		{Name: "stamped", Type: "text", Default: stampedAtOpen, Choices: []string{stampedAtOpen, stampedAtClose},
+			Doc: "Whether a bar's stamp is its start or its end: open or close."},
 		{Name: "overnight", Type: "boolean",
 			Doc: "Start each day at the previous day's final price. The default for fx and utc."},
 		{Name: "clean", Type: "boolean",
-			Doc: "Drop crossed quotes, wide spreads and outliers. The default for ticks."},
+			Doc: "Drop corrected and irregular trades, crossed quotes, wide spreads and outliers. The default for ticks."},
 		{Name: "min_returns", Type: "integer", Default: "1", Doc: "Drop days with fewer sampled returns."},
 		{Name: "point", Type: "number",
 			Doc: "The price of one unit in .bi5 files: 0.00001, or 0.001 for yen pairs and metals."},
@@ -84,7 +93,9 @@ type Settings struct {
 	open, close      *time.Duration
 	trim             time.Duration
 	holidays         []realized.Holiday
+	breaks           []realized.Break
 	weekends         *bool
+	stamped          string // empty to go by the bars
 	clock            *realized.Clock
 	overnight, clean *bool
 	minReturns       int
@@ -93,7 +104,7 @@ type Settings struct {
 
 // ColumnNames returns what a column of bars or ticks can be said to hold.
 func ColumnNames() []string {
-	return []string{"date", "time", "pair", "price", "close", "bid", "ask"}
+	return []string{"date", "time", "pair", "price", "open", "close", "bid", "ask"}
 }
 
 // Set gives a key its value. A list is one call per item. The error says what
@@ -141,6 +152,10 @@ func (s *Settings) set(key, text string) (err error) {
 		s.trim, err = parseDuration(text, 0, 12*time.Hour)
 	case "trading_day.holidays":
 		return s.addHoliday(text)
+	case "trading_day.breaks":
+		return s.addBreak(text)
+	case "stamped":
+		s.stamped, err = parseChoice(text, stampedAtOpen, stampedAtClose)
 	case "trading_day.weekends":
 		s.weekends, err = parseBool(text)
 	case "clock":
@@ -245,10 +260,19 @@ func (s *Settings) calendar(suggested string) (calendar realized.Calendar, err e
 	calendar.Weekends = valueOr(s.weekends, calendar.Weekends)
 	calendar.Trim = s.trim
 	calendar.Holidays = append(calendar.Holidays, s.holidays...)
-	if calendar.Length() <= 0 {
-		return calendar, fmt.Errorf("trading_day leaves no time to trade: %s", &calendar)
-	}
-	return calendar, nil
+	calendar.Breaks = s.breaks
+	return calendar, calendar.Check()
+}
+
+func (s *Settings) isOvernight(calendarName string) bool {
+	return valueOr(s.overnight, calendarName == realized.FX || calendarName == realized.UTC)
+}
+
+// gives reports whether the user named a heading.
+func (s *Settings) gives(heading string) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(s.Columns)), func(given string) bool {
+		return strings.EqualFold(given, heading)
+	})
 }
 
 func valueOr[T any](given *T, otherwise T) T {
@@ -256,6 +280,17 @@ func valueOr[T any](given *T, otherwise T) T {
 		return otherwise
 	}
 	return *given
+}
+
+func (s *Settings) addBreak(text string) error {
+	start, end, _ := strings.Cut(strings.ReplaceAll(text, "–", "-"), "-")
+	from, fromErr := parseTimeOfDay(strings.TrimSpace(start))
+	to, toErr := parseTimeOfDay(strings.TrimSpace(end))
+	if fromErr != nil || toErr != nil || *from == *to {
+		return fmt.Errorf("%q is not two times of day, such as 11:30-13:00", text)
+	}
+	s.breaks = append(s.breaks, realized.Break{From: *from, To: *to})
+	return nil
 }
 
 func (s *Settings) addHoliday(text string) error {

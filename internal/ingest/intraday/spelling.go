@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/tabular/text"
@@ -21,11 +22,14 @@ func (l *priceTable) findMark(rows []text.Record, delimiter text.Delimiter, give
 	}
 	doubtful := "" // a price such as 1,234
 	for _, row := range rows {
+		if row.Line < l.firstLine || len(row.Cells) < l.width || !isRow(row) {
+			continue
+		}
 		for column, cell := range row.Cells {
 			_, asPoint := text.ParseNumber(cell, text.Point)
 			_, asComma := text.ParseNumber(cell, text.Comma)
 			switch {
-			case column == l.time || column == l.date:
+			case column == l.time || column == l.date || slices.ContainsFunc(l.rules, func(r codeRule) bool { return r.column == column }):
 			case asPoint && !asComma:
 				return nil
 			case asComma && !asPoint:
@@ -40,7 +44,8 @@ func (l *priceTable) findMark(rows []text.Record, delimiter text.Delimiter, give
 	case doubtful != "" && delimiter == ';':
 		l.mark = text.Comma
 	case doubtful != "":
-		return fmt.Errorf("the comma in %q may be a decimal mark or may separate thousands; set decimal to comma or point", doubtful)
+		return fmt.Errorf("the comma in %q may be a decimal mark or may separate thousands; "+
+			"set decimal to comma or point, as in %s", doubtful, advise("decimal", "comma"))
 	}
 	return nil
 }
@@ -100,7 +105,8 @@ func (l *priceTable) findOrder(t rowSource, rows []text.Record, given string) er
 		maps.DeleteFunc(possible, func(_ text.Order, seen *span) bool { return length(seen) >= shortest+year })
 	}
 	if len(possible) > 1 {
-		return fmt.Errorf("no date in the file shows which number of %q is the day; set date_order to dmy, mdy or ymd", example)
+		return fmt.Errorf("no date in the file shows which number of %q is the day; "+
+			"set date_order to dmy, mdy or ymd, as in %s", example, advise("date_order", "mdy"))
 	}
 	for l.order = range possible {
 	}

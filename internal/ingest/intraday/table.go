@@ -6,10 +6,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
+	"github.com/volgrid/volgrid/internal/words"
 )
 
 // kind is what the rows of a file are.
@@ -21,27 +23,51 @@ const (
 	quotes kind = "quotes"
 )
 
+// role returns the key of columns that gives one price of this kind.
+func (k kind) role() string {
+	if k == bars {
+		return "close"
+	}
+	return "price"
+}
+
 // absent is the place of a column that a file does not have.
 const absent = -1
+
+// noColumn is the value of columns.pair which says that all rows are of one instrument.
+const noColumn = "none"
 
 // priceTable says where a table keeps its times and prices, and how it spells them.
 type priceTable struct {
 	format
 	kind kind
+	name pairName // of rows that name none
 
 	header    []string // nil when there is none
 	firstLine int      // of the first row
 	width     int      // the cells of a row, less any empty ones at its end
 
-	time     int // a whole stamp, or the time of day when there is a date
-	date     int
-	pair     int
-	bid, ask int   // equal when a row has one price
-	others   []int // the columns that tell two ticks at one time and price apart
+	time             int // a whole stamp, or the time of day when there is a date or a day
+	date             int
+	day              string // the date in the path, for a table that has none
+	pair             int
+	labels           []int
+	bid, ask         int   // equal when a row has one price
+	openBid, openAsk int   // of a bar
+	others           []int // the columns that tell two ticks at one time and price apart
+	rules            []codeRule
 
 	order      text.Order
 	mark       text.Mark
+	divisor    float64 // of prices
 	timeDigits int
+	inSeconds  bool           // the time of day counts them from midnight
+	zone       *time.Location // that a heading names
+}
+
+func newPriceTable() *priceTable {
+	return &priceTable{time: absent, date: absent, pair: absent, bid: absent, ask: absent,
+		openBid: absent, openAsk: absent, divisor: 1}
 }
 
 var (
@@ -49,10 +75,9 @@ var (
 	errNotPrices = errors.New("it does not hold bars or ticks: no row has a date, a time and a price")
 )
 
-// findColumns describes a table from a table's first records.
-func findColumns(records []text.Record, s *Settings) (*priceTable, []text.Record, error) {
-	l := &priceTable{time: absent, date: absent, pair: absent, bid: absent, ask: absent}
-	isKnown := func(heading string) bool { return namesPrice(heading, s) }
+// findRows places the header, the time and the instruments, from a table's first records.
+func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sample, error) {
+	isKnown := func(heading string) bool { return isPriceName(heading) || s.gives(heading) }
 	if n := len(records); n == 0 || !slices.ContainsFunc(records, text.Record.HasNumber) &&
 		(n == 1 || slices.ContainsFunc(records[n-1].Cells, isKnown)) {
 		return nil, nil, errNoRows
@@ -62,6 +87,8 @@ func findColumns(records []text.Record, s *Settings) (*priceTable, []text.Record
 	if firstRow < 0 || !slices.ContainsFunc(rows, isRow) {
 		return nil, nil, errNotPrices
 	}
+	l := newPriceTable()
+	l.name = pairOfPath(path)
 	l.firstLine, l.width = rows[0].Line, filledWidth(rows[0].Cells)
 	if header != nil {
 		if l.width == len(header)+1 { // R leaves its row names without a heading
@@ -69,30 +96,17 @@ func findColumns(records []text.Record, s *Settings) (*priceTable, []text.Record
 		}
 		l.header, l.width = header, filledWidth(header)
 	}
-	rows = slices.DeleteFunc(slices.Clone(rows), func(r text.Record) bool { return len(r.Cells) < l.width || !isRow(r) })
-	if len(rows) == 0 {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r text.Record) bool { return len(r.Cells) < l.width })
+	if rows = slices.DeleteFunc(rows[:min(len(rows), evidenceRows)], func(r text.Record) bool { return !isRow(r) }); len(rows) == 0 {
 		return nil, nil, fmt.Errorf("the rows have fewer cells than the header's %d", l.width)
 	}
 	if err := l.takeGiven(s.Columns); err != nil {
 		return nil, nil, err
 	}
-	if err := l.findTime(rows); err != nil {
+	if err := l.findTime(rows, path); err != nil {
 		return nil, nil, err
 	}
-	findPrices := l.findNamedPrices
-	if header == nil {
-		findPrices = l.findBarePrices
-	}
-	if err := findPrices(rows); err != nil {
-		return nil, nil, err
-	}
-	for column := range l.width {
-		isIndex := header != nil && isIndexName(header[column])
-		if l.kind != bars && !isIndex && !slices.Contains([]int{l.time, l.date, l.pair, l.bid, l.ask}, column) {
-			l.others = append(l.others, column)
-		}
-	}
-	l.format = recognize(l, rows)
+	l.findTimeDigits(records[firstRow:])
 	// Damaged rows at the top must fail as they would further down, and not pass for a title.
 	for _, above := range slices.Backward(records[:firstRow]) {
 		if len(above.Cells) < l.width || text.CountDigits(above.Cells[l.dateColumn()]) == 0 {
@@ -100,13 +114,99 @@ func findColumns(records []text.Record, s *Settings) (*priceTable, []text.Record
 		}
 		l.firstLine = above.Line
 	}
-	return l, rows, nil
+	isSingle := strings.EqualFold(s.Columns["pair"], noColumn)
+	if l.pair == absent && !isSingle {
+		l.findPair(rows)
+	}
+	first := l.newSample(rows)
+	if len(first.rows) == 0 {
+		return nil, nil, fault.At(path, rows[0].Line, "%w", l.stampError(rows[0].Cells))
+	}
+	if s.Columns["pair"] == "" {
+		l.findLabels(first)
+	}
+	first.chooseSingle(l.naming())
+	return l, first, nil
 }
 
-// isRow reports whether a record has a date or a stamp, and a number besides.
+// findColumns places the prices, and what else goes with them.
+func (l *priceTable) findColumns(first *sample, s *Settings) error {
+	if l.kind == "" && isBinanceTrade(l, first.rows[0].Cells) {
+		l.setPrices(trades, 1, 1)
+	}
+	if err := l.findPrices(first); err != nil {
+		return err
+	}
+	l.format = recognize(l, first.rows)
+	if l.header != nil && currencyPair.MatchString(strings.ToUpper(l.header[l.bid])) {
+		l.name = pairName{pairOfCell(l.header[l.bid]), true}
+	}
+	if l.kind == trades {
+		l.applyEvents(first, s)
+	}
+	if l.kind == trades && valueOr(s.clean, true) {
+		l.addCleaningRules()
+	}
+	l.labels = slices.DeleteFunc(l.labels, func(column int) bool { return !l.isFree(column) })
+	for column := range l.width {
+		if l.kind != bars && l.isFree(column) {
+			l.others = append(l.others, column)
+		}
+	}
+	return l.findZone(first, s)
+}
+
+// findPair places a column that is headed as the pair, or holds currency pairs, or comes before a bare time.
+func (l *priceTable) findPair(rows []text.Record) {
+	l.pair = findName(l.header, pairNames...)
+	for column := 0; column < l.width && l.pair == absent; column++ {
+		cell := rows[0].Cells[column]
+		leadsRow := l.header == nil && column == 0 && l.isFree(0) && cell != "" && !text.IsNumber(cell)
+		if leadsRow || len(cell) >= 6 && currencyPair.MatchString(strings.ToUpper(cell)) {
+			l.pair = column
+		}
+	}
+}
+
+// naming returns the columns whose cells say which stream a row belongs to.
+func (l *priceTable) naming() []int {
+	if l.pair == absent {
+		return l.labels
+	}
+	return append(slices.Clone(l.labels), l.pair)
+}
+
+// isFree reports whether a column has no role yet, and does not number the rows.
+func (l *priceTable) isFree(column int) bool {
+	return !slices.Contains([]int{l.time, l.date, l.pair, l.bid, l.ask, l.openBid, l.openAsk}, column) &&
+		(l.header == nil || !isIndexName(l.header[column]))
+}
+
+// reading says what was taken for what.
+func (l *priceTable) reading() string {
+	var roles []string
+	add := func(role string, columns ...int) {
+		if columns = slices.DeleteFunc(slices.Compact(columns), func(c int) bool { return c == absent }); len(columns) > 0 {
+			roles = append(roles, l.headings(columns)+" as the "+role)
+		}
+	}
+	add("time", l.date, l.time)
+	if l.day != "" {
+		roles = append(roles, "the date in the path")
+	}
+	add("pair", l.pair)
+	add("open", l.openBid, l.openAsk)
+	add(map[kind]string{bars: "close", trades: "price", quotes: "bid and the ask"}[l.kind], l.bid, l.ask)
+	for _, rule := range l.rules {
+		add(map[exclusion]string{notATrade: "event", corrected: "correction", irregular: "sale condition"}[rule.reason], rule.column)
+	}
+	return "read " + strings.Join(roles, ", ")
+}
+
+// isRow reports whether a record has a date, a time or both, and a number besides.
 func isRow(r text.Record) bool {
 	for i, cell := range r.Cells {
-		if text.IsStamp(cell) {
+		if text.IsStamp(cell) || text.IsTimeOfDay(cell) {
 			return slices.ContainsFunc(r.Cells[:i], text.IsNumber) || slices.ContainsFunc(r.Cells[i+1:], text.IsNumber)
 		}
 	}
@@ -125,7 +225,7 @@ func filledWidth(cells []string) int {
 func (l *priceTable) takeGiven(given map[string]string) error {
 	for _, name := range ColumnNames() {
 		heading, ok := given[name]
-		if !ok {
+		if !ok || name == "pair" && strings.EqualFold(heading, noColumn) {
 			continue
 		}
 		column := slices.IndexFunc(l.header, func(h string) bool { return strings.EqualFold(h, heading) })
@@ -146,9 +246,11 @@ func (l *priceTable) takeGiven(given map[string]string) error {
 		case "pair":
 			l.pair = column
 		case "price":
-			l.bid, l.ask, l.kind = column, column, trades
+			l.setPrices(trades, column, column)
 		case "close":
-			l.bid, l.ask, l.kind = column, column, bars
+			l.setPrices(bars, column, column)
+		case "open":
+			l.openBid, l.openAsk = column, column
 		case "bid":
 			l.bid, l.kind = column, quotes
 		case "ask":
@@ -158,12 +260,29 @@ func (l *priceTable) takeGiven(given map[string]string) error {
 	return nil
 }
 
-// heading names a column in a message.
-func (l *priceTable) heading(column int) string {
+// title returns a column's heading, or its number if it has none.
+func (l *priceTable) title(column int) string {
 	if l.header == nil || l.header[column] == "" {
 		return fmt.Sprintf("column %d", column+1)
 	}
-	return fmt.Sprintf("column %q", l.header[column])
+	return l.header[column]
+}
+
+// headings names columns in a message.
+func (l *priceTable) headings(columns []int) string {
+	var names []string
+	for _, column := range columns {
+		if l.header == nil || l.header[column] == "" {
+			names = append(names, l.title(column))
+		} else {
+			names = append(names, tabular.Quote(l.header[column]))
+		}
+	}
+	return words.Some(names, 6, " and ")
+}
+
+func (l *priceTable) heading(column int) string {
+	return "column " + strings.TrimPrefix(l.headings([]int{column}), "column ")
 }
 
 // dateColumn returns the column that holds the date, with or without the time.

@@ -1,26 +1,33 @@
 package intraday
 
 import (
-	"errors"
 	"fmt"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/volgrid/volgrid/internal/realized"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // findTime places the stamp: in one column, or as a date and a time of day.
-func (l *priceTable) findTime(rows []text.Record) error {
+func (l *priceTable) findTime(rows []text.Record, path string) error {
 	rows = spread(rows, 50)
 	holds := func(test func(string) bool) func(int) bool {
 		return func(column int) bool { return most(rows, func(cells []string) bool { return test(cells[column]) }) }
 	}
 	isDate := func(cell string) bool { _, ok := text.ParseDate(cell); return ok }
 	isSpelled := func(cell string) bool { return text.IsStamp(cell) && !text.IsNumber(cell) }
-	hasColons := func(cell string) bool { _, ok := text.ParseTime(cell); return ok && strings.Contains(cell, ":") }
+	hasTime := func(cell string) bool {
+		at, _ := text.AnyStamp(cell)
+		return isSpelled(cell) && at.Nanos%int64(24*time.Hour) != 0
+	}
 	isTimeOfDay := func(cell string) bool {
 		_, isFraction := text.ParseDayFraction(cell)
-		return hasColons(cell) || isFraction || cell != "" && text.AllDigits(cell) && (len(cell) <= 6 || len(cell) == 9 && cell < "240000000")
+		isDigits := cell != "" && text.AllDigits(cell) && (len(cell) <= 6 || (len(cell) == 9 || len(cell) == 15) && cell < "24")
+		return text.IsTimeOfDay(cell) || isFraction || isDigits
 	}
 
 	// A column that the user gave is the only candidate; else headings come before content.
@@ -52,7 +59,7 @@ func (l *priceTable) findTime(rows []text.Record) error {
 
 	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, isDate)
 	times := slices.DeleteFunc(candidates(l.time, timeNames), func(column int) bool { return column == date && l.time == absent })
-	timeOfDay := first(times, isTimeOfDay, l.time, hasColons)
+	timeOfDay := first(times, isTimeOfDay, l.time, text.IsTimeOfDay)
 	if date != absent && timeOfDay != absent && timeOfDay != date {
 		l.date, l.time = date, timeOfDay
 		return nil
@@ -61,35 +68,95 @@ func (l *priceTable) findTime(rows []text.Record) error {
 		l.time = l.date
 	}
 	whole := first(candidates(l.time, timeNames), text.IsStamp, l.time, isSpelled)
-	if whole == absent && l.time == absent && (l.header == nil || isIndexName(l.header[0])) && holds(text.IsStamp)(0) {
-		whole = 0
-	}
-	if whole == 0 && l.time == absent && l.header == nil && text.AllDigits(rows[0].Cells[0]) {
-		// The number of a trade can pass for seconds since 1970, beside its time in milliseconds.
-		for _, column := range all {
-			if cell := rows[0].Cells[column]; len(cell) >= 13 && len(cell) > len(rows[0].Cells[whole]) && text.AllDigits(cell) && holds(text.IsStamp)(column) {
-				whole = column
-			}
+	if l.time == absent && (whole == absent || holds(isSpelled)(whole) && !holds(hasTime)(whole)) {
+		// Beside a column of dates there may be one of whole stamps.
+		if better := slices.IndexFunc(all, holds(hasTime)); better != absent {
+			whole = better
+		} else if better := l.findEpoch(rows); better != absent && (whole == absent || !holds(isDate)(better)) {
+			whole = better
 		}
 	}
+	if whole == absent && l.time == absent && timeOfDay == absent && (l.header == nil || isIndexName(l.header[0])) &&
+		holds(text.IsStamp)(0) {
+		whole = 0
+	}
+	if l.day = dayOfPath(path); whole == absent && timeOfDay != absent && l.day != "" {
+		l.date, l.time = absent, timeOfDay
+		return nil
+	}
+	l.day = ""
 	switch {
 	case whole != absent:
 		l.date, l.time = absent, whole
 		return nil
+	case timeOfDay != absent:
+		return fmt.Errorf("%s holds times of day, and no column holds their date; name it as columns.date, "+
+			"or put the date in the file's name, as in ABC_2024-01-31.csv", l.heading(timeOfDay))
 	case l.time != absent:
 		return fmt.Errorf("%s holds %q, which is not a date with a time", l.heading(l.time), rows[0].Cells[l.time])
-	case timeOfDay != absent:
-		return fmt.Errorf("%s holds times of day, and no column holds their date; name it as columns.date", l.heading(timeOfDay))
 	}
-	return errors.New("no column holds a date and a time; name it as columns.time")
+	guess := max(slices.IndexFunc(all, holds(text.IsStamp)), 0)
+	return fmt.Errorf("no column plainly holds a date and a time; name it, as in %s", l.advise("time", guess))
+}
+
+// findEpoch returns the first column of counts since 1970 under a heading that says nothing. The number of
+// a trade can pass for seconds, so those must be whole minutes; milliseconds and finer must lie after 1990.
+func (l *priceTable) findEpoch(rows []text.Record) int {
+	const from1990, until2100 = 631_152_000e9, 4_102_444_800e9
+	for column := range l.width {
+		isEpoch := most(rows, func(cells []string) bool {
+			digits := text.CountDigits(cells[column])
+			at, _ := text.AnyStamp(cells[column])
+			return at.Zoned && at.Nanos > from1990 && at.Nanos < until2100 &&
+				(digits >= 12 || digits >= 9 && at.Nanos%int64(time.Minute) == 0)
+		})
+		if isEpoch && (l.header == nil || !strings.HasSuffix(simplify(l.header[column]), "id")) {
+			return column
+		}
+	}
+	return absent
+}
+
+var dateInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)(?:\D|$)`)
+
+// dayOfPath returns the one date in the name of a file or else of its folder, or "".
+func dayOfPath(path string) string {
+	for _, name := range []string{filepath.Base(path), filepath.Base(filepath.Dir(path))} {
+		if at := dateInName.FindStringSubmatchIndex(name); at != nil {
+			if dateInName.MatchString(name[at[7]:]) { // a range
+				return ""
+			}
+			return name[at[2]:at[3]] + "-" + name[at[4]:at[5]] + "-" + name[at[6]:at[7]]
+		}
+	}
+	return ""
+}
+
+// findZone takes the zone of stamps that have none from their headings.
+func (l *priceTable) findZone(first *sample, s *Settings) error {
+	stamps := l.newStampReader()
+	if at, _ := l.stampOf(&stamps, first.rows[0].Cells); l.header == nil || s.clock != nil || at.Zoned {
+		return nil
+	}
+	for _, column := range []int{l.time, l.dateColumn()} {
+		switch zones := realized.ZonesInHeading(l.header[column]); {
+		case len(zones) == 1:
+			l.zone, l.usualClock = zones[0], ""
+			return nil
+		case len(zones) > 1 && s.zone == nil:
+			return fmt.Errorf("%s may be in %s or in %s; say which, as in %s",
+				l.heading(column), zones[0], zones[1], advise("clock", zones[0].String()))
+		}
+	}
+	return nil
 }
 
 // spread returns at most n of the rows, evenly spaced.
-func spread(rows []text.Record, n int) []text.Record {
+func spread[T any](rows []T, n int) []T {
 	if len(rows) <= n {
 		return rows
 	}
-	chosen := make([]text.Record, n)
+	chosen := make([]T, n)
 	for i := range chosen {
 		chosen[i] = rows[i*len(rows)/n]
 	}
@@ -100,13 +167,16 @@ func spread(rows []text.Record, n int) []text.Record {
 func (l *priceTable) findTimeDigits(rows []text.Record) {
 	longest := 0
 	for _, row := range rows {
-		if cell := row.Cells[l.time]; l.date != absent && text.AllDigits(cell) {
-			longest = max(longest, len(cell))
+		if l.hasTimeOfDay() && l.time < len(row.Cells) && text.AllDigits(row.Cells[l.time]) {
+			longest = max(longest, len(row.Cells[l.time]))
 		}
 	}
-	for _, digits := range []int{9, 6, 4} {
+	for _, digits := range []int{15, 9, 6, 4} {
 		if longest > 1 && longest <= digits {
 			l.timeDigits = digits
 		}
 	}
 }
+
+// hasTimeOfDay reports whether the column of times lacks their dates.
+func (l *priceTable) hasTimeOfDay() bool { return l.date != absent || l.day != "" }

@@ -12,15 +12,17 @@ import (
 // tally is what has been read of one pair.
 type tally struct {
 	path         string // of the first table, in the order of the alphabet
-	tables       int
+	paths        map[string]bool
 	kind         kind
 	formats      map[format]bool
 	calendarName string
+	endStamped   bool
 	zoneless     bool            // some stamps were read on a clock
 	clocks       map[string]bool // the names of those clocks
 
 	rows     int64
 	unpriced int64
+	excluded [exclusions]int64
 	outside  int64 // of every trading day
 	blocks   []block
 
@@ -30,7 +32,7 @@ type tally struct {
 }
 
 func newTally(path string, f format, k kind) tally {
-	return tally{path: path, tables: 1, kind: k, formats: map[format]bool{f: true},
+	return tally{path: path, paths: map[string]bool{path: true}, kind: k, formats: map[format]bool{f: true},
 		first: math.MaxInt64, last: math.MinInt64, shortestGap: math.MaxInt64, weekOpens: map[int64]int64{}}
 }
 
@@ -62,19 +64,22 @@ func (t *tally) noteOpen(instant int64) {
 func (t *tally) merge(pair string, other *tally) error {
 	switch {
 	case other.kind != t.kind:
-		return fault.At(other.path, 0, "this has %s of %s, and %s has %s; measure them apart", other.kind, pair, t.path, t.kind)
+		return fault.At(other.path, 0, "this has %s of %s, and %s has %s; measure them apart, by naming the files of one kind", other.kind, pair, t.path, t.kind)
 	case other.calendarName != t.calendarName:
 		return fault.At(other.path, 0, "this suggests the trading day %s for %s, and %s suggests %s; set trading_day",
 			other.calendarName, pair, t.path, t.calendarName)
 	}
 	t.path = min(t.path, other.path)
-	t.tables += other.tables
+	maps.Copy(t.paths, other.paths)
 	maps.Copy(t.formats, other.formats)
 	maps.Copy(t.clocks, other.clocks)
 	t.zoneless = t.zoneless || other.zoneless
 	t.rows += other.rows
 	t.unpriced += other.unpriced
 	t.outside += other.outside
+	for reason, rows := range other.excluded {
+		t.excluded[reason] += rows
+	}
 	t.blocks = append(t.blocks, other.blocks...)
 	t.first, t.last = min(t.first, other.first), max(t.last, other.last)
 	t.shortestGap = min(t.shortestGap, other.shortestGap)

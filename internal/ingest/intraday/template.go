@@ -17,12 +17,14 @@ type template struct {
 	length int // with the line's end
 	words  []templateWord
 
-	base     text.Stamp // the stamp when the open digits are zero
-	clock    clockDigits
-	time     []digitRun // a count since 1970, or a fraction of a second
-	bid, ask priceRuns  // ask has no runs when a row has one price
-	pair     span
-	others   []span
+	base             text.Stamp // the stamp when the open digits are zero
+	clock            clockDigits
+	time             []digitRun // a count since 1970, or a fraction of a second
+	bid, ask         priceRuns  // ask has no runs when a row has one price
+	openBid, openAsk priceRuns  // without runs unless the stream keeps opens
+	stream           *stream    // the pair, the labels and the codes are never left open
+	excluded         exclusion
+	others           []span
 }
 
 const maxTemplate = 128 // bytes
@@ -114,20 +116,31 @@ func (s *skimmer) readFitting(t *template, lines string) (read int) {
 	for ; len(lines) >= len(window{}); lines = lines[t.length:] {
 		line := (*window)(unsafe.Pointer(unsafe.StringData(lines)))
 		seconds := t.clock.seconds(line)
-		if !t.fits(line) || seconds >= 24*3600 || read == 0 && t.pair.to > 0 && s.rows.setPair(lines[t.pair.from:t.pair.to]) != nil {
+		if !t.fits(line) || seconds >= 24*3600 {
 			break
+		}
+		if read++; t.excluded != included {
+			s.rows.out.exclude(t.stream, t.excluded)
+			continue
 		}
 		bid := float64(line.sum(t.bid.runs)) / t.bid.scale
 		ask := bid
 		if len(t.ask.runs) > 0 {
 			ask = float64(line.sum(t.ask.runs)) / t.ask.scale
 		}
+		open := 0.0
+		if t.stream.keepsOpens {
+			open = float64(line.sum(t.openBid.runs)) / t.openBid.scale
+			if len(t.openAsk.runs) > 0 {
+				open = midOpen(open, float64(line.sum(t.openAsk.runs))/t.openAsk.scale)
+			}
+		}
 		var rest uint32
 		for _, other := range t.others {
 			rest = hashText(rest, unquote(lines[other.from:other.to]))
 		}
-		s.rows.add(text.Stamp{Nanos: t.base.Nanos + seconds*1e9 + line.sum(t.time), Zoned: t.base.Zoned}, bid, ask, rest)
-		read++
+		at := text.Stamp{Nanos: t.base.Nanos + seconds*1e9 + line.sum(t.time), Zoned: t.base.Zoned}
+		s.rows.add(t.stream, at, bid, ask, open, rest)
 	}
 	return read
 }
@@ -141,7 +154,8 @@ func (s *skimmer) learn(line string, cells []string) {
 	s.credit -= cost
 	t := &s.templates[len(line)]
 	*t = template{words: t.words[:0], time: t.time[:0], others: t.others[:0],
-		bid: priceRuns{runs: t.bid.runs[:0]}, ask: priceRuns{runs: t.ask.runs[:0]}}
+		bid: priceRuns{runs: t.bid.runs[:0]}, ask: priceRuns{runs: t.ask.runs[:0]},
+		stream: s.rows.named, excluded: s.rows.excluded}
 	draft := templateDraft{template: t}
 	copy(draft.text[:], line)
 	if draft.open(s.rows, cells) {

@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/tabular/text"
@@ -22,18 +23,12 @@ func (d *templateDraft) open(r *rowReader, cells []string) bool {
 		case r.time:
 			ok = d.openTime(r, cells, from)
 		case r.date:
-		case r.pair:
-			d.pair = span{from, from + len(cell)}
 		case r.bid:
 			ok = d.openPrice(&d.bid, cell, from, byte(r.mark))
 		case r.ask:
 			ok = d.openPrice(&d.ask, cell, from, byte(r.mark))
 		default:
-			for i := range len(cell) {
-				if text.IsDigit(cell[i]) {
-					d.largest[from+i] = 9
-				}
-			}
+			ok = d.openOther(r, column, cell, from)
 		}
 		if !ok {
 			return false
@@ -44,7 +39,26 @@ func (d *templateDraft) open(r *rowReader, cells []string) bool {
 		}
 		from += len(cell) + 1
 	}
-	return len(d.bid.runs) > 0 && (r.ask == r.bid || len(d.ask.runs) > 0)
+	return !r.inSeconds && r.divisor == 1 && (!d.stream.keepsOpens || len(d.openBid.runs) > 0) &&
+		len(d.bid.runs) > 0 && (r.ask == r.bid || len(d.ask.runs) > 0)
+}
+
+func (d *templateDraft) openOther(r *rowReader, column int, cell string, from int) bool {
+	switch {
+	case column == r.openBid && d.stream.keepsOpens:
+		return d.openPrice(&d.openBid, cell, from, byte(r.mark))
+	case column == r.openAsk && d.stream.keepsOpens:
+		return d.openPrice(&d.openAsk, cell, from, byte(r.mark))
+	case slices.Contains(r.naming, column),
+		slices.ContainsFunc(r.rules, func(rule codeRule) bool { return rule.column == column }):
+		return true
+	}
+	for i := range len(cell) {
+		if text.IsDigit(cell[i]) {
+			d.largest[from+i] = 9
+		}
+	}
+	return true
 }
 
 // openDigits adds the runs of a number whose last digit is worth weight.
@@ -74,7 +88,7 @@ func (d *templateDraft) openTime(r *rowReader, cells []string, from int) bool {
 	d.base, _ = r.stampOf(&r.stamps, cells) // it has been read once
 	cell := unquote(cells[r.time])
 	from += (len(cells[r.time]) - len(cell)) / 2
-	if r.date == absent {
+	if !r.hasTimeOfDay() {
 		if n := len(cell); d.base.Zoned && text.AllDigits(cell) && n >= 10 && n%3 == 1 {
 			const fixed = 3 // digits, which keep the count within the years that are read
 			d.time = d.openDigits(d.time, from+fixed, n-fixed, int64(powersOfTen[19-n]))

@@ -72,43 +72,32 @@ func (f typedRows) read(l *priceTable, out *collector) error {
 // readTyped is read for a row whose values need not pass through text.
 func (r *rowReader) readTyped(batch []columnar.Column, row int, cells []string) error {
 	at, ok := typedStamp(&batch[r.time], row)
-	if !ok || r.date != absent {
+	if !ok || r.hasTimeOfDay() {
 		cells[r.time] = tabular.CellText(&batch[r.time], row)
 		cells[r.dateColumn()] = tabular.CellText(&batch[r.dateColumn()], row)
 		if at, ok = r.stampOf(&r.stamps, cells); !ok {
 			return r.stampError(cells)
 		}
 	}
-	var prices [2]float64
-	for side, column := range [...]int{r.bid, r.ask} {
-		var err error
-		if c := &batch[column]; c.Kind == columnar.Float {
-			prices[side] = c.Floats[row]
-		} else if prices[side], err = r.price(tabular.CellText(c, row), column); err != nil {
-			return err
+	cell := func(column int) string { return tabular.CellText(&batch[column], row) }
+	return r.readAt(at, cell, func(column int) (float64, error) {
+		switch c := &batch[column]; {
+		case c.Kind != columnar.Float:
+			return r.price(cell(column), column)
+		case math.IsInf(c.Floats[row], 0):
+			return 0, fmt.Errorf("%s is infinite", r.heading(column))
+		default:
+			return c.Floats[row], nil
 		}
-		if math.IsInf(prices[side], 0) {
-			return fmt.Errorf("%s is infinite", r.heading(column))
-		}
-	}
-	if r.pair != absent {
-		if err := r.setPair(tabular.CellText(&batch[r.pair], row)); err != nil {
-			return err
-		}
-	}
-	var rest uint32
-	for _, column := range r.others {
+	}, func(hash uint32, column int) uint32 {
 		switch c := &batch[column]; {
 		case c.Floats != nil:
-			rest = hashBits(rest, math.Float64bits(c.Floats[row]))
+			return hashBits(hash, math.Float64bits(c.Floats[row]))
 		case c.Ints != nil:
-			rest = hashBits(rest, uint64(c.Ints[row]))
-		default:
-			rest = hashText(rest, tabular.CellText(c, row))
+			return hashBits(hash, uint64(c.Ints[row]))
 		}
-	}
-	r.add(at, prices[0], prices[1], rest)
-	return nil
+		return hashText(hash, cell(column))
+	})
 }
 
 func hashBits(hash uint32, bits uint64) uint32 {

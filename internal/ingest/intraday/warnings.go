@@ -3,7 +3,6 @@ package intraday
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -18,7 +17,15 @@ func (in *instrument) warnings(s *Settings, r *Report, kept []day) []string {
 	if len(kept) == 0 {
 		return []string{"no day is left to measure"}
 	}
-	warnings := append(in.clockWarnings(s), in.splitWeeks(s), in.holes(s), thinDays(kept), in.gaps(kept), leaps(kept))
+	warnings := append(in.clockWarnings(s), in.splitWeeks(s), in.holes(s), thinDays(kept), in.gaps(kept), leaps(kept),
+		in.cutDays(kept), in.dailyPause(kept), in.unfinished(kept), in.fillers(kept), loneMoves(kept))
+	if in.mayBeEndStamped {
+		warnings = append(warnings, "most days have a bar stamped at their close, which was dropped; if bars are stamped at their end, write "+
+			advise("stamped", stampedAtClose))
+	}
+	if in.kind != bars && s.stamped == stampedAtClose {
+		warnings = append(warnings, "stamped has no effect, since these are not bars; columns.close reads them as bars")
+	}
 	if length := in.barLength(); length > 0 && in.sampling%length != 0 {
 		warnings = append(warnings, fmt.Sprintf("sampling %s is not a multiple of the bars' %s, so returns span unequal times, which distorts all but rv",
 			realized.FormatDuration(in.sampling), realized.FormatDuration(length)))
@@ -94,13 +101,15 @@ func worstDays(days []day, limit float64, score func(*day) float64, describe fun
 	return described
 }
 
-func median(days []day, score func(*day) float64) float64 {
+func median(days []day, score func(*day) float64) float64 { return quantile(days, 0.5, score) }
+
+func quantile(days []day, share float64, score func(*day) float64) float64 {
 	scores := make([]float64, len(days))
 	for i := range days {
 		scores[i] = score(&days[i])
 	}
 	slices.Sort(scores)
-	return scores[len(scores)/2]
+	return scores[int(share*float64(len(scores)))]
 }
 
 func thinDays(days []day) string {
@@ -125,81 +134,78 @@ func (in *instrument) gaps(days []day) string {
 	return fmt.Sprintf("holes: no price for over %s within %s: %s", roughly(time.Duration(limit)), words.Count(len(paused), "day"), someOf(paused))
 }
 
+const leapFactor = 1.5
+
 // leaps warns of moves that are more likely a wrong price or a split than a return.
 func leaps(days []day) string {
-	const factor = 1.5
-	leapt := worstDays(days, math.Log(factor), func(d *day) float64 { return d.LargestMove },
+	leapt := worstDays(days, math.Log(leapFactor), func(d *day) float64 { return d.LargestMove },
 		func(d *day) string { return fmt.Sprintf("%.3g", math.Exp(d.LargestMove)) })
 	if len(leapt) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("the price changes by a factor of over %g in one step on %s: %s; is that a wrong price or a split?",
-		factor, words.Count(len(leapt), "day"), someOf(leapt))
+		leapFactor, words.Count(len(leapt), "day"), someOf(leapt))
 }
 
-func (in *instrument) clockWarnings(s *Settings) []string {
-	if !in.zoneless {
-		if s.clock != nil {
-			return []string{"clock has no effect, since every stamp carries its zone or counts from 1970 in UTC"}
+// loneMoves warns of smaller leaps: one step that is most of its day's variance, and many usual days' worth.
+func loneMoves(days []day) string {
+	const usualDays, share = 25, 0.75
+	usual := median(days, func(d *day) float64 { return max(d.RV-d.LargestMove*d.LargestMove, d.RV/1e4) })
+	multiple := func(d *day) float64 {
+		square := d.LargestMove * d.LargestMove
+		if square < share*d.RV || square > 2*d.RV || d.LargestMove > math.Log(leapFactor) || d.Moves < 5 || usual == 0 {
+			return 0
 		}
-		return nil
+		return square / usual
 	}
-	var warnings []string
-	advice := "set clock to the zone that the stamps are in"
-	for f := range in.formats {
-		if f == histData && s.clock == nil {
-			advice = "clock: histdata corrects that"
+	moved := worstDays(days, usualDays, multiple, func(d *day) string {
+		move := fmt.Sprintf("moves %.1f%% at once", 100*d.LargestMove)
+		if math.Abs(d.OpeningMove) > 0.99*d.LargestMove {
+			move = fmt.Sprintf("opens %.1f%% off", 100*math.Abs(math.Expm1(d.OpeningMove)))
 		}
-		if f.usualClock != "" && !f.inUTC && s.clock == nil && !in.clocks[f.usualClock] {
-			warnings = append(warnings, fmt.Sprintf("the stamps were read as %s time, but those of %s mostly need clock: %s",
-				in.calendar.Zone, f.vendor, f.usualClock))
-		}
+		return fmt.Sprintf("%s, %s times the usual variance", move, words.Grouped(int64(multiple(d))))
+	})
+	if len(moved) == 0 {
+		return ""
 	}
-	slices.Sort(warnings)
-	if in.calendar.Weekends {
-		return warnings
-	}
-	usual, weeks, moved := in.weeklyOpens(s)
-	if in.calendarName == realized.FX && weeks >= 3 && usual.Abs() >= 2*time.Hour && len(warnings) == 0 {
-		warnings = append(warnings, fmt.Sprintf("most weeks open %s away from the trading day's open; %s", roughly(usual.Abs()), advice))
-	}
-	if len(moved) > 0 {
-		warnings = append(warnings, fmt.Sprintf("the clock shifts: the weekly open moves by an hour in %s, those of %s; %s",
-			words.Count(len(moved), "week"), someOf(moved), advice))
-	}
-	return warnings
+	return fmt.Sprintf("one step makes most of rv on %s: %s; if that is a split or a roll, adjust the prices or write "+
+		"`--overnight=false` or `overnight: false`", words.Count(len(moved), "day"), someOf(moved))
 }
 
-// weeklyOpens returns how long after the calendar's open most weeks have their
-// first price, how many do so, and the Mondays of those that are an hour off.
-func (in *instrument) weeklyOpens(s *Settings) (usual time.Duration, weeks int, moved []string) {
-	const step, early = 30 * time.Minute, 5 * time.Minute
-	mondays := map[time.Duration][]store.Date{}
-	for _, instant := range in.weekOpens {
-		monday := store.DateOf(time.Unix(0, instant).UTC().Add(36 * time.Hour))
-		for monday.Time().Weekday() != time.Monday {
-			monday--
-		}
-		open, _ := in.calendar.Bounds(monday)
-		// The data's first week may have been cut anywhere.
-		if delay := time.Duration(instant - open); delay.Abs() < 15*time.Hour && s.wants(monday) && (instant > in.first || delay < early) {
-			delay = time.Duration(math.Floor(float64(delay+early)/float64(step))) * step
-			mondays[delay] = append(mondays[delay], monday)
+// fillers warns of days whose bars hardly ever move, as some vendors write them while a market is closed.
+func (in *instrument) fillers(days []day) string {
+	moving := func(d *day) float64 { return float64(d.Moves) / float64(max(d.Filled, 1)) }
+	usual := quantile(days, 0.75, moving)
+	var dates []string
+	for i := range days {
+		if d := &days[i]; in.kind == bars && d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8 && usual > 0.25 {
+			dates = append(dates, d.date.String())
 		}
 	}
-	for _, delay := range slices.Sorted(maps.Keys(mondays)) {
-		if n := len(mondays[delay]); n > weeks || n == weeks && delay == 0 {
-			usual, weeks = delay, n
-		}
+	if len(dates) == 0 {
+		return ""
 	}
-	off := slices.Concat(mondays[usual-time.Hour], mondays[usual+time.Hour])
-	// A shift lasts: in a long sample, a lone late week is only a late start.
-	slices.Sort(off)
-	for i, monday := range off {
-		lasts := i > 0 && off[i-1] == monday-7 || i+1 < len(off) && off[i+1] == monday+7
-		if lasts || weeks <= 4 || slices.Contains(mondays[usual-time.Hour], monday) {
-			moved = append(moved, monday.String())
-		}
+	return fmt.Sprintf("%s of flat filler bars, with an rv near 0: %s; to leave out such days, list them, as in %s",
+		words.Count(len(dates), "day"), someOf(dates), advise("trading_day.holidays", dates[0]))
+}
+
+// unfinished warns when the data ends well before its last day does, whose measures are then too low.
+func (in *instrument) unfinished(kept []day) string {
+	last := &kept[len(kept)-1]
+	if len(kept) < 2 || last.date != in.days[len(in.days)-1].date {
+		return ""
 	}
-	return usual, weeks, moved
+	recent := kept[max(len(kept)-23, 0) : len(kept)-1]
+	usualIdle := time.Duration(quantile(recent, 0.75, func(d *day) float64 { return float64(in.idle(d)) }))
+	session := in.calendar.Session(last.date)
+	usual := session.Between(session[0].Start, math.MaxInt64) - usualIdle
+	missing := in.idle(last) - usualIdle
+	if missing < max(usual/20, in.sampling, 3*time.Duration(median(recent, func(d *day) float64 { return float64(d.LongestGap) }))/2) {
+		return ""
+	}
+	if !in.endStamped {
+		usual += in.barLength()
+	}
+	return fmt.Sprintf("the last day, %s, is unfinished: its prices end after %s of %s, so its measures are too low; %s leaves it out",
+		last.date, roughly(usual-missing), roughly(usual), advise("to", (last.date-1).String()))
 }

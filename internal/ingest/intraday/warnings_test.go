@@ -16,7 +16,7 @@ func fxWeeks(t *testing.T, zoneName string) []quote {
 	must(t, err)
 	var rows []quote
 	for _, q := range walk(time.Date(2024, time.February, 3, 0, 0, 0, 0, time.UTC), 12*7*24, time.Hour, 0) {
-		if date, _ := calendar.Locate(q.at.UnixNano()); date.String() != "" {
+		if date, _ := calendar.Next(q.at.UnixNano()); calendar.Trades(date) {
 			rows = append(rows, quote{q.at.In(zone), q.bid, q.ask})
 		}
 	}

@@ -45,6 +45,12 @@ func IsStamp(cell string) bool {
 	return ok
 }
 
+// IsTimeOfDay reports whether a cell is a time with colons and without a date.
+func IsTimeOfDay(cell string) bool {
+	_, ok := ParseTime(cell)
+	return ok && strings.Contains(cell, ":")
+}
+
 // StampReader reads stamps. It remembers the last date, which most rows share.
 type StampReader struct {
 	Order Order

@@ -1,0 +1,102 @@
+package intraday
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/volgrid/volgrid/internal/tabular/text"
+)
+
+// exclusion is why a row's code keeps it from being a price.
+type exclusion int
+
+const (
+	included exclusion = iota
+	notATrade
+	corrected
+	irregular
+	exclusions // how many there are
+)
+
+// codeRule drops the rows with some codes in a column.
+type codeRule struct {
+	column int
+	keeps  func(code string) bool
+	reason exclusion
+}
+
+func (l *priceTable) exclusionOf(cell func(column int) string) exclusion {
+	for _, rule := range l.rules {
+		if !rule.keeps(text.Trim(unquote(cell(rule.column)))) {
+			return rule.reason
+		}
+	}
+	return included
+}
+
+var (
+	correctionNames = strings.Fields("corr trcorr correction tradecorrectionindicator")
+	conditionNames  = strings.Fields("cond trscond salecondition conditions")
+)
+
+// addCleaningRules keeps the trades that were never corrected and were regular sales: rules T1 and T2
+// of Barndorff-Nielsen, Hansen, Lunde and Shephard (2009), with the codes that R's highfrequency keeps.
+func (l *priceTable) addCleaningRules() {
+	if column := findName(l.header, correctionNames...); column != absent {
+		keeps := func(code string) bool { return strings.Trim(code, "0.") == "" || text.IsMissing(code) }
+		l.rules = append(l.rules, codeRule{column, keeps, corrected})
+	}
+	column := findName(l.header, conditionNames...)
+	if column != absent && l.vendor == taq.vendor {
+		// Regular (also * and 0 in old files), automatic, intermarket sweep, odd lot.
+		keeps := func(code string) bool {
+			return strings.Trim(code, " @*0EFI") == "" || text.IsMissing(code) && len(code) > 1
+		}
+		l.rules = append(l.rules, codeRule{column, keeps, irregular})
+	}
+	if column != absent && l.vendor == polygon.vendor {
+		// Polygon's numbers for the same, and for a trade that is exempt from the trade-through rule.
+		isIrregular := func(code string) bool { return !slices.Contains([]string{"0", "3", "14", "37", "41"}, code) }
+		keeps := func(codes string) bool {
+			return !slices.ContainsFunc(strings.FieldsFunc(codes, func(c rune) bool { return c < '0' || c > '9' }), isIrregular)
+		}
+		l.rules = append(l.rules, codeRule{column, keeps, irregular})
+	}
+}
+
+// What happens to an order in a book, as vendors spell it.
+var (
+	orderEvents = strings.Fields("a add added new insert c cancel cancelled canceled d delete remove m modify amend " +
+		"u update change replace r clear f fill n none")
+	tradeEvents = strings.Fields("t trade e execute executed execution match")
+)
+
+// eventColumn returns a column that says what happened to an order, so that a price in its row is
+// mostly not one at which anything was traded.
+func (l *priceTable) eventColumn(s *sample) int {
+	if l.header == nil || l.vendor == taq.vendor {
+		return absent
+	}
+	for column, heading := range l.header[:l.width] {
+		orders, letters := 0, 0
+		isEvent := func(cell string) bool {
+			if cell = strings.ToLower(cell); len(cell) == 1 {
+				letters++
+			}
+			if slices.Contains(orderEvents, cell) {
+				orders++
+				return true
+			}
+			return slices.Contains(tradeEvents, cell)
+		}
+		// Single letters could be venues or conditions, so they need a heading or Add and Cancel to go by.
+		isNamed := slices.Contains(strings.Fields("action event eventtype type msgtype messagetype op"), simplify(heading))
+		lacks := func(code string) bool { return s.all(column, func(cell string) bool { return cell != code }) }
+		if s.all(column, isEvent) && orders > 0 && (letters == 0 || isNamed || !lacks("A") && !lacks("C") && lacks("N")) {
+			return column
+		}
+	}
+	return absent
+}
+
+func isTradeEvent(code string) bool { return slices.Contains(tradeEvents, strings.ToLower(code)) }

@@ -1,0 +1,243 @@
+package intraday
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/volgrid/volgrid/internal/evidence"
+	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
+	"github.com/volgrid/volgrid/internal/tabular/text"
+	"github.com/volgrid/volgrid/store"
+)
+
+// A label is a column that may tell instruments apart, whatever its heading. The first rows cannot settle
+// that, since a file may be sorted by it. So rows are kept apart by their labels, and joined again unless
+// their prices prove to be those of different instruments.
+
+const maxLabels = 6
+
+// labelledPrice is a row under one value of a label.
+type labelledPrice struct {
+	time  int64
+	price float64
+	label string
+}
+
+// areInstruments reports whether the values of a label, in rows in order of time, are different
+// instruments: prices leap where the label changes, or each value has a bar of its own at each time.
+func areInstruments(rows []labelledPrice, mayBeBars bool) bool {
+	var leaps, steps []float64
+	latest := map[string]labelledPrice{}
+	shared, repeated := 0, 0
+	for i, row := range rows {
+		if own, ok := latest[row.label]; ok && own.price != row.price {
+			steps = append(steps, math.Abs(math.Log(row.price/own.price)))
+			if own.time == row.time {
+				repeated++
+			}
+		}
+		latest[row.label] = row
+		if i > 0 && rows[i-1].label != row.label {
+			leaps = append(leaps, math.Abs(math.Log(row.price/rows[i-1].price)))
+			if rows[i-1].time == row.time && rows[i-1].price != row.price {
+				shared++
+			}
+		}
+	}
+	if mayBeBars && shared >= 2 && 4*shared >= len(leaps) && 10*repeated <= shared {
+		return true
+	}
+	// Buys and sells lie a spread apart, which is a few steps.
+	least := max(8*evidence.Median(steps), 0.001)
+	switch {
+	case steps == nil:
+		least = 0.02
+	case len(leaps) < 3:
+		least = max(3*least, 0.05)
+	}
+	return evidence.Median(leaps) > least
+}
+
+// namesInstruments reports whether a heading needs no evidence.
+func namesInstruments(heading string) bool {
+	return tabular.PairRank(heading) >= 2 || strings.HasSuffix(simplify(heading), "suffix")
+}
+
+// findLabels chooses the columns of names or codes that have not varied yet, or that already split the rows.
+func (l *priceTable) findLabels(s *sample) {
+	for column := range min(l.width, evidenceColumns) {
+		heading := l.title(column)
+		if len(s.rows) == 0 || len(l.labels) == maxLabels || !l.isFree(column) || isPriceName(heading) {
+			continue
+		}
+		first := s.rows[0].Cells[column]
+		isConstant := s.all(column, func(cell string) bool { return cell == first })
+		isCode := s.all(column, func(cell string) bool {
+			return text.AllDigits(cell) && (len(cell) == len(first) && len(cell) >= 4 || tabular.PairRank(heading) > 0)
+		})
+		switch _, isDate := text.ParseDate(first); {
+		case namesInstruments(heading):
+		case s.numbers[column] != nil && !isCode, isDate, len(first) > 8 && text.IsStamp(first):
+			continue
+		case !isConstant && !l.splitsSample(s, column), isConstant && first == "":
+			continue
+		}
+		l.labels = append(l.labels, column)
+	}
+}
+
+// splitsSample tries a label on each column that could be the price.
+func (l *priceTable) splitsSample(s *sample, label int) bool {
+	var rows []labelledPrice
+	for column, values := range s.numbers {
+		rows = rows[:0]
+		for i, price := range values {
+			if cells := s.rows[i].Cells; price > 0 && column != label &&
+				(l.pair == absent || cells[l.pair] == s.rows[0].Cells[l.pair]) {
+				rows = append(rows, labelledPrice{s.times[i], price, cells[label]})
+			}
+		}
+		// Numbers that seldom recur are volumes, unless a whole market shares the first stamp.
+		isCode := 2*distinctLabels(rows) <= len(rows) || s.times[0] == s.times[len(s.times)-1]
+		if (s.numbers[label] == nil || isCode) && areInstruments(rows, true) {
+			return true
+		}
+	}
+	return false
+}
+
+func distinctLabels(rows []labelledPrice) int {
+	labels := map[string]bool{}
+	for _, row := range rows {
+		labels[row.label] = true
+	}
+	return len(labels)
+}
+
+// label is a heading, and a row's value below it.
+type label struct{ heading, value string }
+
+// streamName is what the rows of one stream share.
+type streamName struct {
+	pairName
+	labels [maxLabels]label
+}
+
+func (n streamName) value(heading string) string {
+	if at := slices.IndexFunc(n.labels[:], func(l label) bool { return l.heading == heading }); at >= 0 {
+		return n.labels[at].value
+	}
+	return ""
+}
+
+// joinStreams returns what was read by instrument.
+func (j *job) joinStreams(ctx context.Context) (map[pairName]*tally, error) {
+	groups := map[pairName][]streamName{}
+	for _, name := range slices.SortedFunc(maps.Keys(j.found), func(a, b streamName) int {
+		return cmp.Or(strings.Compare(a.name, b.name), slices.CompareFunc(a.labels[:], b.labels[:], func(a, b label) int {
+			return cmp.Or(strings.Compare(a.heading, b.heading), strings.Compare(a.value, b.value))
+		}))
+	}) {
+		groups[name.pairName] = append(groups[name.pairName], name)
+	}
+	joined := map[pairName]*tally{}
+	for _, pair := range slices.SortedFunc(maps.Keys(groups), comparePairs) {
+		if err := j.split(ctx, pair, groups[pair], joined); err != nil {
+			return nil, err
+		}
+	}
+	return joined, nil
+}
+
+// split adds the streams of a pair to joined, apart by each label that proves to tell instruments.
+func (j *job) split(ctx context.Context, pair pairName, streams []streamName, joined map[pairName]*tally) error {
+	var headings []string
+	for _, stream := range streams {
+		for _, l := range stream.labels {
+			if l.value != streams[0].value(l.heading) && !slices.Contains(headings, l.heading) {
+				headings = append(headings, l.heading)
+			}
+		}
+	}
+	slices.SortStableFunc(headings, func(a, b string) int { return tabular.PairRank(b) - tabular.PairRank(a) })
+	for _, heading := range headings {
+		byValue := map[string][]streamName{}
+		for _, stream := range streams {
+			byValue[stream.value(heading)] = append(byValue[stream.value(heading)], stream)
+		}
+		rows, err := j.sharedDay(ctx, byValue)
+		if err != nil {
+			return err
+		}
+		if !namesInstruments(heading) && !areInstruments(rows, j.found[streams[0]].kind == bars) {
+			continue
+		}
+		j.readings[fmt.Sprintf("%q tells the pairs apart; %s joins them", heading, adviseColumns("pair", noColumn))] = true
+		for _, value := range slices.Sorted(maps.Keys(byValue)) {
+			part := pairName{name: pairOfCell(value), certain: true}
+			if pair.certain || value == "" {
+				part.name = strings.TrimSuffix(pair.name+"."+value, ".")
+			}
+			if err := j.split(ctx, part, byValue[value], joined); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	for _, stream := range streams {
+		if joined[pair] == nil {
+			joined[pair] = j.found[stream]
+		} else if err := joined[pair].merge(pair.name, j.found[stream]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sharedDay returns some prices of the day on which the most values of a label have any.
+func (j *job) sharedDay(ctx context.Context, byValue map[string][]streamName) ([]labelledPrice, error) {
+	const mostValues, mostBlocks = 8, 16
+	days := map[store.Date]map[string][]block{}
+	best := store.NoDate
+	for value, streams := range byValue {
+		for _, stream := range streams {
+			for _, b := range j.found[stream].blocks {
+				if days[b.date] == nil {
+					days[b.date] = map[string][]block{}
+				}
+				days[b.date][value] = append(days[b.date][value], b)
+			}
+		}
+	}
+	for _, date := range slices.Sorted(maps.Keys(days)) {
+		if len(days[date]) > len(days[best]) {
+			best = date
+		}
+	}
+	var rows []labelledPrice
+	merger := &merger{spool: j.spool}
+	values := slices.Sorted(maps.Keys(days[best]))
+	for _, value := range values[:min(len(values), mostValues)] {
+		blocks := days[best][value]
+		slices.SortFunc(blocks, compareBlocks)
+		err := merger.ticks(ctx, spread(blocks, mostBlocks))(func(ticks []realized.Tick) error {
+			for _, tick := range ticks {
+				if tick.Bid > 0 && tick.Ask > 0 {
+					rows = append(rows, labelledPrice{tick.Time, (tick.Bid + tick.Ask) / 2, value})
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b labelledPrice) int { return cmp.Compare(a.time, b.time) })
+	return rows, nil
+}

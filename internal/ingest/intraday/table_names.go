@@ -1,0 +1,171 @@
+package intraday
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/volgrid/volgrid/internal/evidence"
+)
+
+// Headings as simplify leaves them, the preferred ones first.
+var (
+	timeNames = strings.Fields("datetime timestamp dt time timem gmttime localtime opentime utc timeutc datetimeutc " +
+		"timestamputc tsevent ts t transacttime tradetime ratedatetime unix epoch date zeit uhrzeit heure hora")
+	dateNames  = strings.Fields("date day tradedate dtyyyymmdd datum fecha data")
+	pairNames  = strings.Fields("pair symbol ticker symroot sym instrument currencypair")
+	closeNames = strings.Fields("close closeprice closelast schluss schlusskurs clôture cierre")
+	priceNames = strings.Fields("price tradeprice mid midprice midquote kurs preis prix precio")
+	lastNames  = strings.Fields("last lastprice px rate")
+	bidNames   = strings.Fields("bid bidprice bidpx bestbid bestbidprice ratebid bidpx00")
+	askNames   = strings.Fields("ask askprice askpx bestask bestaskprice rateask askpx00 ofr offer offerprice")
+	openNames  = strings.Fields("open openprice o")
+
+	notPriceNames = strings.Fields("volume size rv")
+)
+
+// priceChoice is the headings that can give a price, and those of the open that goes with it.
+type priceChoice struct {
+	kind             kind
+	bid, ask         []string
+	openBid, openAsk []string
+}
+
+// priceChoices are in order of preference.
+var priceChoices = []priceChoice{
+	{bars, closeNames, closeNames, openNames, openNames},
+	{bars, []string{"adjclose"}, []string{"adjclose"}, []string{"adjopen"}, []string{"adjopen"}},
+	{bars, []string{"midclose"}, []string{"midclose"}, []string{"midopen"}, []string{"midopen"}},
+	{bars, []string{"bidclose", "closebid", "bidc"}, []string{"askclose", "closeask", "askc"},
+		[]string{"bidopen", "openbid", "bido"}, []string{"askopen", "openask", "asko"}},
+	{trades, priceNames, priceNames, openNames, openNames},
+	{quotes, bidNames, askNames, nil, nil},
+	{trades, lastNames, lastNames, openNames, openNames},
+	{bars, []string{"c"}, []string{"c"}, openNames, openNames},
+}
+
+// simplify keeps a heading's letters and digits, in lower case, up to a remark in brackets.
+func simplify(heading string) string {
+	if at := strings.IndexAny(heading, "(["); at > 0 {
+		heading = heading[:at]
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, heading)
+}
+
+// findName returns the column with the first of names that a header has.
+func findName(header []string, names ...string) int {
+	column, rank := absent, len(names)
+	for i, heading := range header {
+		if r := slices.Index(names, simplify(heading)); r >= 0 && r < rank {
+			column, rank = i, r
+		}
+	}
+	return column
+}
+
+func isIndexName(heading string) bool {
+	return slices.Contains([]string{"", "index", "unnamed0", "indexlevel0"}, simplify(heading))
+}
+
+func isPriceName(heading string) bool {
+	name := simplify(heading)
+	return slices.ContainsFunc(priceChoices, func(c priceChoice) bool {
+		return slices.Contains(c.bid, name) || slices.Contains(c.ask, name) || slices.Contains(c.openBid, name)
+	})
+}
+
+// orNamed returns a column that is known, or else the free one with the first of some names.
+func (l *priceTable) orNamed(column int, names []string) int {
+	if column == absent {
+		if column = findName(l.header, names...); column != absent && !l.isFree(column) {
+			return absent
+		}
+	}
+	return column
+}
+
+// findNamedPrices takes the first of priceChoices that the header has and whose values move, or else the
+// first that it has. It refuses one whose values contradict it.
+func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) error {
+	var chosen *priceChoice
+	for i, choice := range priceChoices {
+		bid, ask := l.orNamed(absent, choice.bid), l.orNamed(absent, choice.ask)
+		if bid == absent || ask == absent || s.numbers[bid] == nil && choice.bid[0] == "c" {
+			continue
+		}
+		// Snapshots of a market carry yesterday's close, or zero, beside the last price.
+		moves := !math.IsNaN(s.profile(bid).Step)
+		if chosen == nil || moves && len(s.single) >= fewestRows && !(isBar && bar.Close == findName(l.header, chosen.bid...)) {
+			chosen = &priceChoices[i]
+		}
+		if moves {
+			break
+		}
+	}
+	if chosen == nil {
+		return nil
+	}
+	bid, ask := l.orNamed(absent, chosen.bid), l.orNamed(absent, chosen.ask)
+	if twin := findName(l.header[bid+1:], simplify(l.header[bid])); twin != absent {
+		return fmt.Errorf("columns %d and %d are both headed %q; choose one, as in %s", bid+1, bid+twin+2, l.header[bid],
+			adviseColumns(chosen.kind.role(), strconv.Itoa(bid+1)))
+	}
+	named := evidence.Bar{Open: l.orNamed(absent, chosen.openBid), High: findName(l.header, "high"),
+		Low: findName(l.header, "low"), Close: bid}
+	hasRange := named.High != absent && named.Low != absent
+	l.setPrices(chosen.kind, bid, ask)
+	if chosen.kind == trades && (hasRange || isBar && bar.Close == bid && s.areWholeMinutes()) {
+		l.kind = bars
+	}
+	if open := l.orNamed(absent, chosen.openAsk); l.kind == bars && l.openBid == absent && named.Open != absent &&
+		open != absent && s.areNear(bid, named.Open, 0.5) {
+		l.openBid, l.openAsk = named.Open, open
+	}
+
+	doubt := ""
+	switch p := s.profile(bid); {
+	case len(s.single) < fewestRows:
+	case p.Step > 2*largestPriceStep && p.Spread > largestPriceStep && p.Roughness > 1:
+		doubt = "leaps from row to row, as a size does or as the prices of several instruments do"
+	case ask != bid && s.share(bid, ask, func(b, a float64) bool { return a < 3*b && b < 3*a }) < 0.5:
+		doubt = "is nowhere near " + l.heading(ask)
+	case hasRange && named.Open != absent && slices.Contains(closeNames, simplify(l.header[bid])) && p.N > 0 && !s.encloses(named):
+		doubt = "and the open do not lie between the high and the low"
+	case isBar && bar.Close == named.Open && evidence.OpenFollowsClose(s.series(bid), s.series(named.Open)):
+		doubt = "follows the last row's " + l.headings([]int{named.Open}) + ", as an open would"
+	}
+	if doubt == "" {
+		return nil
+	}
+	advice := l.advise(l.kind.role(), bid)
+	if isBar {
+		advice = l.advise("close", bar.Close)
+	}
+	return fmt.Errorf("%s %s; say which column it is, as in %s, and which holds the pair if there are several",
+		l.heading(bid), doubt, advice)
+}
+
+// applyEvents keeps the prices of orders from passing for those of trades. It measures the best quotes
+// where the rows have them, and else the trades alone.
+func (l *priceTable) applyEvents(first *sample, s *Settings) {
+	events := l.eventColumn(first)
+	bid, ask := l.orNamed(absent, bidNames), l.orNamed(absent, askNames)
+	if events != absent && bid == absent && ask == absent {
+		bid, ask = first.findQuote(l.bid)
+	}
+	switch {
+	case events == absent:
+	case bid != absent && ask != absent && s.Columns["price"] == "":
+		l.setPrices(quotes, bid, ask)
+	case !strings.HasPrefix(simplify(l.header[l.bid]), "mid"): // a mid-quote is a price after any event
+		l.rules = append(l.rules, codeRule{events, isTradeEvent, notATrade})
+	}
+}

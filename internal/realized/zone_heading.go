@@ -1,0 +1,54 @@
+package realized
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+)
+
+var (
+	// [G] is how Refinitiv's tick history marks GMT.
+	utcInHeading  = regexp.MustCompile(`(?:UTC|GMT) ?([+-][0-9:]+)?|\[G\]`)
+	areaInHeading = regexp.MustCompile(`(?i)(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[A-Z_/]+`)
+	wordInHeading = regexp.MustCompile(`NEW[ _]YORK|HONG[ _]KONG|[A-Z]+`)
+)
+
+// ZonesInHeading returns the zone that the heading of a column of stamps names, as "Time (ET)" or
+// "time_utc+8" does. It returns none, or several for a name such as CST.
+func ZonesInHeading(heading string) []*time.Location {
+	upper := strings.ToUpper(strings.ReplaceAll(heading, "\u2212", "-"))
+	names := areaInHeading.FindAllString(heading, 1)
+	if match := utcInHeading.FindStringSubmatch(upper); names == nil && match != nil {
+		names = []string{"UTC" + match[1]}
+	}
+	words := wordInHeading.FindAllString(upper, -1)
+	for i, word := range words {
+		// Two letters amid other words are a word: "date et heure".
+		if names == nil && (len(word) > 2 || i == 0 || i == len(words)-1) {
+			names = zonesCalled(strings.ReplaceAll(word, " ", "_"))
+		}
+	}
+	if names == nil && strings.Contains(heading, "北京") { // Beijing time
+		names = []string{"Asia/Shanghai"}
+	}
+	var zones []*time.Location
+	for _, name := range names {
+		if zone, err := LoadZone(name); err == nil {
+			zones = append(zones, zone)
+		}
+	}
+	return zones
+}
+
+// zonesCalled returns the zones that people mean by an abbreviation or a city, in upper case.
+func zonesCalled(word string) []string {
+	zones := map[string][]string{"CET": {"Europe/Berlin"}, "EET": {"Europe/Athens"}}[word] // zones of their own too
+	for _, place := range places {
+		_, city, _ := strings.Cut(strings.ToUpper(place.zone), "/")
+		if word == city || slices.Contains(strings.Fields(place.abbreviations), word) {
+			zones = append(zones, place.zone)
+		}
+	}
+	return zones
+}
