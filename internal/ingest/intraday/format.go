@@ -42,8 +42,7 @@ func recognize(l *priceTable, rows []text.Record) format {
 		f = binance
 	case has("siptimestamp") && has("tape"): // of shares; its other markets have other hours and codes
 		f = polygon
-	case has("ex", "exchange") && has("ofr", "bidsiz", "cond", "corr", "salecondition"),
-		has("symroot", "trscond", "trcorr"), has("cond") && has("corr"):
+	case isTAQ(l.header):
 		f = taq
 	case has("gmttime", "localtime", "askvolume") && hasShape(date, "00.00.0000"),
 		has("timestamp") && has("askprice") && has("bidprice") && l.pair == absent && l.ask < l.bid:
@@ -68,6 +67,12 @@ func recognizeBare(l *priceTable, rows []text.Record) format {
 		return binance
 	}
 	return format{}
+}
+
+func isTAQ(header []string) bool {
+	has := func(names ...string) bool { return findName(header, names...) != absent }
+	return has("ex", "exchange") && has("ofr", "bidsiz", "cond", "corr", "salecondition") ||
+		has("symroot", "trscond", "trcorr") || has("cond") && has("corr")
 }
 
 // isBinanceTrade recognizes a trade's number, its price and size, more numbers, the time and flags.

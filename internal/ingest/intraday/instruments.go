@@ -83,6 +83,8 @@ func (l *priceTable) findLabels(s *sample) {
 		})
 		switch _, isDate := text.ParseDate(first); {
 		case namesInstruments(heading):
+		case l.pair != absent && isTAQ(l.header): // its venues quote far apart before the open
+			continue
 		case s.numbers[column] != nil && !isCode, isDate, len(first) > 8 && text.IsStamp(first):
 			continue
 		case !isConstant && !l.splitsSample(s, column), isConstant && first == "":

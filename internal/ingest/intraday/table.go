@@ -96,14 +96,16 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 		}
 		l.header, l.width = header, filledWidth(header)
 	}
-	rows = slices.DeleteFunc(slices.Clone(rows), func(r text.Record) bool { return len(r.Cells) < l.width })
-	if rows = slices.DeleteFunc(rows[:min(len(rows), evidenceRows)], func(r text.Record) bool { return !isRow(r) }); len(rows) == 0 {
+	rows = slices.Clone(rows[:min(len(rows), evidenceRows)])
+	rows = slices.DeleteFunc(rows, func(r text.Record) bool { return len(r.Cells) < l.width })
+	some := slices.DeleteFunc(slices.Clone(spread(rows, 24)), func(r text.Record) bool { return !isRow(r) })
+	if len(some) == 0 {
 		return nil, nil, fmt.Errorf("the rows have fewer cells than the header's %d", l.width)
 	}
 	if err := l.takeGiven(s.Columns); err != nil {
 		return nil, nil, err
 	}
-	if err := l.findTime(rows, path); err != nil {
+	if err := l.findTime(some, path); err != nil {
 		return nil, nil, err
 	}
 	l.findTimeDigits(records[firstRow:])
@@ -116,7 +118,7 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 	}
 	isSingle := strings.EqualFold(s.Columns["pair"], noColumn)
 	if l.pair == absent && !isSingle {
-		l.findPair(rows)
+		l.findPair(some)
 	}
 	first := l.newSample(rows)
 	if len(first.rows) == 0 {

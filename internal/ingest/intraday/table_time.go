@@ -14,7 +14,6 @@ import (
 
 // findTime places the stamp: in one column, or as a date and a time of day.
 func (l *priceTable) findTime(rows []text.Record, path string) error {
-	rows = spread(rows, 50)
 	holds := func(test func(string) bool) func(int) bool {
 		return func(column int) bool { return most(rows, func(cells []string) bool { return test(cells[column]) }) }
 	}
