@@ -26,9 +26,9 @@ func newMeasureCommand() *cobra.Command {
 tpq, medrv, rk, tsrv, ret, close and n.
 
 Formats are recognized by content: HistData, Dukascopy, TrueFX, MetaTrader,
-Binance, TAQ, and any table with a time and a price, or a bid and an ask. Files
-may be zipped or gzipped, overlap and come in any order; a folder stands for the
-files below it. The flags are the keys of a spec's data entry.`,
+Binance, TAQ, Polygon, LOBSTER, and any table with a time and a price, or a bid
+and an ask. Files may be packed, overlap and come in any order; a folder stands
+for the files below it, and - for standard input. The flags are the keys of a spec's data entry.`,
 		Example: `  volgrid measure HISTDATA_COM_ASCII_EURUSD_M1*.zip --out eurusd.csv
   volgrid measure trades.csv.gz --zone Europe/London --open 08:00 --close 16:30 --out daily.parquet`,
 		Args: someArguments(1, anyNumber),

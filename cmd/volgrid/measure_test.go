@@ -63,7 +63,9 @@ func TestMeasureFlagsMirrorTheKeys(t *testing.T) {
 		{[]string{"--columns", "close=other", "--from", "2024-01-18"}, "7,24"},
 		{[]string{"--zone", "UTC", "--open", "08:00", "--close", "12:00", "--holidays", "01-16,2024-01-17"}, "102,3 102,3"},
 		{[]string{"--trading-day", "{zone: UTC, open: '08:00', close: 12:00, holidays: [01-16, 01-17]}"}, "102,3 102,3"},
-		{[]string{"--trading-day", "nyse", "--trading-day.close", "13:00", "--clock", "-06:00", "--no-cache"}, "102,2 102,2 102,2 102,2"},
+		{[]string{"--trading-day", "nyse", "--trading-day.close", "13:00", "--clock", "-06:00", "--no-cache"}, "102,2 102,2 102,2"},
+		{[]string{"--zone", "UTC", "--to", "2024-01-15", "--breaks", "02:00-04:00,10:00-11:00"}, "102,20"},
+		{[]string{"--to", "2024-01-15", "--trading-day", "{breaks: [02:00-04:00, '10:00-11:00'], zone: UTC}"}, "102,20"},
 	} {
 		var got []string
 		for _, row := range evalRecords(t, succeed(t, append([]string{"measure", "bars.csv", "--out", "-"}, c.flags...)...)) {

@@ -109,7 +109,7 @@ func FindHeader(records []text.Record, options Options) (header []string, first 
 	isSpelled := func(cell string) bool { return text.IsStamp(cell) && (isDate(cell) || !text.IsNumber(cell)) }
 	isCount := func(cell string) bool { return text.CountDigits(cell) > 8 && text.IsStamp(cell) }
 	// A price can pass for a spreadsheet's count of days, so that comes last.
-	for _, isKey := range []func(string) bool{isSpelled, isCount, text.IsStamp} {
+	for _, isKey := range []func(string) bool{isSpelled, isCount, text.IsTimeOfDay, text.IsStamp} {
 		if o := (&outline{key: g.keyColumn(isKey), isKey: isKey}); o.key >= 0 {
 			o.first = g.firstDatedRow(o)
 			if at := t.findHeader(g, o); at >= 0 && !startsWithDigit(cellAt(records[at], o.key)) {
