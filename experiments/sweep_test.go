@@ -10,8 +10,8 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// requireVerdict checks the row that holds a sweep's best cell against a benchmark.
-func requireVerdict(t *testing.T, folder *store.Run, options compare.Options, pair string, horizon int) {
+// requireSPA checks the row that holds a sweep's best cell against a benchmark.
+func requireSPA(t *testing.T, folder *store.Run, options compare.Options, pair string, horizon int) {
 	t.Helper()
 	s := score(t, folder, options, pair, horizon, eval.QLIKE)
 	spa, err := s.SPA(t.Context())
@@ -21,8 +21,23 @@ func requireVerdict(t *testing.T, folder *store.Run, options compare.Options, pa
 		decimals(4, s.Ratio(best, s.Reference)), decimals(3, spa.PValue), decimals(3, spa.Rivals[best].PValue))
 }
 
+// requireVerdicts checks the rows of the single pairs' verdicts.
+func requireVerdicts(t *testing.T, folder *store.Run, options compare.Options) {
+	t.Helper()
+	options.Workers = 2
+	study, err := compare.Open(folder, options)
+	must(t, err)
+	summary, err := study.Summarize(t.Context(), compare.Scope{Losses: []eval.Loss{eval.QLIKE}})
+	must(t, err)
+	for _, g := range summary.Groups {
+		v := g.Verdict
+		requireRow(t, g.Pair, strconv.Itoa(g.Horizon), strconv.Itoa(len(g.Entries)), v.Reference.Label,
+			decimals(3, v.HindsightRatio), decimals(3, v.RealtimeRatio), decimals(3, v.PValue), string(v.Outcome))
+	}
+}
+
 func TestWindowByKappaSweep(t *testing.T) {
-	folder := run(t, "overnight.yaml", onMinuteBars(t, "horizons=1", "rules=tscv"))
+	folder := run(t, "overnight.yaml", onMinuteBars(t, "rules=tscv"))
 	for _, pair := range fxPairs {
 		s := score(t, folder, compare.Options{}, pair, 1, eval.QLIKE)
 		for _, model := range []string{"har", "hexp kappa=0.8", "hexp kappa=0.94", "lasso-hexp kappa=0.8", "lasso-hexp kappa=0.94", "lasso-hexp kappa=0.98"} {
@@ -32,10 +47,11 @@ func TestWindowByKappaSweep(t *testing.T) {
 			}
 			requireRow(t, row...)
 		}
-		requireVerdict(t, folder, compare.Options{}, pair, 1)
-		requireVerdict(t, folder, compare.Options{Benchmark: "har window=1000"}, pair, 1)
-		requireVerdict(t, folder, compare.Options{Where: []compare.Condition{{Key: "window", Values: []string{"1000"}}}}, pair, 1)
 	}
+	oneDay := compare.Condition{Key: "horizon", Values: []string{"1"}}
+	requireVerdicts(t, folder, compare.Options{})
+	requireVerdicts(t, folder, compare.Options{Benchmark: "har window=1000", Where: []compare.Condition{oneDay}})
+	requireVerdicts(t, folder, compare.Options{Where: []compare.Condition{oneDay, {Key: "window", Values: []string{"1000"}}}})
 }
 
 func TestWholeSweep(t *testing.T) {
@@ -45,7 +61,7 @@ func TestWholeSweep(t *testing.T) {
 	folder := run(t, "overnight.yaml", onMinuteBars(t))
 	for _, pair := range fxPairs {
 		for _, horizon := range []int{1, 5, 22} {
-			requireVerdict(t, folder, compare.Options{}, pair, horizon)
+			requireSPA(t, folder, compare.Options{}, pair, horizon)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 	}
 	loss, where := LossName(choose.Loss), "In hindsight"
 	if v.Pair == "" {
-		where = "In the median pair, and in hindsight,"
+		where = "In hindsight, in the median pair,"
 	}
 	hindsight := fmt.Sprintf("%s the best cell had %s %s than the benchmark's best.", where, change(v.HindsightRatio), loss)
 	if v.HindsightRatio == 1 {
@@ -89,11 +89,15 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 		}
 	}
 	next := ""
-	if favourite, pairs := p.Favourite(); favourite != nil {
+	switch favourite, pairs := p.Favourite(); {
+	case p.Verdict.Outcome == compare.NoGain:
+		next = "Nothing here speaks for leaving the benchmark."
+	case pairs == len(p.Groups):
+		next = "Use next: " + favourite.Label + "."
+	case pairs > 1:
 		next = fmt.Sprintf("Use next: each pair's leader, which is %s in %d of %d.", favourite.Label, pairs, len(p.Groups))
-		if p.Verdict.Outcome == compare.NoGain {
-			next = fmt.Sprintf("Nothing here speaks for leaving the benchmark; %s now leads in %d of %d.", favourite.Label, pairs, len(p.Groups))
-		}
+	case pairs == 1:
+		next = "Use next: each pair's own leader."
 	}
 	return join(Explain(&p.Verdict, choose), "By pair: "+strings.Join(counts, ", ")+".", next)
 }
@@ -134,6 +138,8 @@ func PoolName(p *compare.Pool) string {
 		return p.Name + " (" + words.Count(len(p.Groups), "pair") + ")"
 	case len(p.Groups) == 1:
 		return p.Groups[0].Pair
+	case len(p.Groups) == 2:
+		return "both pairs"
 	default:
 		return "all " + words.Count(len(p.Groups), "pair")
 	}
