@@ -1,5 +1,5 @@
 # Harrieder's models over window x kappa x rule. Does any setting beat HAR, once the search is allowed for?
-# `volgrid plan` says how long it takes; `volgrid eval --test spa` answers. See docs/replication.md.
+# `volgrid plan` says how long it takes; the verdict that ends the run answers. See docs/replication.md.
 name: overnight
 data:
   - path: histdata/*.zip          # HistData.com's one-minute bars, a zip for each pair and year
