@@ -23,6 +23,7 @@ func Median(values []float64) float64 {
 type Profile struct {
 	N        int
 	Negative float64 // the share of values
+	Flips    float64 // the share of values whose sign is not the last one's
 	Whole    bool    // no value has a fraction
 	Least    float64
 	Level    float64 // the median of the absolute values
@@ -35,12 +36,12 @@ type Profile struct {
 	Roughness float64
 }
 
-// ProfileOf returns the profile of a column, or of its last few thousand values.
+// ProfileOf returns the profile of a column, or of its last thousand values.
 func ProfileOf(values []float64) Profile {
-	const most = 4000
+	const most = 1000
 	p := Profile{Whole: true, Least: math.Inf(1)}
 	var logs, steps []float64
-	squares := 0.0
+	squares, next := 0.0, 0.0
 	for i := len(values) - 1; i >= 0 && len(logs) < most; i-- {
 		x := values[i]
 		if x == 0 || math.IsNaN(x) {
@@ -49,6 +50,10 @@ func ProfileOf(values []float64) Profile {
 		if x < 0 {
 			p.Negative++
 		}
+		if x*next < 0 {
+			p.Flips++
+		}
+		next = x
 		p.Whole = p.Whole && x == math.Trunc(x)
 		p.Least = min(p.Least, x)
 		logs = append(logs, math.Log(math.Abs(x)))
@@ -60,6 +65,7 @@ func ProfileOf(values []float64) Profile {
 	}
 	p.N = len(logs)
 	p.Negative /= float64(max(p.N, 1))
+	p.Flips /= float64(max(p.N, 1))
 	p.Level = math.Exp(Median(logs))
 	p.Spread = stat.StdDev(logs, nil)
 	p.Step = Median(steps)
@@ -74,6 +80,9 @@ const (
 	priceStep = 0.025
 )
 
+// cheapest is about the yen in dollars. Daily variances are smaller still, unless they are in percent.
+const cheapest = 0.005
+
 // Wanders reports whether the values move as a level does: by small steps that add up.
 func (p Profile) Wanders() bool {
 	return p.N >= 10 && p.Negative < 0.01 && p.Step < roughStep && p.Roughness < 1
@@ -82,9 +91,8 @@ func (p Profile) Wanders() bool {
 // IsPrice reports whether the values can hardly be anything but a price or an index level. The
 // larger they are, the fewer it takes: a variance of 20 is a volatility of 4.5% a day.
 func (p Profile) IsPrice() bool {
-	const cheapest = 0.005
 	switch {
-	case p.Negative >= 0.01:
+	case p.Negative >= 0.01, p.N >= 20 && p.Roughness > 1.5:
 		return false
 	case p.Level >= 500 && p.N >= 3 && p.Step < priceStep, p.Level >= 20 && p.N >= 8 && p.Step < priceStep:
 		return true
@@ -94,10 +102,21 @@ func (p Profile) IsPrice() bool {
 	return p.Level >= cheapest && p.N >= 20 && p.Step < priceStep && p.Wanders()
 }
 
+// MayBePrice reports whether the steps are a price's, though the values be too few to be sure.
+func (p Profile) MayBePrice() bool {
+	return p.Negative == 0 && p.Step < priceStep && (p.Level >= 20 || p.Level >= cheapest && p.N >= 5)
+}
+
 // IsSigned reports whether too many values are negative for a variance. A kernel or a two-scale
 // estimate has a few.
 func (p Profile) IsSigned() bool {
 	return p.N >= 5 && p.Negative >= 0.2 && p.Negative*float64(p.N) >= 2
+}
+
+// IsReturn reports whether values are of either sign, and one's sign says little of the next one's.
+// The log of a variance may be of either sign too, but keeps it for weeks.
+func (p Profile) IsReturn() bool {
+	return p.IsSigned() && p.Negative <= 0.8 && (p.N < 30 || p.Flips > 0.28)
 }
 
 // IsCount reports whether the values are large whole numbers, as volumes are.
@@ -117,22 +136,6 @@ func (p Profile) IsDeviation() bool {
 // IsKurtosis reports whether the values could be a realized kurtosis, which is 3 or somewhat more.
 func (p Profile) IsKurtosis() bool {
 	return p.N >= 5 && p.Least >= 1 && p.Level > 2 && p.Level < 30 && p.Spread < 0.8
-}
-
-// AreReturns reports whether values are of either sign, and one's sign says little of the next one's.
-// The log of a variance may be of either sign too, but keeps it for weeks.
-func AreReturns(values []float64) bool {
-	p := ProfileOf(values)
-	changes, last := 0, 0.0
-	for _, x := range values {
-		if x != 0 && !math.IsNaN(x) {
-			if x*last < 0 {
-				changes++
-			}
-			last = x
-		}
-	}
-	return p.IsSigned() && p.Negative <= 0.8 && (p.N < 30 || float64(changes) > 0.28*float64(p.N))
 }
 
 // LogCorrelation returns the correlation of the logs of two columns, over the rows where both are positive.

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
@@ -58,4 +59,20 @@ func TestSheets(t *testing.T) {
 	requireRefusal(t, err, ":4:", "#DIV/0!")
 	_, err = load(t, file(t, workbook()))
 	requireRefusal(t, err, "empty")
+}
+
+func TestDamagedAndHugeSheetsAreRefused(t *testing.T) {
+	for sheet, want := range map[string]string{
+		strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 1000): "columns apart",
+		`<row r="2000000000"><c><v>1</v></c></row>`:                 "outside the sheet",
+		`<row><c t="s"><v>7</v></c></row>`:                          "text that is missing",
+		`<row><c><v>1</v></c></row><row><c>`:                        "damaged",
+		`<row><c><v>` + strings.Repeat("1", 5<<20):                  "too long",
+	} {
+		_, err := load(t, file(t, zipOf(
+			"xl/workbook.xml", `<workbook><sheets><sheet name="S" r:id="a"/></sheets></workbook>`,
+			"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Target="s.xml"/></Relationships>`,
+			"xl/s.xml", "<worksheet><sheetData>"+sheet+"</sheetData></worksheet>")))
+		requireRefusal(t, err, want)
+	}
 }

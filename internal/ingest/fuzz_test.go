@@ -39,6 +39,10 @@ func FuzzTable(f *testing.F) {
 		f.Add(save(cleanLong))
 		f.Add(save(cleanWide))
 	}
+	for _, name := range []string{"ABC.csv", "idx_d.csv", "lib.csv", "kurtosis.csv", "dow.csv"} {
+		f.Add(string(must(os.ReadFile("testdata/cases/" + name))))
+	}
+	f.Add(rows("Price,Close,High,Low,Open / Ticker,A,A,A,A / Date,,,, / D1,2,3,1,2 / D2,2,3,1,2"))
 	f.Fuzz(checkTable)
 }
 

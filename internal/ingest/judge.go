@@ -12,9 +12,9 @@ import (
 )
 
 // unlikeVariances says what values are like, if not like variances, and whether that is beyond doubt.
-func unlikeVariances(values []float64) (like string, sure bool) {
-	switch p := evidence.ProfileOf(values); {
-	case evidence.AreReturns(values):
+func unlikeVariances(p evidence.Profile) (like string, sure bool) {
+	switch {
+	case p.IsReturn():
 		return "are of either sign, like returns", true
 	case p.IsSigned():
 		return "are often negative, like logs", true
@@ -22,8 +22,10 @@ func unlikeVariances(values []float64) (like string, sure bool) {
 		return "wander by small steps, like prices or index levels", true
 	case p.IsCount():
 		return "are large whole numbers, like volumes", true
-	case p.N >= 20 && p.Wanders():
+	case p.N >= 20 && p.Wanders(), p.MayBePrice():
 		return "move by small steps, like prices or a smoothed series", false
+	case p.Level > 1e5: // 3% a day, in squared basis points
+		return "are very large, like volumes or amounts", false
 	case p.N >= 20 && p.Whole:
 		return "are whole numbers, like counts or flags", false
 	}
@@ -38,10 +40,15 @@ func (l *layout) judge(parts []*part, columns []int) {
 	}
 	var sound []int
 	likes, sure := make([]string, len(parts)), make([]bool, len(parts))
+	profiles := make([]evidence.Profile, len(parts))
 	for i, p := range parts {
-		if likes[i], sure[i] = unlikeVariances(p.Columns[series.RV]); likes[i] == "" {
+		profiles[i] = evidence.ProfileOf(p.Columns[series.RV])
+		if likes[i], sure[i] = unlikeVariances(profiles[i]); likes[i] == "" {
 			sound = append(sound, columns[i])
 		}
+	}
+	if l.basis == asWide && len(sound) == len(parts) {
+		l.judgeLevels(parts, profiles, columns[0])
 	}
 	for i, p := range parts {
 		header := tabular.Quote(l.Columns[columns[i]].Name)
@@ -53,9 +60,34 @@ func (l *layout) judge(parts []*part, columns []int) {
 			p.warnf("the values in column %s of %s %s, but are taken as variances; `unit: variance` confirms that",
 				header, l.Path, likes[i])
 		case l.entry.unit == "":
-			l.judgeUnit(p, columns[i])
+			l.judgeUnit(p, profiles[i], columns[i])
 		}
 	}
+}
+
+// judgeLevels points out a wide table whose columns are too unlike to be one measure of several pairs.
+func (l *layout) judgeLevels(parts []*part, profiles []evidence.Profile, first int) {
+	const apart = 3000 // a coin's variance over that of a calm exchange rate is less
+	lowest, highest := -1, -1
+	levels := make([]float64, len(parts))
+	for i, p := range profiles {
+		if levels[i] = p.Level; levels[i] > 0 {
+			if lowest < 0 || levels[i] < levels[lowest] {
+				lowest = i
+			}
+			if highest < 0 || levels[i] > levels[highest] {
+				highest = i
+			}
+		}
+	}
+	if lowest < 0 || levels[highest] < apart*levels[lowest] {
+		return
+	}
+	warning := fmt.Sprintf("%s: each column is read as a pair's variance, but %s is about %.2g and %s about %.2g; "+
+		"if they are measures of one pair, name its variance, as in %s; else set `unit: variance`", l.Path,
+		parts[lowest].Pair, levels[lowest], parts[highest].Pair, levels[highest], l.hint(series.RV, first))
+	parts[lowest].warnings = append(parts[lowest].warnings, warning)
+	parts[highest].warnings = append(parts[highest].warnings, warning)
 }
 
 // waysOut says how to read a table in which a column is not the variance that it was taken for.
@@ -75,12 +107,12 @@ func (l *layout) waysOut(column int, sound []int) string {
 }
 
 // judgeUnit points out what may be standard deviations, by the header, the file's name or the values.
-func (l *layout) judgeUnit(p *part, column int) {
+func (l *layout) judgeUnit(p *part, profile evidence.Profile, column int) {
 	header := l.Columns[column].Name
 	isTicker := len(l.wide) > 1 && len(header) <= len("VOL") && header == strings.ToUpper(header)
 	inFileName := slices.ContainsFunc(strings.Split(tabular.Normalize(filepath.Base(l.Path)), "_"), namesRoot)
 	var sign string
-	switch profile := evidence.ProfileOf(p.Columns[series.RV]); {
+	switch {
 	case namesVolatility(header) && !isTicker:
 		sign = "the header " + tabular.Quote(header) + " suggests"
 	case inFileName:

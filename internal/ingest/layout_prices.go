@@ -83,7 +83,9 @@ func (l *layout) takePrices() bool {
 		}
 		return high
 	}
-	if high != nil && low != nil && inner(openKey) != nil && inner(series.Close) != nil && // else reading them will fail
+	// A column with a bad cell is refused when it is read.
+	isFilled := func(values []float64) bool { return slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) }
+	if isFilled(high) && isFilled(low) && isFilled(inner(openKey)) && isFilled(inner(series.Close)) &&
 		!evidence.Encloses(inner(openKey), high, low, inner(series.Close)) {
 		if l.pair == nil && len(given) == 0 && l.isTicker(prices[lowKey]) {
 			return false

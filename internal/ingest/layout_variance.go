@@ -191,15 +191,15 @@ func (l *layout) takeUnnamed() error {
 }
 
 func (l *layout) mayBeVariance(j int) bool {
-	_, sure := unlikeVariances(l.sample(j))
+	_, sure := unlikeVariances(l.profile(j))
 	return !sure
 }
 
 // isTicker reports whether a header such as LOW, OPEN or N stands over variances, and not what it names.
 func (l *layout) isTicker(j int) bool {
 	name := tabular.Normalize(l.Columns[j].Name)
-	return (namesPrice(name) && name != "volume" || name == series.N || name == series.Ret || l.varianceRank(j) > 0 &&
-		l.Columns[j].Name != "BV") && l.profile(j).IsVariance()
+	isShort := namesPrice(name) && name != "volume" || name == series.N || name == series.Ret || name == series.RK
+	return isShort && l.profile(j).IsVariance()
 }
 
 func (l *layout) takeWide(columns []int) {

@@ -1,8 +1,12 @@
 package ingest
 
 import (
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/evidence"
 	"github.com/volgrid/volgrid/internal/realdata"
 )
 
@@ -47,4 +51,33 @@ func TestOxfordManHolesAreWarnedOf(t *testing.T) {
 func TestOxfordManNeedsAChoiceOfVariance(t *testing.T) {
 	_, err := Load(t.Context(), []Source{entry(t, realdata.Path(t, "data", "daily", "oxfordman_spx.csv"))}, Options{})
 	requireRefusal(t, err, "rk_parzen", "columns: {rv: rv5}")
+}
+
+// No stretch of real variances is too short or too calm to be read, in any usual unit.
+func TestRealVariancesAreNeverRefused(t *testing.T) {
+	low := 0
+	for _, name := range []string{"fx_1min.csv", "fx_5min.csv", "sp500_bpq.csv", "oxfordman_rk_long.csv"} {
+		for _, s := range mustLoad(t, entry(t, realdata.Path(t, "data", "daily", name))).Panel {
+			rv := s.Columns["rv"]
+			if days, _ := evidence.Outliers(rv); name == "oxfordman_rk_long.csv" {
+				low += len(days)
+			}
+			for _, length := range []int{3, 5, 8, 12, 20, 60} {
+				for start := 0; start+length <= len(rv); start += 3 * length {
+					for _, unit := range []float64{1, 252, 1e4} {
+						values := slices.Clone(rv[start : start+length])
+						if name != "sp500_bpq.csv" { // which is in percent
+							floats.Scale(unit, values)
+						}
+						if like, sure := unlikeVariances(evidence.ProfileOf(values)); sure {
+							t.Fatalf("%s from %s: %v %s", s.Pair, s.Dates[start], values, like)
+						}
+					}
+				}
+			}
+		}
+	}
+	if low != 18 {
+		t.Errorf("the Oxford-Man kernel has %d low outliers, want 18", low)
+	}
 }

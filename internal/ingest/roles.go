@@ -62,10 +62,10 @@ func (d *Data) settleRoles(parts []*part, regressors map[string]bool) {
 func (d *Data) demoteWide(parts []*part) {
 	votes := map[string]int{}
 	for _, p := range parts {
-		switch values := p.Columns[series.RV]; {
-		case evidence.AreReturns(values):
+		switch profile := evidence.ProfileOf(p.Columns[series.RV]); {
+		case profile.IsReturn():
 			votes[series.Ret]++
-		case evidence.ProfileOf(values).IsPrice():
+		case profile.IsPrice():
 			votes[series.Close]++
 		}
 	}

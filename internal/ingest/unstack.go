@@ -20,10 +20,12 @@ type heading struct{ pair, field string }
 func (r *tableReader) lengthen() error {
 	var own, shared []int
 	for j := range r.Columns {
-		if c := &r.Columns[j]; tabular.HoldsDates(c) || tabular.DateRank(c.Name) > 0 && j == 0 ||
-			!tabular.IsNumeric(c) && !tabular.IsEmpty(c) {
+		switch c := &r.Columns[j]; {
+		case c.Name == "" && tabular.IsEmpty(c):
+		case tabular.HoldsDates(c), j == 0 && (tabular.DateRank(c.Name) > 0 || namesIndex(c.Name)),
+			!tabular.IsNumeric(c) && !tabular.IsEmpty(c):
 			shared = append(shared, j)
-		} else {
+		default:
 			own = append(own, j)
 		}
 	}
@@ -93,6 +95,11 @@ var cuts = []*regexp.Regexp{
 	regexp.MustCompile(`^([^.]+)\.(.+)$`),
 }
 
+// oxfordManFields are the names in the Oxford-Man Institute's first library, whose rv is of five minutes.
+var oxfordManFields = map[string]string{
+	"r": series.Ret, "bv5": series.BPV, "rs5": series.RSNeg, "closeprice": series.Close,
+}
+
 // splitHeaders finds pair and field within each header.
 func (r *tableReader) splitHeaders(own []int) []heading {
 	for _, cut := range cuts {
@@ -113,8 +120,8 @@ func (r *tableReader) splitHeaders(own []int) []heading {
 				continue
 			}
 			for i, h := range headings {
-				if h.field == "r" { // Oxford-Man's return
-					headings[i].field = series.Ret
+				if slices.Contains(fields, "r") && slices.Contains(fields, series.RV) {
+					headings[i].field = cmp.Or(oxfordManFields[h.field], h.field)
 				}
 			}
 			if pairs, _ := axes(headings); pairs != nil {
@@ -166,7 +173,7 @@ func (r *tableReader) crossHeaders(own []int, labels int) []heading {
 
 // hasLevels reports whether the header has more than one full row.
 func (r *tableReader) hasLevels() bool {
-	return slices.ContainsFunc(r.Heads, func(row []string) bool { return row[len(row)-1] != "" })
+	return slices.ContainsFunc(r.Heads, func(row []string) bool { return row[len(row)/2] != "" })
 }
 
 // holdsBar reports whether the columns of the first pair are daily prices.

@@ -37,7 +37,7 @@ var market = func() map[string][]string {
 				"rv": rv, "vol": math.Sqrt(rv), "log": math.Log(rv), "ret": s.Columns[series.Ret][day], "late": listed,
 				"o": open, "h": high, "l": low, "c": price, "prev": previous, "adj": 0.9 * price, "level": 100 * price,
 				"vwap": (high + low + price) / 3, "volume": 1000 + random.IntN(9000), "short": "1.25M", "code": 600000 + i,
-				"name": string(rune('A' + i)), "venue": "XNYS",
+				"name": string(rune('A' + i)), "venue": "XNYS", "kurtosis": 3 + random.ExpFloat64(),
 			} {
 				key := fmt.Sprint(name, i+1)
 				columns[key] = append(columns[key], fmt.Sprint(value))
@@ -178,6 +178,8 @@ func TestWhatIsNoVarianceIsRefused(t *testing.T) {
 		_, err := load(t, file(t, tableOf(test.header, test.columns)))
 		requireRefusal(t, err, test.want)
 	}
+	requireMention(t, mustLoad(t, file(t, tableOf("Datum,Varianz,Wölbung", "rv1 kurtosis1"))).Warnings, "{rv: Varianz}")
+	requireMention(t, mustLoad(t, file(t, rows("date,SP500 / D1,4780.2 / D2,4765.9"))).Warnings, "like prices")
 	requirePairs(t, mustLoad(t, file(t, tableOf("date,SP500", "level1"), "unit=variance")), "SP500")
 	requireMention(t, mustLoad(t, file(t, tableOf("date,rv", "level1"))).Warnings, "like prices")
 	requireMention(t, mustLoad(t, file(t, tableOf("Datum,AAA", "vol1"))).Warnings, "standard deviations")

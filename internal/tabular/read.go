@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -64,6 +65,9 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 	read := func(i int) error {
 		tables, err := files[i].tables(ctx, options)
 		for _, t := range tables {
+			if t.Rows()*len(t.Columns) > maxCells/4 {
+				runtime.GC() // else the rows, now copied to columns, stay until the heap has doubled
+			}
 			if folder, name := datasetOf(t.Path); folder != "" && (len(files) > 1 || files[i].Found || len(tables) > 1 ||
 				len(Partitions(t.Path)) > 0) {
 				t.Name = cmp.Or(PartitionPair(t.Path), name)

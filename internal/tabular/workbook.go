@@ -189,9 +189,17 @@ func (t *Table) holdsTable(g *grid) bool {
 func (b *workbook) grid(s sheet, mostRows int) (*grid, error) {
 	enough := errors.New("enough rows")
 	g := &grid{ragged: true}
+	filledCells := 0
 	merged, err := b.eachRow(s, func(row text.Record) error {
-		if len(g.rows) == mostRows {
+		const freeCells, emptyForEachFilled = 1 << 21, 200
+		for _, cell := range row.Cells {
+			filledCells += min(len(cell), 1)
+		}
+		switch {
+		case len(g.rows) == mostRows:
 			return enough
+		case g.cells > freeCells+emptyForEachFilled*filledCells:
+			return errors.New("its values lie thousands of columns apart; delete those that are far from the table")
 		}
 		return g.add(row)
 	})
