@@ -211,6 +211,23 @@ func TestForecastWarnsOfChangedDataAndOfAPairThatLags(t *testing.T) {
 	expectRun(t, "forecast runs/e", exitDone, "2>cannot tell whether the data has changed")
 }
 
+func TestForecastDoesNotReadStandardInputAgain(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 200, false))
+	input, err := os.Open("daily.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func(usual *os.File) { os.Stdin = usual }(os.Stdin)
+	os.Stdin = input
+	expectRun(t, `run --set data.0.path="-"`, exitDone)
+	if err := input.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if status, _, stderr := volgrid("forecast", "runs/e"); status != exitDone || stderr != "" {
+		t.Errorf("status %d\n%s", status, stderr)
+	}
+}
+
 func TestForecastLogOutlivesARevision(t *testing.T) {
 	const publish = "forecast runs/e --top 2 --log log.csv"
 	inEveningFolder(t, madeUpDays("A", 200, false))

@@ -44,7 +44,7 @@ func CheckData(ctx context.Context, manifest store.Manifest, stored series.Panel
 // isStream reports whether an input was standard input or a pipe, which reading again would wait for.
 func isStream(input store.Input) bool {
 	info, err := os.Stat(input.Path)
-	return input.Path == "-" || input.Path == "/dev/stdin" || err == nil && !info.Mode().IsRegular()
+	return input.Path == "stdin" || input.Path == "/dev/stdin" || err == nil && !info.Mode().IsRegular()
 }
 
 func changedPairs(ctx context.Context, manifest store.Manifest, stored series.Panel) (changes []string, err error) {
@@ -55,7 +55,7 @@ func changedPairs(ctx context.Context, manifest store.Manifest, stored series.Pa
 	if err != nil {
 		return nil, err
 	}
-	data, err := ingest.Load(ctx, s.Data, ingest.Options{Dir: manifest.DataDir})
+	data, err := ingest.Load(ctx, s.Data, ingest.Options{Dir: manifest.DataDir, Use: s.Use()})
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ import (
 func (b *builder) forecastView(ctx context.Context, c *comparison, choice *compare.Choice) (*view, error) {
 	v := c.newView(forecastsTopic)
 	if len(c.scored) > 0 {
-		leading := c.leadingCells(b.mostLeading())
+		leading := c.leadingCells(b.mostLeading(len(c.Sample.Origins)))
 		v.add("forecasts", "Forecast against realized variance",
 			"Forecasts and what came to pass, each at the origin from which it was forecast.", c.forecastChart(leading))
 		if c.hasReference() {
@@ -43,9 +43,9 @@ func (b *builder) forecastView(ctx context.Context, c *comparison, choice *compa
 
 // mostLeading is the number of cells whose every forecast the page holds, beside the benchmark's.
 // That is most of a large page.
-func (b *builder) mostLeading() int {
-	const cellsInAll = 300
-	return min(max(cellsInAll/len(b.study.Groups()), 2), chart.Pens)
+func (b *builder) mostLeading(origins int) int {
+	const forecastsInAll = 900_000
+	return min(max(forecastsInAll/len(b.study.Groups())/origins, 2), chart.Pens)
 }
 
 // A leadingCell is one that the reader can pick in the charts over time.
