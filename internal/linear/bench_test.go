@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/model/modeltest"
@@ -155,7 +155,7 @@ func timeOrigins(b *testing.B, task *backtest.Task, cells int) {
 func BenchmarkFactors(b *testing.B) {
 	for _, pairs := range []int{15, 30, 120} {
 		b.Run(fmt.Sprint("pairs=", pairs), func(b *testing.B) {
-			panel := ingest.Simulate(ingest.Simulation{Pairs: pairs, Days: 3000, Seed: 1})
+			panel := simulate.Panel(simulate.Options{Pairs: pairs, Days: 3000, Seed: 1})
 			timeOrigins(b, modeltest.Task(b, simulatedSetup(b, "fhar", nil, panel), panel, modeltest.NoRule), 1)
 		})
 	}
@@ -163,7 +163,7 @@ func BenchmarkFactors(b *testing.B) {
 
 // BenchmarkPool times an origin of one pair, fitted alone and in a pool.
 func BenchmarkPool(b *testing.B) {
-	all := ingest.Simulate(ingest.Simulation{Pairs: 1500, Days: 3000, Seed: 1})
+	all := simulate.Panel(simulate.Options{Pairs: 1500, Days: 3000, Seed: 1})
 	for _, c := range []struct {
 		kind  string
 		pairs int

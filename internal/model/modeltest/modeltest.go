@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/backtest"
-	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/series"
@@ -27,7 +27,7 @@ const Pair = "SIM1"
 
 // Simulated returns six pairs.
 func Simulated(days int) series.Panel {
-	return ingest.Simulate(ingest.Simulation{Pairs: 6, Days: days, Seed: 1})
+	return simulate.Panel(simulate.Options{Pairs: 6, Days: days, Seed: 1})
 }
 
 // PanelOf returns one pair whose day i has the date i.
