@@ -24,6 +24,7 @@ type descent struct {
 	b, fitted []float64
 
 	model    Quadratic
+	size     float64   // of the last step
 	measured rows      // what the loss saw last
 	trial    []float64 // fitted values along a step
 	huber    huberLoss
@@ -48,27 +49,41 @@ func (s *descent) measure(l loss, fitted []float64, exact bool) (value, size flo
 	return l.measure(&s.measured, exact)
 }
 
-// minimize stops after a step whose root mean square, weighted by the rows'
-// second derivatives, is within tolerance. It uses exact second derivatives once
-// steps are shorter than near. It reports whether it converged.
-func (s *descent) minimize(l loss, near, tolerance float64) bool {
+// A stop says when a descent has converged. The size of a step is its root mean square,
+// weighted by the rows' second derivatives.
+type stop struct {
+	size      float64 // after a step no longer than this
+	near      float64 // exact second derivatives serve once steps are shorter than this,
+	exactSize float64 // and then a longer step ends it, since the next would be about its square
+	onModel   bool    // after a step that gains just what the quadratic model promised
+}
+
+// minimize reports whether it converged.
+func (s *descent) minimize(l loss, when stop) bool {
 	const mostSteps = 200
 	exact := false
 	value, _ := s.measure(l, s.fitted, exact)
 	for range mostSteps {
 		solved := s.newtonStep()
 		if !solved && exact {
-			s.measure(l, s.fitted, false)
+			exact = false
+			s.measure(l, s.fitted, exact)
 			solved = s.newtonStep()
 		}
 		if !solved {
 			return false
 		}
-		size := math.Sqrt(max(s.model.curvature(), 0) / float64(s.n))
-		exact = size < near
+		curvature := max(s.model.curvature(), 0)
+		s.size = math.Sqrt(curvature / float64(s.n))
+		last := s.size <= when.size || exact && s.size <= when.exactSize
+		promised := value + floats.Dot(s.model.Gradient, s.model.Step) + curvature/2
+		exact = s.size < when.near
 		var moved bool
-		if value, moved = s.lineSearch(l, value, exact); size <= tolerance || !moved {
-			return size <= tolerance
+		if value, moved = s.lineSearch(l, value, exact); last || !moved {
+			return last
+		}
+		if when.onModel && math.Abs(value-promised) <= 1e-12*value {
+			return true
 		}
 	}
 	return false
@@ -103,12 +118,15 @@ func (s *descent) lineSearch(l loss, value float64, exact bool) (reached float64
 // leastSquares moves to the least-squares fit. Its second step mends the
 // rounding of the first.
 func (s *descent) leastSquares() {
+	s.leastSquaresStep()
+	s.leastSquaresStep()
+}
+
+func (s *descent) leastSquaresStep() {
 	s.huber.threshold = math.Inf(1)
-	for range 2 {
-		if s.measure(&s.huber, s.fitted, false); s.newtonStep() {
-			floats.Add(s.b, s.model.Step)
-			s.predict(s.fitted, s.b)
-		}
+	if s.measure(&s.huber, s.fitted, false); s.newtonStep() {
+		floats.Add(s.b, s.model.Step)
+		s.predict(s.fitted, s.b)
 	}
 }
 

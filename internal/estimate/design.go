@@ -15,14 +15,20 @@ type design struct {
 	yUnit       float64
 
 	medians                 medians
-	guesses                 [][2]guess // of level and unit: the target's, then each predictor's
+	guesses                 [2]guess // of the target's level and unit
 	ones, zeros             []float64
 	values, scratch, slopes []float64
 }
 
-// load standardizes a problem. The target keeps its zero unless shiftTarget is
-// set and there is an intercept to absorb the shift.
-func (d *design) load(p Problem, shiftTarget bool) error {
+// A scaling says how to standardize. Where a fit does not depend on levels and units, the
+// medians of a few rows will do.
+type scaling struct {
+	shiftTarget                  bool // if there is an intercept to absorb that
+	exactTarget, exactPredictors bool
+}
+
+// load standardizes a problem.
+func (d *design) load(p Problem, how scaling) error {
 	if err := p.check(); err != nil {
 		return err
 	}
@@ -39,16 +45,15 @@ func (d *design) load(p Problem, shiftTarget bool) error {
 	d.y = resize(d.y, d.n)
 	d.level = resize(d.level, d.p)
 	d.unit = resize(d.unit, d.p)
-	d.guesses = resize(d.guesses, 1+d.p)
 	d.lower = resize(d.lower, len(d.columns))
 	fill(d.lower, math.Inf(-1))
 	for j, values := range p.X {
-		d.level[j], d.unit[j] = d.standardize(d.columns[j], values, p.Intercept, &d.guesses[1+j])
+		d.level[j], d.unit[j] = d.standardize(d.columns[j], values, p.Intercept, how.exactPredictors, new([2]guess))
 		if p.Positive {
 			d.lower[j] = 0
 		}
 	}
-	d.yLevel, d.yUnit = d.standardize(d.y, p.Y, p.Intercept && shiftTarget, &d.guesses[0])
+	d.yLevel, d.yUnit = d.standardize(d.y, p.Y, p.Intercept && how.shiftTarget, how.exactTarget, &d.guesses)
 	return nil
 }
 
@@ -64,18 +69,35 @@ func (d *design) setRows(n int) {
 }
 
 // standardize sets dst to (v - level)/unit. What varies by rounding alone becomes zero.
-func (d *design) standardize(dst, v []float64, shift bool, guesses *[2]guess) (level, unit float64) {
+func (d *design) standardize(dst, v []float64, shift, exact bool, guesses *[2]guess) (level, unit float64) {
+	if !exact {
+		const few = 9
+		for i := range min(few, d.n) {
+			dst[i] = v[i*d.n/min(few, d.n)]
+		}
+		level, unit = d.levelAndUnit(dst[:min(few, d.n)], shift, new([2]guess))
+	}
+	if unit == 0 {
+		level, unit = d.levelAndUnit(v, shift, guesses)
+	}
+	if unit == 0 {
+		clear(dst)
+		return level, 1
+	}
+	rescale(dst, v, level, unit)
+	return level, unit
+}
+
+// levelAndUnit returns the median, if shift is set, and the median distance from that of the
+// values which differ from it. That is 0 if none does.
+func (d *design) levelAndUnit(v []float64, shift bool, guesses *[2]guess) (level, unit float64) {
 	if shift {
 		level = d.medians.find(view{values: v}, 0, &guesses[0])
 	}
 	sizes := view{values: v, centre: level, absolute: true}
-	noise := sizes.below(math.Nextafter(1e-13*math.Abs(level), math.Inf(1)))
-	if noise == len(v) {
-		clear(dst)
-		return level, 1
+	if noise := sizes.below(math.Nextafter(1e-13*math.Abs(level), math.Inf(1))); noise < len(v) {
+		unit = d.medians.find(sizes, noise, &guesses[1])
 	}
-	unit = d.medians.find(sizes, noise, &guesses[1])
-	rescale(dst, v, level, unit)
 	return level, unit
 }
 
@@ -105,24 +127,19 @@ func (d *design) combine(dst, start []float64, multiple float64, b []float64) {
 // gram writes the weighted cross-products of the first len(products) columns into the top
 // left corner of h, and their products with scores into products.
 func (d *design) gram(h [][]float64, products, weights, scores []float64) {
-	// The scores count as one more weighted column, after the last.
 	width := len(products)
-	row := func(j int) (x, y, sums []float64) {
-		if j < width {
-			return d.columns[j], weights, h[j]
+	for first := 0; first < width; first += 4 {
+		columns, end := d.fourFrom(first, width), min(first+4, width)
+		block := blockProducts(&columns, weights, scores)
+		for j := first; j < end; j++ {
+			copy(h[j][first:end], block[j-first][:])
 		}
-		return d.ones, scores, products
-	}
-	for j := 0; j <= width; j += 2 {
-		var factors [4][]float64
-		var upper, lower []float64
-		factors[0], factors[1], upper = row(j)
-		factors[2], factors[3], lower = row(j + 1)
-		for k := 0; k < min(j+2, width); k += 4 {
-			columns := d.fourFrom(k, width)
-			sums := crossProducts(&factors, &columns)
-			copy(upper[k:width], sums[0][:])
-			copy(lower[k:width], sums[1][:])
+		copy(products[first:], block[4][:])
+		for j := end; j < width; j += 2 {
+			next := min(j+1, width-1)
+			below := crossProducts(&columns, weights, d.columns[j], d.columns[next])
+			copy(h[j][first:], below[0][:])
+			copy(h[next][first:], below[1][:])
 		}
 	}
 	for j := range width {

@@ -263,7 +263,7 @@ func TestQLIKEFromANegativeStart(t *testing.T) {
 	// Least squares predicts below 0 on the last row.
 	p := Problem{X: [][]float64{{1, 1, 1, 1}, {0, 1, 2, 3}}, Y: []float64{9, 1, 0.2, 0.1}}
 	var w Workspace
-	if err := w.design.load(p, false); err != nil {
+	if err := w.design.load(p, scaling{}); err != nil {
 		t.Fatal(err)
 	}
 	w.linear.start(&w.design)

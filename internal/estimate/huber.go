@@ -13,7 +13,7 @@ const (
 // Huber minimizes the sum of r^2/2 for residuals within k, and k|r| - k^2/2
 // beyond. k is 1.345 times the scale median|r|/0.6745 of the fit's own residuals.
 func (w *Workspace) Huber(p Problem) (Fit, error) {
-	if err := w.design.load(p, true); err != nil {
+	if err := w.design.load(p, scaling{shiftTarget: true, exactTarget: true}); err != nil {
 		return Fit{}, err
 	}
 	w.linear.start(&w.design)
@@ -34,15 +34,21 @@ func HuberThreshold(residuals []float64) float64 {
 // gap is piecewise linear in the scale, so secant steps end exactly.
 func (s *descent) fitHuber() (scale float64, converged bool) {
 	const mostScales = 100
-	s.leastSquares()
-	scale = s.residualScale(0)
+	s.leastSquaresStep()
+	scale = s.residualScale(0, 0)
 	low, high := 0.0, math.Inf(1)
 	var lastScale, lastGap float64
 	for round := range mostScales {
 		s.huber.threshold = huberTuning * scale
-		solved := s.minimize(&s.huber, 0, 1e-10*scale+1e-13)
-		gap := s.residualScale(1+round) - scale
-		if math.Abs(gap) <= 1e-12*scale+1e-14 || high-low <= 1e-12*scale {
+		tolerance := 1e-10*scale + 1e-13
+		solved := s.minimize(&s.huber, stop{size: tolerance, onModel: true})
+		gap := s.residualScale(1+round, scale) - scale
+		closed := func() bool { return math.Abs(gap) <= 1e-12*scale+1e-14 || high-low <= 1e-12*scale }
+		if closed() && s.size > tolerance {
+			solved = s.minimize(&s.huber, stop{size: tolerance})
+			gap = s.residualScale(1+round, scale) - scale
+		}
+		if closed() {
 			return scale, solved
 		}
 		if gap > 0 {
@@ -66,9 +72,13 @@ func (s *descent) fitHuber() (scale float64, converged bool) {
 	return scale, false
 }
 
-func (s *descent) residualScale(round int) float64 {
+// residualScale is given the scale that the fit was made for, to which it comes close in later rounds.
+func (s *descent) residualScale(round int, assumed float64) float64 {
 	sizes := view{values: s.residuals(), absolute: true}
 	guess := &s.scales[min(round, len(s.scales)-1)]
+	if round >= len(s.scales)-1 {
+		guess.median = assumed * normalMAD
+	}
 	return max(s.medians.find(sizes, 0, guess)/normalMAD, leastScale)
 }
 

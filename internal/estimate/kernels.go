@@ -3,6 +3,8 @@ package estimate
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -30,25 +32,40 @@ func addColumns(dst, start []float64, columns *[4][]float64, factors *[4]float64
 	}
 }
 
-// crossProducts returns the dot products of each column with two vectors: the product of the
-// first two factors, and that of the last two.
-func crossProducts(factors, columns *[4][]float64) (sums [2][4]float64) {
-	n := len(columns[0])
-	a, b, c, d := columns[0], columns[1][:n], columns[2][:n], columns[3][:n]
-	done := vectorCrossProducts(&sums, factors, columns)
-	for k := range sums {
-		x, y := factors[2*k][:n], factors[2*k+1][:n]
-		withA, withB, withC, withD := sums[k][0], sums[k][1], sums[k][2], sums[k][3]
-		for i := done; i < n; i++ {
-			product := x[i] * y[i]
-			withA += product * a[i]
-			withB += product * b[i]
-			withC += product * c[i]
-			withD += product * d[i]
-		}
-		sums[k] = [4]float64{withA, withB, withC, withD}
+// blockProducts returns the weighted cross-products of four columns, of which only the lower
+// triangle counts, and in a fifth row their products with scores.
+func blockProducts(columns *[4][]float64, weights, scores []float64) (sums [5][4]float64) {
+	done := vectorBlockProducts(&sums, columns, weights, scores)
+	if done == len(weights) {
+		return sums
+	}
+	for j, column := range columns {
+		addProducts(&sums[j], columns, weights, column, done)
+		sums[len(columns)][j] += floats.Dot(column[done:], scores[done:])
 	}
 	return sums
+}
+
+// crossProducts returns the weighted products of x, and of y, with four columns.
+func crossProducts(columns *[4][]float64, weights, x, y []float64) (sums [2][4]float64) {
+	done := vectorCrossProducts(&sums, columns, weights, x, y)
+	addProducts(&sums[0], columns, weights, x, done)
+	addProducts(&sums[1], columns, weights, y, done)
+	return sums
+}
+
+func addProducts(sums *[4]float64, columns *[4][]float64, weights, x []float64, from int) {
+	n := len(weights)
+	x, a, b, c, d := x[:n], columns[0][:n], columns[1][:n], columns[2][:n], columns[3][:n]
+	withA, withB, withC, withD := sums[0], sums[1], sums[2], sums[3]
+	for i := from; i < n; i++ {
+		weighted := weights[i] * x[i]
+		withA += weighted * a[i]
+		withB += weighted * b[i]
+		withC += weighted * c[i]
+		withD += weighted * d[i]
+	}
+	*sums = [4]float64{withA, withB, withC, withD}
 }
 
 // measureQLIKE returns the sum of y/f + log f, or +Inf unless every f is positive, and sets each

@@ -42,14 +42,26 @@ func vectorAddColumns(dst, start []float64, columns *[4][]float64, factors *[4]f
 	return n
 }
 
-func vectorCrossProducts(sums *[2][4]float64, factors, columns *[4][]float64) int {
-	n, wide := vectorRows(len(columns[0]))
+func vectorBlockProducts(sums *[5][4]float64, columns *[4][]float64, weights, scores []float64) int {
+	n, wide := vectorRows(len(weights))
 	switch {
 	case n == 0:
 	case wide:
-		crossProductsAVX512(sums, factors, columns, n)
+		blockProductsAVX512(sums, columns, &weights[0], &scores[0], n)
 	default:
-		crossProductsAVX2(sums, factors, columns, n)
+		blockProductsAVX2(sums, columns, &weights[0], &scores[0], n)
+	}
+	return n
+}
+
+func vectorCrossProducts(sums *[2][4]float64, columns *[4][]float64, weights, x, y []float64) int {
+	n, wide := vectorRows(len(weights))
+	switch {
+	case n == 0:
+	case wide:
+		crossProductsAVX512(sums, columns, &weights[0], &x[0], &y[0], n)
+	default:
+		crossProductsAVX2(sums, columns, &weights[0], &x[0], &y[0], n)
 	}
 	return n
 }

@@ -11,7 +11,10 @@ func rescaleAVX2(dst *float64, v *float64, level float64, unit float64, n int)
 func addColumnsAVX2(dst *float64, start *float64, columns *[4][]float64, factors *[4]float64, n int)
 
 //go:noescape
-func crossProductsAVX2(sums *[2][4]float64, factors *[4][]float64, columns *[4][]float64, n int)
+func blockProductsAVX2(sums *[5][4]float64, columns *[4][]float64, weights *float64, scores *float64, n int)
+
+//go:noescape
+func crossProductsAVX2(sums *[2][4]float64, columns *[4][]float64, weights *float64, x *float64, y *float64, n int)
 
 //go:noescape
 func qlikeAVX2(sums *[4]float64, y *float64, fitted *float64, first *float64, second *float64, exact float64, n int)
@@ -29,7 +32,10 @@ func rescaleAVX512(dst *float64, v *float64, level float64, unit float64, n int)
 func addColumnsAVX512(dst *float64, start *float64, columns *[4][]float64, factors *[4]float64, n int)
 
 //go:noescape
-func crossProductsAVX512(sums *[2][4]float64, factors *[4][]float64, columns *[4][]float64, n int)
+func blockProductsAVX512(sums *[5][4]float64, columns *[4][]float64, weights *float64, scores *float64, n int)
+
+//go:noescape
+func crossProductsAVX512(sums *[2][4]float64, columns *[4][]float64, weights *float64, x *float64, y *float64, n int)
 
 //go:noescape
 func qlikeAVX512(sums *[4]float64, y *float64, fitted *float64, first *float64, second *float64, exact float64, n int)

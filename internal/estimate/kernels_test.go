@@ -49,8 +49,11 @@ func runKernels(n int) (results []float64) {
 	four := &[4][]float64{column(), column(), column(), column()}
 	rescale(column(), four[0], 0.3, 7)
 	addColumns(column(), column(), four, &[4]float64{1, 2, 3, 0.5})
-	sums := crossProducts(&[4][]float64{column(), column(), column(), column()}, four)
+	sums := crossProducts(four, column(), column(), column())
 	results = slices.Concat(sums[0][:], sums[1][:])
+	for j, row := range blockProducts(four, column(), column()) {
+		results = append(results, row[:min(j+1, len(row))]...)
+	}
 
 	newRows := func() *rows { return &rows{four[0], four[1], column(), column()} }
 	results = append(results, measureQLIKE(newRows(), 0), measureQLIKE(newRows(), 1), measureHuber(newRows(), 0.7, 0.01))

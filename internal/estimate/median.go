@@ -18,13 +18,13 @@ type medians struct {
 // find returns the median of a view without its skip smallest values, and improves the guess.
 // One pass gathers the values near the guess, and only those are ordered.
 func (m *medians) find(v view, skip int, g *guess) float64 {
-	const widenings, growth, wanted = 4, 6, 16
+	const mostTries, wanted = 6, 12 // so many values should lie within the radius
 	n := len(v.values) - skip
 	lower, upper := skip+(n-1)/2, skip+n/2 // the ranks of the middle values
 	m.rows = resize(m.rows, len(v.values))
-	for try, radius := 0, g.radius; ; try, radius = try+1, radius*growth {
-		low, high := g.median-radius, g.median+radius
-		whole := try == widenings || !(radius > 0)
+	for try, centre, radius := 0, g.median, g.radius; ; try++ {
+		low, high := centre-radius, centre+radius
+		whole := try == mostTries || !(radius > 0)
 		if whole {
 			low, high = math.Inf(-1), math.Inf(1)
 		}
@@ -33,6 +33,10 @@ func (m *medians) find(v view, skip int, g *guess) float64 {
 			if whole {
 				return math.NaN() // only NaNs are left out of the whole
 			}
+			// Move by the ranks that were missed, at the density that was met.
+			missed, perRank := float64(upper-below-len(inside)/2), 2*radius/float64(len(inside)+1)
+			centre += missed * perRank
+			radius = max(radius, math.Abs(missed)*perRank/4)
 			continue
 		}
 		m.values = resize(m.values, len(inside))
@@ -40,7 +44,8 @@ func (m *medians) find(v view, skip int, g *guess) float64 {
 			m.values[i] = v.at(row)
 		}
 		g.median = middle(m.values, lower-below, upper-below)
-		if g.radius = radius * wanted / float64(len(inside)); whole {
+		g.radius = (g.radius + radius*wanted/float64(len(inside))) / 2
+		if whole {
 			quartile := orderStatistic(m.values, skip+n/4)
 			g.radius = (g.median - quartile) * 2 * wanted / float64(n)
 		}

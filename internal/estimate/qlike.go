@@ -13,7 +13,7 @@ import (
 // row. That is least squares reweighted by 1/f^2, or a Gamma regression with the
 // identity link. It fails on a negative target, and where no fit is positive.
 func (w *Workspace) QLIKE(p Problem) (Fit, error) {
-	if err := w.design.load(p, false); err != nil {
+	if err := w.design.load(p, scaling{exactTarget: !p.Intercept}); err != nil {
 		return Fit{}, err
 	}
 	targets := view{values: p.Y}
@@ -25,19 +25,21 @@ func (w *Workspace) QLIKE(p Problem) (Fit, error) {
 	if len(s.b) == 0 || !slices.ContainsFunc(s.y, func(y float64) bool { return y > 0 }) {
 		return w.design.restore(s.b, true), nil
 	}
-	if p.Intercept {
+	ratios := s.y // of y to the starting fit
+	switch {
+	case p.Intercept:
 		s.b[s.p] = 1
-		copy(s.fitted, s.ones)
-	} else if !s.findPositiveFit() {
+	case s.findPositiveFit():
+		ratios = floats.DivTo(s.scratch, s.y, s.fitted)
+	default:
 		return Fit{}, errors.New("QLIKE estimation needs a fit that is positive on every row, " +
 			"and without an intercept there is none")
 	}
 
 	// The best multiple of any fit makes the mean of y/f one.
-	multiple := floats.Sum(floats.DivTo(s.scratch, s.y, s.fitted)) / float64(s.n)
-	floats.Scale(multiple, s.b)
-	floats.Scale(multiple, s.fitted)
-	converged := s.minimize(qlikeLoss{}, 0.1, 1e-10)
+	floats.Scale(floats.Dot(ratios, s.ones)/float64(s.n), s.b)
+	s.predict(s.fitted, s.b)
+	converged := s.minimize(qlikeLoss{}, stop{near: 0.1, size: 1e-10, exactSize: 3e-7})
 	return w.design.restore(s.b, converged), nil
 }
 
@@ -47,7 +49,7 @@ func (s *descent) findPositiveFit() bool {
 	const clearlyPositive = 1e-9
 	s.leastSquares()
 	if slices.Min(s.fitted) <= clearlyPositive {
-		s.minimize(shortfallLoss{}, 0, 1e-6)
+		s.minimize(shortfallLoss{}, stop{size: 1e-6})
 	}
 	return slices.Min(s.fitted) > clearlyPositive
 }

@@ -94,20 +94,59 @@ func (s isa) addColumns() {
 	finish()
 }
 
+func (s isa) blockProducts() {
+	s.function("blockProducts", "func(sums *[5][4]float64, columns *[4][]float64, weights, scores *float64, n int)")
+	columns, weights, scores := pointers("columns", 4), integer("weights"), integer("scores")
+	var sums [5][]reg.VecVirtual
+	for j := range sums {
+		for range min(j+1, len(columns)) {
+			sums[j] = append(sums[j], s.zero())
+		}
+	}
+	s.eachVector(func(at cursor) {
+		// AVX2 has too few registers for the columns, which it then reads again.
+		values := make([]op.Op, len(columns))
+		for k, column := range columns {
+			if values[k] = at.of(column); s.lanes == 8 {
+				values[k] = s.load(values[k])
+			}
+		}
+		weight := s.load(at.of(weights))
+		for j, row := range sums {
+			var factor reg.VecVirtual
+			if j < len(columns) {
+				factor = s.apply(b.VMULPD, weight, values[j])
+			} else {
+				factor = s.load(at.of(scores))
+			}
+			for k, sum := range row {
+				b.VFMADD231PD(values[k], factor, sum)
+			}
+		}
+	})
+	out := integer("sums")
+	for j, row := range sums {
+		for k, sum := range row {
+			s.reduce(b.VADDPD, sum, out, j*len(columns)+k)
+		}
+	}
+	finish()
+}
+
 func (s isa) crossProducts() {
-	s.function("crossProducts", "func(sums *[2][4]float64, factors, columns *[4][]float64, n int)")
-	factors, columns := pointers("factors", 4), pointers("columns", 4)
+	s.function("crossProducts", "func(sums *[2][4]float64, columns *[4][]float64, weights, x, y *float64, n int)")
+	columns, weights, x, y := pointers("columns", 4), integer("weights"), integer("x"), integer("y")
 	sums := make([]reg.VecVirtual, 2*len(columns))
 	for i := range sums {
 		sums[i] = s.zero()
 	}
 	s.eachVector(func(at cursor) {
-		upper := s.apply(b.VMULPD, s.load(at.of(factors[0])), at.of(factors[1]))
-		lower := s.apply(b.VMULPD, s.load(at.of(factors[2])), at.of(factors[3]))
+		weight := s.load(at.of(weights))
+		upper, lower := s.apply(b.VMULPD, weight, at.of(x)), s.apply(b.VMULPD, weight, at.of(y))
 		for k, column := range columns {
-			x := s.load(at.of(column))
-			b.VFMADD231PD(x, upper, sums[k])
-			b.VFMADD231PD(x, lower, sums[len(columns)+k])
+			value := s.load(at.of(column))
+			b.VFMADD231PD(value, upper, sums[k])
+			b.VFMADD231PD(value, lower, sums[len(columns)+k])
 		}
 	})
 	out := integer("sums")

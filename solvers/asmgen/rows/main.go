@@ -30,6 +30,7 @@ func main() {
 		case "estimate":
 			set.rescale()
 			set.addColumns()
+			set.blockProducts()
 			set.crossProducts()
 			set.qlike()
 			set.huber()
