@@ -24,7 +24,7 @@ func (m *medians) find(v view, skip int, g *guess) float64 {
 	m.rows = resize(m.rows, len(v.values))
 	for try, centre, radius := 0, g.median, g.radius; ; try++ {
 		low, high := centre-radius, centre+radius
-		whole := try == mostTries || !(radius > 0)
+		whole := try == mostTries || !(radius > 0 && finite(radius))
 		if whole {
 			low, high = math.Inf(-1), math.Inf(1)
 		}
