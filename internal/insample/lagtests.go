@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/store"
 )
 
 // harLags is how far back HAR reaches. Holm's correction is over the later lags.
@@ -33,29 +34,12 @@ func testLags(m *linear.Model, s *linear.Sample) (tests []LagTest, found map[str
 	if s.TStats == nil || slices.ContainsFunc(s.TStats, func(t float64) bool { return math.IsInf(t, 0) }) {
 		return nil, nil
 	}
-	var later []int // positions in tests
-	hypotheses := 0
 	for j, term := range m.Terms {
-		isLater := term.Kind == linear.Lag && term.OwnHistory() && term.Days > harLags
-		if isLater {
-			hypotheses++
+		if s.Coefficients[j] != 0 {
+			tests = append(tests, LagTest{Term: term.Name(), T: s.TStats[j]})
 		}
-		if s.Coefficients[j] == 0 {
-			continue
-		}
-		if isLater {
-			later = append(later, len(tests))
-		}
-		t := s.TStats[j]
-		tests = append(tests, LagTest{Term: term.Name(), T: t, PValue: twoSided(t), Holm: math.NaN()})
 	}
-	// The lags that were not selected have p = 1, and so come last.
-	slices.SortFunc(later, func(a, b int) int { return cmp.Compare(tests[a].PValue, tests[b].PValue) })
-	adjusted := 0.0
-	for rank, i := range later {
-		adjusted = max(adjusted, min(1, float64(hypotheses-rank)*tests[i].PValue))
-		tests[i].Holm = adjusted
-	}
+	completeTests(tests, laterLags(m))
 
 	found = map[string]bool{}
 	for _, v := range verdicts {
@@ -64,6 +48,62 @@ func testLags(m *linear.Model, s *linear.Sample) (tests []LagTest, found map[str
 		}
 	}
 	return tests, found
+}
+
+// laterLags returns the names of a model's lags beyond harLags.
+func laterLags(m *linear.Model) map[string]bool {
+	names := map[string]bool{}
+	for _, term := range m.Terms {
+		if term.Kind == linear.Lag && term.OwnHistory() && term.Days > harLags {
+			names[term.Name()] = true
+		}
+	}
+	return names
+}
+
+// completeTests sets the p-values of the selected terms' tests.
+func completeTests(tests []LagTest, later map[string]bool) {
+	var family []*LagTest
+	for i := range tests {
+		test := &tests[i]
+		test.PValue = twoSided(test.T)
+		test.Holm = math.NaN()
+		if later[test.Term] && !math.IsNaN(test.T) {
+			family = append(family, test)
+		}
+	}
+	// The lags that were not selected have p = 1, and so come last.
+	slices.SortFunc(family, func(a, b *LagTest) int { return cmp.Compare(a.PValue, b.PValue) })
+	adjusted := 0.0
+	for rank, test := range family {
+		adjusted = max(adjusted, min(1, float64(len(later)-rank)*test.PValue))
+		test.Holm = adjusted
+	}
+}
+
+// SignificantByHolm reports which of an adaptive lasso's stored coefficients are significant at 5%:
+// lags beyond 22 after Holm's correction for all such lags of the model, and the others singly.
+// That is Figure 8 of Audrino, Camponovo and Roth (2017). It is nil if the model has no such lags.
+func SignificantByHolm(m *linear.Model, c *store.Coefficients) []bool {
+	const level = 0.05
+	later := laterLags(m)
+	if len(later) == 0 {
+		return nil
+	}
+	significant := make([]bool, 0, len(c.Origin))
+	var tests []LagTest // of one origin
+	for row, origin := range c.Origin {
+		tests = append(tests, LagTest{Term: c.Terms[c.Term[row]].Name, T: c.TStat[row]})
+		if row+1 < len(c.Origin) && c.Origin[row+1] == origin {
+			continue
+		}
+		completeTests(tests, later)
+		for _, test := range tests {
+			significant = append(significant, test.Holm < level || !later[test.Term] && test.PValue < level)
+		}
+		tests = tests[:0]
+	}
+	return significant
 }
 
 func twoSided(t float64) float64 { return 2 * distuv.UnitNormal.CDF(-math.Abs(t)) }
