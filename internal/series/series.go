@@ -58,9 +58,20 @@ func (s *Series) Require(column, model string) error {
 	if _, ok := s.Columns[column]; ok {
 		return nil
 	}
-	return fmt.Errorf("model %s needs the column %q, which %s lacks: it has %s; "+
+	return &MissingColumn{Column: column, model: model, series: s}
+}
+
+// MissingColumn is the error of Require.
+type MissingColumn struct {
+	Column string
+	model  string
+	series *Series
+}
+
+func (e *MissingColumn) Error() string {
+	return fmt.Sprintf("model %s needs the column %q, which %s lacks: it has %s; "+
 		"if the column has another name, say so under columns",
-		model, column, s.Pair, strings.Join(slices.Sorted(maps.Keys(s.Columns)), ", "))
+		e.model, e.Column, e.series.Pair, strings.Join(slices.Sorted(maps.Keys(e.series.Columns)), ", "))
 }
 
 // Panel is every series of a spec, in the order first read.

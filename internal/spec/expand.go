@@ -19,6 +19,7 @@ type Cell struct {
 	Axes     store.Axes      // without the id
 	Settings []store.Setting // read-only: cells share them
 	Line     int             // of its model; 0 if that came from --set
+	Optional bool            // it is to be left out if its pair lacks a column
 }
 
 // Expand returns the distinct cells, by pair, then model, horizon, window and
@@ -131,6 +132,9 @@ func (x *expansion) addCells(v *variant, horizon int, setups []backtest.Setup, r
 		v.seen[cell.Cell] = true
 	}
 	v.first = len(x.cells)
+	// A model that others are compared with cannot be missing.
+	optional := v.entry.optional && v.Name != x.Benchmark &&
+		!slices.ContainsFunc(x.models, func(e *modelEntry) bool { return e.baseline == v.Name })
 	settings := map[backtest.Cell][]store.Setting{} // by the cell without its axes
 	for _, setup := range setups {
 		if horizon != 0 && setup.Horizon != horizon {
@@ -152,7 +156,7 @@ func (x *expansion) addCells(v *variant, horizon int, setups []backtest.Setup, r
 			}
 			axes := store.Axes{Model: v.Name, Kappa: v.Kappa, Horizon: cell.Horizon, Window: cell.Window,
 				Rule: string(rule.Kind)}
-			x.cells = append(x.cells, Cell{cell, axes, settings[key], max(v.entry.line, 0)})
+			x.cells = append(x.cells, Cell{cell, axes, settings[key], max(v.entry.line, 0), optional})
 		}
 	}
 	v.end = len(x.cells)

@@ -50,6 +50,9 @@ func (e *modelEntry) object() object {
 	if e.name != "" {
 		entry["name"] = e.name
 	}
+	if e.optional {
+		entry["optional"] = true
+	}
 	for _, s := range model.Settings() {
 		if given, ok := e.settings[s.Name]; ok {
 			entry[s.Name] = given

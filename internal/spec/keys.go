@@ -76,6 +76,8 @@ var (
 		Doc: "What the tables call the model. By default its type."}
 	baselineSetting = setting.Setting{Name: "baseline", Type: setting.Name,
 		Doc: "The model that this one is compared with. By default the spec's benchmark."}
+	optionalSetting = setting.Setting{Name: "optional", Type: setting.Switch, Default: "false",
+		Doc: "Leave the model out, with a warning, for pairs that lack a column which it needs."}
 )
 
 // modelTypeSetting takes the catalogue's types, and those of some more presets.
@@ -106,7 +108,8 @@ func specKeys() []string {
 }
 
 func modelKeys() []string {
-	return slices.Concat([]string{"type", "name", "baseline", "rules"}, names(model.Settings()), names(gridSettings))
+	return slices.Concat([]string{"type", "name", "baseline", "optional", "rules"}, names(model.Settings()),
+		names(gridSettings))
 }
 
 func ruleKeys() []string { return append([]string{"type"}, names(ruleSettings)...) }

@@ -19,6 +19,7 @@ type modelEntry struct {
 	name         string // empty for the type's
 	baseline     string
 	baselineLine int
+	optional     bool
 	presets      []model.Preset
 	settings     sweeps // with type
 	grid         grid
@@ -55,6 +56,10 @@ func (r *reader) readModelKey(e *modelEntry, f field) (err error) {
 	case f.key == "baseline":
 		e.baselineLine = f.line
 		e.baseline, err = r.word(baselineSetting, f.value)
+	case f.key == "optional":
+		var word string
+		word, err = r.word(optionalSetting, f.value)
+		e.optional = word == "true"
 	case isGridKey(f.key):
 		err = r.readGridKey(&e.grid, f)
 	default:

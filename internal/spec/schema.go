@@ -35,7 +35,7 @@ func Schema() ([]byte, error) {
 	for _, s := range []setting.Setting{nameSetting, benchmarkSetting, coefficientsSetting} {
 		spec[s.Name] = documented(s, valueSchema(s))
 	}
-	for _, s := range []setting.Setting{modelNameSetting, baselineSetting} {
+	for _, s := range []setting.Setting{modelNameSetting, baselineSetting, optionalSetting} {
 		entry[s.Name] = documented(s, valueSchema(s))
 	}
 	for _, s := range model.Settings() {

@@ -4,10 +4,17 @@ package study
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
+	"github.com/volgrid/volgrid/internal/words"
 )
 
 // A Study is a spec with its data and its cells.
@@ -48,5 +55,38 @@ func Of(s *spec.Spec, data *ingest.Data, warn func(string)) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Study{Spec: s, Data: data, Cells: cells}, nil
+	return &Study{Spec: s, Data: data, Cells: withoutUnsupported(cells, data.Panel, warn)}, nil
+}
+
+// withoutUnsupported drops the optional cells whose pair lacks a column.
+func withoutUnsupported(cells []spec.Cell, panel series.Panel, warn func(string)) []spec.Cell {
+	var columns []string
+	models, pairs := map[string][]string{}, map[string][]string{} // by column
+	note := func(list []string, item string) []string {
+		if slices.Contains(list, item) {
+			return list
+		}
+		return append(list, item)
+	}
+	cells = slices.DeleteFunc(cells, func(cell spec.Cell) bool {
+		if !cell.Optional {
+			return false
+		}
+		missing, lacks := errors.AsType[*series.MissingColumn](backtest.Check(cell.Cell, panel))
+		if lacks {
+			columns = note(columns, missing.Column)
+			models[missing.Column] = note(models[missing.Column], cell.Axes.Model)
+			pairs[missing.Column] = note(pairs[missing.Column], cell.Pair)
+		}
+		return lacks
+	})
+	for _, column := range columns {
+		where := pairs[column][0]
+		if count := len(pairs[column]); count > 1 {
+			where = words.Count(count, "pair")
+		}
+		warn(fmt.Sprintf("left out for %s, where there is no column %q: %s",
+			where, column, strings.Join(models[column], ", ")))
+	}
+	return cells
 }
