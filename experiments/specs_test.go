@@ -20,6 +20,7 @@ func TestEverySpecExpands(t *testing.T) {
 		"harrieder":              4 * 3,
 		"overnight":              (21 + 21*6) * 3 * 5,
 		"risstad-holand":         12 * 3 * 2,
+		"rivals":                 16 * 3,
 		"velasquez-gaviria":      4 + 2*3,
 	}
 	const pairs = 5 // four factors need four other pairs

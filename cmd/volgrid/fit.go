@@ -19,6 +19,7 @@ type fitFlags struct {
 	spec          grid.Options
 	format        table.Format
 	errors        []string
+	scale         insample.Scale
 	all, sameRows bool
 }
 
@@ -39,6 +40,7 @@ end and step play no part.`,
 	set := command.Flags()
 	set.Var(&flags.format, "format", "text, csv, markdown or latex")
 	set.StringSliceVar(&flags.errors, "errors", []string{"classical", "white", "newey-west"}, "the `kinds` of standard error to show, or none")
+	set.Var(&flags.scale, "scale", "of the Mincer-Zarnowitz and Diebold-Mariano tables: variance, sqrt or log")
 	set.BoolVar(&flags.all, "all", false, "show the coefficients of every variant of a swept model")
 	set.BoolVar(&flags.sameRows, "same-rows", false, "start all models on the same day, so that their figures compare")
 	return command
@@ -60,7 +62,8 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 	for _, note := range opened.Data.Notes {
 		fmt.Fprintln(command.ErrOrStderr(), table.Printable(note))
 	}
-	results, err := insample.Run(ctx, opened, insample.Options{SameRows: f.sameRows, Workers: f.spec.Workers})
+	options := insample.Options{SameRows: f.sameRows, Scale: f.scale, Workers: f.spec.Workers}
+	results, err := insample.Run(ctx, opened, options)
 	if err != nil {
 		return err
 	}

@@ -48,6 +48,12 @@ func TestFit(t *testing.T) {
 		{args: "--set models=har --set pairs=SHORT", status: exitBadInput, stderr: "no model can be fitted"},
 		{args: "--set models=harq", status: exitBadInput, stderr: "rq"},
 		{args: "--set models=rw", status: exitBadInput, stderr: "no model estimates anything"},
+		{args: "--set models=[ar,heavy] --scale sqrt", stdout: "MSE is on the sqrt scale"},
+		{args: "--set models=heavy --set windows=2 --set horizons=5 --set scheme=one-step-sum", stdout: "log likelihood"},
+		{args: "--set models=garch", status: exitBadInput, stderr: `needs the column "ret"`},
+		{args: "--set models=[ar,garch] --set models.optional=true", stdout: "lag(1)", stderr: `no column "ret": garch`},
+		{args: "--set models=[garch,ar] --set models.optional=true", status: exitBadInput, stderr: "needs the column"},
+		{args: "--scale root", status: exitBadInput, stderr: "choose from variance, sqrt, log"},
 		{args: "--errors whit", status: exitBadInput, stderr: `did you mean "white"`},
 	} {
 		status, stdout, stderr := volgrid(append(study, strings.Fields(c.args)...)...)

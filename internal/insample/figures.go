@@ -3,8 +3,6 @@ package insample
 import (
 	"math"
 
-	"github.com/volgrid/volgrid/internal/estimate"
-	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -35,10 +33,17 @@ func yesOrNo(x float64) table.Value {
 	return table.String("no")
 }
 
+func countOrNaN(count int) float64 {
+	if count < 0 {
+		return math.NaN()
+	}
+	return float64(count)
+}
+
 // headline is the figures by which a sweep's fits are listed.
 var headline = []figure{
 	{"rows", "rows", func(f *Fit) float64 { return float64(f.Rows) }, fixed(0)},
-	{"slopes", "slopes", func(f *Fit) float64 { return float64(f.Slopes) }, fixed(0)},
+	{"slopes", "slopes", func(f *Fit) float64 { return countOrNaN(f.Slopes) }, fixed(0)},
 	{"penalty", "penalty", func(f *Fit) float64 { return f.Penalty }, significant},
 	{"r2", "R2", func(f *Fit) float64 { return f.R2 }, fixed(4)},
 	{"adjusted_r2", "adj. R2", func(f *Fit) float64 { return f.AdjustedR2 }, fixed(4)},
@@ -50,19 +55,12 @@ var headline = []figure{
 
 func allFigures() []figure {
 	figures := append(headline[:len(headline):len(headline)],
+		figure{"log_likelihood", "log likelihood", func(f *Fit) float64 { return f.LogLikelihood }, fixed(2)},
 		figure{"nonpositive", "fitted <= 0", func(f *Fit) float64 { return float64(f.Replaced) }, fixed(0)},
 		figure{"durbin_watson", "Durbin-Watson", func(f *Fit) float64 { return f.DurbinWatson }, fixed(3)},
 		figure{"jarque_bera", "Jarque-Bera", func(f *Fit) float64 { return f.JarqueBera.Statistic }, significant},
 		figure{"jarque_bera_p", "Jarque-Bera p", func(f *Fit) float64 { return f.JarqueBera.PValue }, table.PValue},
 	)
-	for i, component := range estimate.Components {
-		figures = append(figures, figure{linear.MixtureWeightPrefix + component, "weight " + component, func(f *Fit) float64 {
-			if f.Mixture == nil {
-				return math.NaN()
-			}
-			return f.Mixture[i]
-		}, fixed(3)})
-	}
 	for _, v := range verdicts {
 		figures = append(figures, figure{v.name, v.title, func(f *Fit) float64 {
 			switch found, made := f.Verdicts[v.name]; {

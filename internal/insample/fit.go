@@ -20,12 +20,16 @@ type Fit struct {
 	Method       string // such as OLS, lasso or OLS refit
 	Coefficients []Coefficient
 	Statistics
-	First, Last store.Date // the days of its rows' predictors
-	Penalty     float64
-	Mixture     []float64 // the weights of estimate.Components, or nil
-	LagTests    []LagTest // of an adaptive lasso's non-zero lags
-	Verdicts    map[string]bool
-	Notes       []string
+	First, Last  store.Date // the days of its rows' predictors
+	Penalty      float64
+	Mixture      *estimate.Distribution
+	Calibration  *Calibration
+	Restrictions *Restrictions
+	LagTests     []LagTest // of an adaptive lasso's non-zero lags
+	Verdicts     map[string]bool
+	Notes        []string
+
+	path path // until its group has been compared
 }
 
 // A Coefficient is the intercept or a term's slope. A penalized fit and its
@@ -40,30 +44,50 @@ type Coefficient struct {
 }
 
 // fit sets the entry's Fits, from day start or the model's first if that is later.
-func (e *Entry) fit(ctx context.Context, panel series.Panel, start int) error {
-	cell, m := e.cell.Cell, e.cell.Model.(*linear.Model)
-	panel, design, err := startingAt(panel, cell, start)
+func (e *Entry) fit(ctx context.Context, panel series.Panel, start int, scale Scale) (err error) {
+	var converged bool
+	if e.engine != nil {
+		converged, err = e.fitParametric(panel.Find(e.cell.Pair), start)
+	} else {
+		converged, err = e.fitRegression(ctx, panel, start)
+	}
 	if err != nil {
 		return err
 	}
+	if !converged {
+		e.warnings = append(slices.Clip(e.warnings),
+			fmt.Sprintf("%s, horizon %d: the fit of %s has not converged", e.cell.Pair, e.cell.Horizon, e.Label))
+	}
+	for _, f := range e.Fits {
+		f.Calibration = calibrate(f.path, scale)
+	}
+	return nil
+}
+
+func (e *Entry) fitRegression(ctx context.Context, panel series.Panel, start int) (converged bool, err error) {
+	cell, m := e.cell.Cell, e.cell.Model.(*linear.Model)
+	panel, design, err := startingAt(panel, cell, start)
+	if err != nil {
+		return false, err
+	}
 	sample, err := linear.FitAll(ctx, cell, panel)
 	if err != nil {
-		return err
+		return false, err
 	}
 	e.warnings = sample.Warnings
 	if m.Penalty.Kind == linear.NoPenalty {
 		e.Fits = []*Fit{describe(m, sample, nil)}
+		e.Fits[0].Restrictions = testRestrictions(ctx, cell, panel, sample)
 	} else if e.Fits, err = fitPenalized(ctx, cell, panel, design, sample); err != nil {
-		return err
+		return false, err
+	}
+	if refitsItself(m) {
+		e.main = len(e.Fits) - 1
 	}
 	if sample.Reach < cell.Horizon {
 		e.Fits[0].Notes = append(e.Fits[0].Notes, fmt.Sprintf("fitted one day ahead, as scheme %s does", cell.Scheme))
 	}
-	if !sample.Converged {
-		e.warnings = append(slices.Clip(e.warnings),
-			fmt.Sprintf("%s, horizon %d: the fit of %s has not converged", cell.Pair, cell.Horizon, e.Label))
-	}
-	return nil
+	return sample.Converged, nil
 }
 
 // refitSuffix ends the Method of a refit.
@@ -134,6 +158,7 @@ func refitByLeastSquares(design *linear.Design, target backtest.Target, own *lin
 func newFit(m *linear.Model, s *linear.Sample, r *regression, selected []float64) *Fit {
 	nan := math.NaN()
 	f := &Fit{Statistics: measure(s, r), First: s.Dates[0], Last: s.Dates[len(s.Dates)-1], Penalty: nan}
+	f.path = path{s.Realized, s.Fitted, s.Reach}
 	unknown := [...]float64{nan, nan, nan}
 	if r.intercept {
 		f.Coefficients = append(f.Coefficients,
@@ -154,7 +179,8 @@ func describePenalized(m *linear.Model, s *linear.Sample) *Fit {
 	f.Method, f.Penalty = string(m.Penalty.Kind), s.Penalty
 	if m.Penalty.Alpha < 1 {
 		// A ridge part leaves fewer degrees of freedom than there are slopes.
-		f.AdjustedR2, f.AIC, f.BIC = math.NaN(), math.NaN(), math.NaN()
+		f.AdjustedR2 = math.NaN()
+		f.setLikelihood(math.NaN(), 0)
 	}
 	f.LagTests, f.Verdicts = testLags(m, s)
 	return f
@@ -166,12 +192,11 @@ func describe(m *linear.Model, s *linear.Sample, selected []float64) *Fit {
 	f := newFit(m, s, r, selected)
 	f.Method = method(m)
 	if m.Estimator != linear.OLS {
-		f.AIC, f.BIC = math.NaN(), math.NaN() // theirs is not the normal likelihood
+		f.setLikelihood(math.NaN(), 0) // theirs is not the normal likelihood
 	}
 	if m.Estimator == linear.Mixture {
-		for _, component := range estimate.Components {
-			f.Mixture = append(f.Mixture, s.Diagnostics[linear.MixtureWeightPrefix+component])
-		}
+		f.Mixture = new(s.Mixture)
+		f.setLikelihood(s.Mixture.LogLikelihood, f.Slopes+s.Mixture.Parameters)
 		return f
 	}
 	if m.Penalty.Kind == linear.Ordered {

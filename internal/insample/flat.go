@@ -1,9 +1,12 @@
 package insample
 
 import (
+	"iter"
 	"math"
 	"slices"
 
+	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -38,8 +41,55 @@ func (r *Results) Flat() *table.Table {
 						add("statistic", figure.name, x)
 					}
 				}
+				for name, x := range g.details(e, f) {
+					if !math.IsNaN(x) {
+						add("statistic", name, x)
+					}
+				}
 			}
 		}
 	}
 	return t
+}
+
+// details yields, by their names in CSV, the figures of a fit that people get in tables of their own.
+func (g *Group) details(e *Entry, f *Fit) iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		more := true
+		add := func(name string, x float64) { more = more && yield(name, x) }
+		if f.Mixture != nil {
+			for i, c := range f.Mixture.Components {
+				name := estimate.Components[i]
+				if add(linear.MixtureWeightPrefix+name, c.Weight); c.Weight > 0 {
+					add("location_"+name, c.Location)
+					add("scale_"+name, c.Scale)
+					add("shape_"+name, c.Shape)
+				}
+			}
+		}
+		if r := f.Restrictions; r != nil {
+			add("har_restrictions", float64(r.Count))
+			for kind, name := range [...]string{Classical: "classical", White: "white", NeweyWest: "newey_west"} {
+				add("har_wald_"+name, r.Statistics[kind])
+				add("har_wald_"+name+"_p", r.PValue(ErrorKind(kind)))
+			}
+		}
+		if c := f.Calibration; c != nil {
+			add("mz_intercept", c.Intercept)
+			add("mz_intercept_se", c.InterceptError)
+			add("mz_slope", c.Slope)
+			add("mz_slope_se", c.SlopeError)
+			add("mz_r2", c.R2)
+			add("mz_wald", c.Statistic)
+			add("mz_p", c.PValue)
+		}
+		for _, c := range g.Comparisons {
+			if against := " against " + c.Against.Label; c.Model == e && f == e.forecaster() {
+				add("dm_mse"+against, c.MSE.Statistic)
+				add("dm_mse_p"+against, c.MSE.PValue)
+				add("dm_qlike"+against, c.QLIKE.Statistic)
+				add("dm_qlike_p"+against, c.QLIKE.PValue)
+			}
+		}
+	}
 }

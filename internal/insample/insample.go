@@ -6,13 +6,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/daywindow"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/series"
@@ -23,8 +26,9 @@ import (
 
 // Options say how to fit.
 type Options struct {
-	SameRows bool // start all models of a pair and horizon on the same day
-	Workers  int  // 0 for every core
+	SameRows bool  // start all models of a pair and horizon on the same day
+	Scale    Scale // on which fitted values are tested
+	Workers  int   // 0 for every core
 }
 
 // Results are the fits of a spec.
@@ -37,8 +41,15 @@ type Results struct {
 // A Group is the models of one pair and horizon, in spec order.
 type Group struct {
 	compare.Group
-	Simulated bool
-	Entries   []*Entry
+	Simulated   bool
+	Entries     []*Entry
+	Comparisons []Comparison
+
+	scale Scale
+}
+
+func (g *Group) fitted() []*Entry {
+	return slices.DeleteFunc(slices.Clone(g.Entries), func(e *Entry) bool { return e.Err != nil })
 }
 
 // An Entry is one model under one rule.
@@ -49,7 +60,9 @@ type Entry struct {
 	Err   error  // why there are none
 
 	cell     spec.Cell
-	first    int // the day of its first row
+	engine   daywindow.Summarizer // nil for a regression
+	first    int                  // the day of its first row
+	main     int                  // the one of Fits that the model forecasts with
 	warnings []string
 }
 
@@ -57,21 +70,25 @@ type Entry struct {
 // an Err, and is an error only if all are.
 func Run(ctx context.Context, opened *study.Study, options Options) (*Results, error) {
 	panel := opened.Data.Panel
-	results, err := arrange(opened)
+	results, err := arrange(opened, options.Scale)
 	if err != nil {
 		return nil, err
 	}
 	var pool errgroup.Group
 	pool.SetLimit(cmp.Or(options.Workers, runtime.GOMAXPROCS(0)))
-	for _, g := range results.Groups {
-		start := 0
+	for i := range results.Groups {
+		g, start := &results.Groups[i], 0
 		if options.SameRows {
 			start = slices.MaxFunc(g.Entries, func(a, b *Entry) int { return a.first - b.first }).first
 		}
+		var done atomic.Int64
 		for _, e := range g.Entries {
 			pool.Go(func() error {
-				if ctx.Err() == nil {
-					e.Err = e.fit(ctx, panel, start)
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				if e.Err = e.fit(ctx, panel, start, g.scale); done.Add(1) == int64(len(g.Entries)) {
+					g.compare()
 				}
 				return ctx.Err()
 			})
@@ -102,11 +119,11 @@ func Run(ctx context.Context, opened *study.Study, options Options) (*Results, e
 }
 
 // arrange groups the cells, keeping one of those that differ only out of sample.
-func arrange(opened *study.Study) (*Results, error) {
+func arrange(opened *study.Study, scale Scale) (*Results, error) {
 	results, panel := &Results{}, opened.Data.Panel
 	type identity struct {
 		compare.Group
-		model  *linear.Model
+		model  backtest.Model
 		rule   backtest.Rule
 		target backtest.Target
 		oneDay bool // is fitted, whatever the horizon
@@ -115,31 +132,28 @@ func arrange(opened *study.Study) (*Results, error) {
 	var entries []*Entry
 	var labelled []store.Cell
 	for _, cell := range opened.Cells {
-		m, ok := cell.Model.(*linear.Model)
-		if !ok {
-			results.Warnings = appendNew(results.Warnings, "model "+cell.Axes.Model+" estimates nothing, and is left out")
-			continue
-		}
-		if m.Pooling != linear.NoPooling {
-			results.Warnings = appendNew(results.Warnings, "model "+m.Name+" is left out where it pools pairs; "+
-				"a run with coefficients: all stores its slopes")
-			continue
-		}
 		group := compare.Group{Pair: cell.Pair, Horizon: cell.Horizon}
-		key := identity{group, m, cell.Rule, cell.Target, cell.Scheme != backtest.Direct || cell.Horizon == 1}
+		_, isLinear := cell.Model.(*linear.Model)
+		oneDay := isLinear && (cell.Scheme != backtest.Direct || cell.Horizon == 1)
+		key := identity{group, cell.Model, cell.Rule, cell.Target, oneDay}
 		if seen[key] {
 			continue
 		}
 		seen[key] = true
-		design, err := linear.NewDesign(m, cell.Pair, panel)
+		e, leftOut, err := newEntry(cell, panel)
 		if err != nil {
 			return nil, fault.At(opened.Spec.File, cell.Line, "%w", err)
 		}
+		if leftOut != "" {
+			results.Warnings = appendNew(results.Warnings, "model "+cell.Axes.Model+" "+leftOut)
+			continue
+		}
 		if _, known := groupAt[group]; !known {
 			groupAt[group] = len(results.Groups)
-			results.Groups = append(results.Groups, Group{Group: group, Simulated: design.Series.Simulated})
+			simulated := panel.Find(cell.Pair).Simulated
+			results.Groups = append(results.Groups, Group{Group: group, Simulated: simulated, scale: scale})
 		}
-		e, g := &Entry{Axes: cell.Axes, cell: cell, first: design.First}, &results.Groups[groupAt[group]]
+		g := &results.Groups[groupAt[group]]
 		g.Entries, entries = append(g.Entries, e), append(entries, e)
 		labelled = append(labelled, store.Cell{Axes: cell.Axes, Settings: cell.Settings})
 	}
@@ -150,6 +164,34 @@ func arrange(opened *study.Study) (*Results, error) {
 		entries[i].Label = label
 	}
 	return results, nil
+}
+
+// newEntry binds a cell to its data, or says why it is left out.
+func newEntry(cell spec.Cell, panel series.Panel) (e *Entry, leftOut string, err error) {
+	e = &Entry{Axes: cell.Axes, cell: cell}
+	if m, ok := cell.Model.(*linear.Model); ok {
+		if m.Pooling != linear.NoPooling {
+			return nil, "is left out where it pools pairs; a run with coefficients: all stores its slopes", nil
+		}
+		design, err := linear.NewDesign(m, cell.Pair, panel)
+		if err == nil {
+			e.first = design.First
+		}
+		return e, "", err
+	}
+	// The window and the scheme play no part, so neither may be a reason to refuse.
+	setup := cell.Setup
+	setup.Window = math.MaxInt32
+	setup.Scheme = backtest.Direct
+	engine, err := cell.Model.Bind(setup, []backtest.Rule{cell.Rule}, panel)
+	if err != nil {
+		return nil, "", err
+	}
+	if e.engine, _ = engine.(daywindow.Summarizer); e.engine == nil {
+		return nil, "estimates nothing, and is left out", nil
+	}
+	e.first = e.engine.FirstDay()
+	return e, "", nil
 }
 
 // startingAt returns the panel without as many of a pair's first days as puts a

@@ -90,10 +90,10 @@ func TestAgainstStatsmodels(t *testing.T) {
 	}
 	for models, fits := range cases {
 		results := fitAll(t, open(t, "testdata", "data: [{path: daily.csv}]\n"+models), Options{})
-		found := numbers(t, results)
+		found, entries := numbers(t, results), results.Groups[0].Entries
 		for fit, figures := range fits {
 			for name, want := range figures {
-				if got, there := found[results.Groups[0].Entries[0].Label+"/"+fit+"/"+name]; !there || !near(got, want, 1e-8) {
+				if got, there := found[entries[len(entries)-1].Label+"/"+fit+"/"+name]; !there || !near(got, want, 1e-8) {
 					t.Errorf("%s: %s %s is %v, want %v", models, fit, name, got, want)
 				}
 			}
@@ -188,6 +188,9 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		for _, f := range e.Fits {
 			figures = append(figures, f.R2, f.QLIKE, f.DurbinWatson, f.JarqueBera.Statistic)
 			for _, c := range f.Coefficients[1:] {
+				if c.Name == "xi" {
+					continue // Realized GARCH's second intercept
+				}
 				figures = append(figures, c.Standardized, c.Value/c.Errors[Classical], c.Value/c.Errors[NeweyWest])
 			}
 		}
@@ -231,10 +234,10 @@ func TestDegenerateData(t *testing.T) {
 }
 
 func TestSameRows(t *testing.T) {
-	opened := open(t, "", simulated+"pairs: SIM1\nrules: bic\nmodels: [ar, har, {name: late, type: ar, exog: [close]}, {type: lasso-har, spans: 60}]")
+	opened := open(t, "", simulated+"pairs: SIM1\nrules: bic\nmodels: [ar, har, {name: late, type: ar, exog: [close]}, {type: lasso-har, spans: 60}, gjr]")
 	closes := opened.Data.Panel[0].Columns[series.Close]
 	copy(closes, slices.Repeat([]float64{math.NaN()}, 30))
-	for sameRows, want := range map[bool][]int{false: {499, 478, 469, 440}, true: {440, 440, 440, 440}} {
+	for sameRows, want := range map[bool][]int{false: {499, 478, 469, 440, 499}, true: {440, 440, 440, 440, 440}} {
 		var got []int
 		for _, e := range fitAll(t, opened, Options{SameRows: sameRows}).Groups[0].Entries {
 			got = append(got, e.Fits[0].Rows)
@@ -254,6 +257,54 @@ func TestSettingsOfTheBacktestPlayNoPart(t *testing.T) {
 	}
 }
 
+// simulateLogHAR fills rv. The slope of lag 2 exceeds HAR's by tilt, and that of lag 3 falls short by as much.
+func simulateLogHAR(rv []float64, seed uint64, tilt float64) {
+	rng, x := rand.New(rand.NewPCG(seed, 4)), make([]float64, len(rv)+500)
+	for t := harLags; t < len(x); t++ {
+		x[t] = 0.35*x[t-1] + 0.35*stat.Mean(x[t-5:t], nil) + 0.25*stat.Mean(x[t-harLags:t], nil) + 0.5*rng.NormFloat64()
+		x[t] += tilt * (x[t-2] - x[t-3])
+	}
+	for t := range rv {
+		rv[t] = math.Exp(x[500+t])
+	}
+}
+
+func TestTheWaldTestHasSizeAndPower(t *testing.T) {
+	opened := open(t, "", "data: [{simulate: {pairs: 1, days: 2000}}]\nmodels: {type: har, transform: log}")
+	rejections := func(samples uint64, tilt float64) (shares [len(errorKinds)]float64) {
+		for seed := range samples {
+			simulateLogHAR(opened.Data.Panel[0].Columns[series.RV], seed, tilt)
+			r := fitAll(t, opened, Options{}).Groups[0].Entries[0].Fits[0].Restrictions
+			for kind := range shares {
+				if r.PValue(ErrorKind(kind)) < 0.05 {
+					shares[kind] += 1 / float64(samples)
+				}
+			}
+		}
+		return shares
+	}
+	size, power := rejections(200, 0), rejections(20, 0.15)
+	t.Logf("rejected at 5%%, by kind of error: %.3f of true HARs, %.2f of others", size, power)
+	if slices.Min(size[:]) < 0.02 || slices.Max(size[:]) > 0.1 || slices.Min(power[:]) < 0.9 {
+		t.Error("the test rejects too often or too seldom")
+	}
+}
+
+// Without a correction for bias, the root of a fitted variance is the fit on the square-root scale.
+func TestTheScaleOfTheTests(t *testing.T) {
+	for scale, name := range map[Scale]string{Sqrt: "sqrt", Log: "log"} {
+		opened := open(t, "", simulated+"pairs: SIM1\nmodels: [ar, {type: har, bias: none, transform: "+name+"}]")
+		g := fitAll(t, opened, Options{Scale: scale}).Groups[0]
+		plain := fitAll(t, opened, Options{}).Groups[0].Comparisons[0]
+		if f := g.Entries[1].Fits[0]; f.Calibration.Slope != 1 || !near(f.Calibration.R2, f.R2, 1e-9) {
+			t.Errorf("%s: %+v, and R2 is %v", name, f.Calibration, f.R2)
+		}
+		if c := g.Comparisons[0]; c.QLIKE != plain.QLIKE || !(c.MSE.Statistic > plain.MSE.Statistic) {
+			t.Errorf("%s: %+v, and on variances %+v", name, c, plain)
+		}
+	}
+}
+
 // A HAR has no lag beyond 22, so finding one is an error of the first kind.
 func TestLagTestsHoldTheirSize(t *testing.T) {
 	const samples = 200
@@ -261,13 +312,7 @@ func TestLagTestsHoldTheirSize(t *testing.T) {
 	rv := opened.Data.Panel[0].Columns[series.RV]
 	var single, family int
 	for seed := range uint64(samples) {
-		rng, x := rand.New(rand.NewPCG(seed, 4)), make([]float64, len(rv)+500)
-		for t := harLags; t < len(x); t++ {
-			x[t] = 0.35*x[t-1] + 0.35*stat.Mean(x[t-5:t], nil) + 0.25*stat.Mean(x[t-harLags:t], nil) + 0.5*rng.NormFloat64()
-		}
-		for t := range rv {
-			rv[t] = math.Exp(x[500+t])
-		}
+		simulateLogHAR(rv, seed, 0)
 		fit, byHolm := fitAll(t, opened, Options{}).Groups[0].Entries[0].Fits[0], false
 		for _, test := range fit.LagTests {
 			if !math.IsNaN(test.Holm) && test.PValue < 0.05 {

@@ -14,8 +14,14 @@ import (
 // panelWidth is the characters that a table's columns of fits may take.
 const panelWidth = 90
 
-// intoPanels splits entries into runs that fit a page.
-func intoPanels(entries []*Entry) (panels [][]*Entry) {
+// intoPanels splits entries into runs that fit a page: the regressions, and then the others.
+func intoPanels(entries []*Entry) [][]*Entry {
+	regressions := slices.DeleteFunc(slices.Clone(entries), func(e *Entry) bool { return e.engine != nil })
+	others := slices.DeleteFunc(slices.Clone(entries), func(e *Entry) bool { return e.engine == nil })
+	return append(intoPages(regressions), intoPages(others)...)
+}
+
+func intoPages(entries []*Entry) (panels [][]*Entry) {
 	const numberWidth, gap = 13, 2
 	room := 0
 	for _, e := range entries {
@@ -62,7 +68,10 @@ func (g *Group) panel(entries []*Entry, errors []ErrorKind) *table.Table {
 	}
 	p.addRow("method", func(f *Fit) table.Value { return table.String(strings.TrimSuffix(f.Method, refitSuffix)) })
 	p.Break()
-	terms := termsOf(p.fits)
+	terms := parametersOf(p.fits)
+	if entries[0].engine == nil {
+		terms = termsOf(p.fits)
+	}
 	for _, term := range terms {
 		p.addCoefficientRow(term, term, func(c *Coefficient) table.Value { return starred(c, errors) })
 		for _, kind := range errors {

@@ -35,15 +35,27 @@ func newRegression(s *linear.Sample, intercept bool) *regression {
 		if b == 0 {
 			continue
 		}
-		column := make([]float64, n)
-		for i := range column {
-			column[i] = s.X[i*len(s.Terms)+j]
-		}
+		column := columnOf(s, j)
 		floats.AddScaled(r.fitted, b, column)
 		r.terms, r.columns = append(r.terms, j), append(r.columns, column)
 	}
 	r.residuals = floats.SubTo(make([]float64, n), s.Y, r.fitted)
 	return r
+}
+
+func columnOf(s *linear.Sample, term int) []float64 {
+	column := make([]float64, len(s.Y))
+	for i := range column {
+		column[i] = s.X[i*len(s.Coefficients)+term]
+	}
+	return column
+}
+
+func columnsOf(s *linear.Sample) (columns [][]float64) {
+	for term := range s.Coefficients {
+		columns = append(columns, columnOf(s, term))
+	}
+	return columns
 }
 
 // negligible is the share of a sum of squares that rounding explains.

@@ -15,9 +15,10 @@ import (
 // Statistics measure a fit. MSE and QLIKE are on the scale of the variance, the
 // rest on the model's own and with its weights.
 type Statistics struct {
-	Rows, Slopes   int // slopes that are not zero
+	Rows, Slopes   int // slopes that are not zero; -1 if it is no regression
 	R2, AdjustedR2 float64
-	AIC, BIC       float64 // of the normal likelihood, counting the intercept and the slopes
+	LogLikelihood  float64 // a regression's is the normal one, or its mixture's
+	AIC, BIC       float64
 	MSE, QLIKE     float64
 	Replaced       int // fitted variances <= 0, for which QLIKE takes the mean target
 	DurbinWatson   float64
@@ -28,8 +29,9 @@ func measure(s *linear.Sample, r *regression) Statistics {
 	nan, rows := math.NaN(), len(s.Y)
 	result := Statistics{
 		Rows: rows, Slopes: len(r.terms),
-		R2: nan, AdjustedR2: nan, AIC: nan, BIC: nan, DurbinWatson: nan, JarqueBera: summary.Test{Statistic: nan, PValue: nan},
+		R2: nan, AdjustedR2: nan, DurbinWatson: nan, JarqueBera: summary.Test{Statistic: nan, PValue: nan},
 	}
+	result.setLikelihood(nan, 0)
 	result.MSE, result.QLIKE, result.Replaced = losses(s.Realized, s.Fitted)
 
 	n, k := float64(rows), float64(len(r.terms))
@@ -53,7 +55,7 @@ func measure(s *linear.Sample, r *regression) Statistics {
 	}
 	if !r.exact() {
 		deviance := n*(math.Log(2*math.Pi*squares/n)+1) - logWeights
-		result.AIC, result.BIC = deviance+2*k, deviance+math.Log(n)*k
+		result.setLikelihood(-deviance/2, len(r.terms))
 		change := floats.Distance(residuals[1:], residuals[:rows-1], 2)
 		result.DurbinWatson = change * change / squares
 		result.JarqueBera = summary.JarqueBera(residuals)
@@ -61,13 +63,27 @@ func measure(s *linear.Sample, r *regression) Statistics {
 	return result
 }
 
+func (s *Statistics) setLikelihood(logLikelihood float64, parameters int) {
+	s.LogLikelihood = logLikelihood
+	s.AIC = 2*float64(parameters) - 2*logLikelihood
+	s.BIC = math.Log(float64(s.Rows))*float64(parameters) - 2*logLikelihood
+}
+
 func losses(realized, fitted []float64) (mse, qlike float64, replaced int) {
-	each, positive, mean := make([]float64, len(fitted)), slices.Clone(fitted), stat.Mean(realized, nil)
+	each := make([]float64, len(fitted))
+	usable, replaced := positive(realized, fitted)
+	return eval.MSE.Fill(each, realized, fitted), eval.QLIKE.Fill(each, realized, usable), replaced
+}
+
+// positive returns a copy of the fitted variances, with the mean target in place of those <= 0.
+func positive(realized, fitted []float64) (usable []float64, replaced int) {
+	usable = slices.Clone(fitted)
+	mean := stat.Mean(realized, nil)
 	for i, f := range fitted {
 		if f <= 0 {
-			positive[i] = mean
+			usable[i] = mean
 			replaced++
 		}
 	}
-	return eval.MSE.Fill(each, realized, fitted), eval.QLIKE.Fill(each, realized, positive), replaced
+	return usable, replaced
 }

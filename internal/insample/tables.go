@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/estimate"
 	"github.com/volgrid/volgrid/internal/table"
 )
 
@@ -20,18 +20,19 @@ type Layout struct {
 const mostVariants = 4
 
 // Tables returns, for each pair and horizon, a list of the fits if a model is
-// swept, the models side by side, and their lag tests.
+// swept, the models side by side, and their distributions and tests.
 func (r *Results) Tables(layout Layout) []*table.Table {
 	var tables []*table.Table
 	for _, g := range r.Groups {
-		fitted := slices.DeleteFunc(slices.Clone(g.Entries), func(e *Entry) bool { return e.Err != nil })
+		fitted := g.fitted()
 		shown := representatives(fitted)
 		if len(shown) < len(fitted) {
 			list := g.list(fitted, shown)
 			if tables = append(tables, list); layout.All {
 				shown = fitted
 			} else {
-				list.Notes = append(list.Notes, "Of a swept model, only that variant's coefficients follow; --all shows every variant's.")
+				list.Notes = append(list.Notes,
+					"Of a swept model, only that variant's coefficients follow; --all shows every variant's.")
 			}
 		}
 		panels := intoPanels(shown)
@@ -46,7 +47,12 @@ func (r *Results) Tables(layout Layout) []*table.Table {
 			if len(e.Fits[0].LagTests) > 0 {
 				tables = append(tables, g.lagTable(e))
 			}
+			if e.forecaster().Mixture != nil {
+				tables = append(tables, g.mixtureTable(e))
+			}
 		}
+		tests := []*table.Table{g.restrictionsTable(shown, layout.Errors), g.calibrationTable(shown), g.comparisonTable()}
+		tables = append(tables, slices.DeleteFunc(tests, func(t *table.Table) bool { return len(t.Rows) == 0 })...)
 	}
 	return tables
 }
@@ -74,12 +80,7 @@ func (e *Entry) qlike() float64 {
 }
 
 // forecaster returns the fit that the model forecasts with.
-func (e *Entry) forecaster() *Fit {
-	if refitsItself(e.cell.Model.(*linear.Model)) {
-		return e.Fits[len(e.Fits)-1]
-	}
-	return e.Fits[0]
-}
+func (e *Entry) forecaster() *Fit { return e.Fits[e.main] }
 
 func (g *Group) title(what string) string {
 	title := fmt.Sprintf("%s, horizon %d: %s", g.Pair, g.Horizon, what)
@@ -146,6 +147,22 @@ func (g *Group) lagTable(e *Entry) *table.Table {
 	}
 	for _, test := range f.LagTests {
 		t.Add(table.String(test.Term), significant(f.coefficient(test.Term).Value), table.Fixed(test.T, 2), table.PValue(test.PValue), table.PValue(test.Holm))
+	}
+	return t
+}
+
+func (g *Group) mixtureTable(e *Entry) *table.Table {
+	t := &table.Table{
+		Title:  g.title("residuals of " + e.Label),
+		Header: []string{"component", "weight", "location", "scale", "shape"},
+		Notes: []string{"A component is location plus scale times a standard variable. Its shape is the t's " +
+			"degrees of freedom, the lognormal's sigma or the Weibull's shape."},
+	}
+	for i, c := range e.forecaster().Mixture.Components {
+		if c.Weight > 0 {
+			t.Add(table.String(estimate.Components[i]), table.Fixed(c.Weight, 3), significant(c.Location),
+				significant(c.Scale), significant(c.Shape))
+		}
 	}
 	return t
 }

@@ -29,6 +29,7 @@ models:
   - {type: hexp, kappa: {from: 0.5, to: 0.9, step: 0.1}}
   - {type: adaptive-lasso-ar, lags: 24, transform: log}
   - {type: lasso-har, spans: 5, estimator: mixture}
+  - {type: [heavy, rough]}
 `), Options{})
 	got := written(t, table.Text, results.Tables(Layout{Errors: []ErrorKind{Classical, White}}))
 	const path = "testdata/tables.txt"
@@ -48,7 +49,9 @@ func TestASweepStaysOnThePage(t *testing.T) {
 		tables := results.Tables(Layout{All: all})
 		var labels []string
 		for _, panel := range tables[1:] {
-			labels = append(labels, panel.Header[1:]...)
+			if strings.Contains(panel.Title, "estimates") {
+				labels = append(labels, panel.Header[1:]...)
+			}
 		}
 		if slices.Sort(labels); len(tables[0].Rows) != 21 || len(slices.Compact(labels)) != want {
 			t.Errorf("all %v: %d listed, and the coefficients of %v", all, len(tables[0].Rows), labels)

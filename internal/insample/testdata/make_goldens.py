@@ -1,5 +1,5 @@
 """Writes daily.csv, a simulated variance, and goldens.json: fits of it by
-statsmodels and scikit-learn, each with the spec that should give the same.
+statsmodels and scikit-learn, each with a spec whose last model should give the same.
 
 Run from this folder: python make_goldens.py
 """
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 from scipy.stats import norm
+from scipy.stats import t as student
 from sklearn.linear_model import Lasso
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.stattools import durbin_watson, jarque_bera
@@ -81,6 +82,7 @@ def least_squares(model: Any, horizon: int) -> Figures:
         rows=fit.nobs,
         r2=fit.rsquared,
         adjusted_r2=fit.rsquared_adj,
+        log_likelihood=fit.llf,
         aic=fit.aic,
         bic=fit.bic,
         durbin_watson=durbin_watson(fit.wresid),
@@ -178,13 +180,76 @@ def lag_tests(rv: pd.Series) -> Figures:
     )
 
 
+def restrictions(x: pd.Series, count: int, horizon: int, weights: pd.Series) -> Figures:
+    """HAR's, on an autoregression: equal slopes on lags 2-5 and 6-22, and none later."""
+    terms, y = complete(lags(x, count), x.rolling(horizon).sum().shift(-horizon))
+    unit = np.eye(count + 1)
+    matrix = [unit[j] - unit[j + 1] for j in [*range(1, 4), *range(5, 21)]]
+    matrix += [unit[j] for j in range(22, count)]
+    model = sm.WLS(y, with_intercept(terms), weights=weights[y.index])
+    hac = {"maxlags": 2 * horizon, "use_correction": False}
+    figures = statistics(har_restrictions=len(matrix))
+    for name, fit in {
+        "classical": model.fit(),
+        "white": model.fit(cov_type="HC0"),
+        "newey_west": model.fit(cov_type="HAC", cov_kwds=hac),
+    }.items():
+        test = fit.wald_test(np.array(matrix), use_f=False, scalar=True)
+        figures[f"har_wald_{name}/value"] = float(test.statistic)
+        figures[f"har_wald_{name}_p/value"] = float(test.pvalue)
+    return figures
+
+
+def accuracy(rv: pd.Series, horizon: int) -> Figures:
+    """Log HAR's fitted values as forecasts, and against those of an AR(1)."""
+    target = rv.rolling(horizon).sum().shift(-horizon)
+    x, y = complete(means(np.log(rv)), np.log(target))
+    fit = sm.OLS(y, with_intercept(x)).fit()
+    fitted, realized = np.exp(fit.fittedvalues + (fit.resid**2).mean() / 2), np.exp(y)
+    x, y = complete(lags(rv, 1), target)
+    other = sm.OLS(y, with_intercept(x)).fit().fittedvalues[fitted.index]
+    line = sm.OLS(realized, sm.add_constant(fitted.to_numpy())).fit(
+        cov_type="HAC", cov_kwds={"maxlags": 2 * horizon, "use_correction": False}
+    )
+    test = line.wald_test((np.eye(2), [0, 1]), use_f=False, scalar=True)
+    figures = statistics(
+        mz_intercept=line.params.iloc[0],
+        mz_slope=line.params.iloc[1],
+        mz_intercept_se=line.bse.iloc[0],
+        mz_slope_se=line.bse.iloc[1],
+        mz_r2=line.rsquared,
+        mz_wald=test.statistic,
+        mz_p=test.pvalue,
+    )
+    n = len(fitted)
+    hac = {"maxlags": max(horizon - 1, int(4 * (n / 100) ** (2 / 9))), "use_correction": False}
+    for name, gain in {
+        "mse": (realized - other) ** 2 - (realized - fitted) ** 2,
+        "qlike": realized / other - realized / fitted + np.log(other / fitted),
+    }.items():
+        t = sm.OLS(gain, np.ones(n)).fit(cov_type="HAC", cov_kwds=hac).tvalues.iloc[0]
+        t *= np.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
+        figures[f"dm_{name} against ar/value"] = float(t)
+        figures[f"dm_{name}_p against ar/value"] = float(2 * student.sf(abs(t), n - 1))
+    return figures
+
+
 def main() -> None:
     warnings.filterwarnings("ignore", message=".*does not respect the domain.*")
     rv = simulate(300)
     rv.to_csv("daily.csv", header=["rv"])
     fixed = "\nrules: {type: fixed, fraction: %s}"
     cases = {
-        "models: har": {"OLS": har(rv, 1)},
+        "models: har": {"OLS": har(rv, 1) | restrictions(rv, 22, 1, rv**0)},
+        "models: {type: har, weights: inverse-rv}\nhorizons: 5": {
+            "WLS": restrictions(rv, 22, 5, 1 / rv)
+        },
+        "models: {type: ar, lags: 25, transform: log}": {
+            "OLS": restrictions(np.log(rv), 25, 1, rv**0)
+        },
+        "models: [ar, {type: har, transform: log}]\nhorizons: 5": {
+            "OLS": accuracy(rv, 5)
+        },
         "models: har\nhorizons: 5": {"OLS": har(rv, 5)},
         "models: {type: har, transform: log, weights: inverse-rv}\nhorizons: 5": {
             "WLS": weighted_log_har(rv)
