@@ -89,7 +89,7 @@ func TestGrygorenko(t *testing.T) {
 			[]string{decimals(2, har.R2), strconv.Itoa(lasso.Slopes), strconv.Itoa(later), decimals(2, lasso.R2)})...)
 
 		weight := func(component string) float64 {
-			return mixture.Mixture[slices.Index(estimate.Components[:], component)]
+			return mixture.Mixture.Components[slices.Index(estimate.Components[:], component)].Weight
 		}
 		requireRow(t, slices.Concat([]string{pair}, slopes(mixture), []string{decimals(2, mixture.R2),
 			decimals(2, weight("normal")+weight("normal2")), decimals(2, weight("student_t")), decimals(2, weight("lognormal")+weight("weibull"))})...)

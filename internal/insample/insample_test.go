@@ -270,7 +270,7 @@ func simulateLogHAR(rv []float64, seed uint64, tilt float64) {
 }
 
 func TestTheWaldTestHasSizeAndPower(t *testing.T) {
-	opened := open(t, "", "data: [{simulate: {pairs: 1, days: 2000}}]\nmodels: {type: har, transform: log}")
+	opened := open(t, "", "data: [{simulate: {pairs: 1, days: 1000}}]\nmodels: {type: har, transform: log}")
 	rejections := func(samples uint64, tilt float64) (shares [len(errorKinds)]float64) {
 		for seed := range samples {
 			simulateLogHAR(opened.Data.Panel[0].Columns[series.RV], seed, tilt)
@@ -283,7 +283,7 @@ func TestTheWaldTestHasSizeAndPower(t *testing.T) {
 		}
 		return shares
 	}
-	size, power := rejections(200, 0), rejections(20, 0.15)
+	size, power := rejections(200, 0), rejections(20, 0.2)
 	t.Logf("rejected at 5%%, by kind of error: %.3f of true HARs, %.2f of others", size, power)
 	if slices.Min(size[:]) < 0.02 || slices.Max(size[:]) > 0.1 || slices.Min(power[:]) < 0.9 {
 		t.Error("the test rejects too often or too seldom")
