@@ -260,3 +260,40 @@ func TestChooseAndExcludeInASpec(t *testing.T) {
 	expectRun(t, "eval runs/sweep --choose top", exitBadInput, "2>KEY=VALUE")
 	expectRun(t, "eval runs/sweep --group g=SIM2", exitBadInput, `2>has the pair "SIM2"`)
 }
+
+// runOnDaily runs a spec on a file of real data, and returns the folder and all that the run printed.
+func runOnDaily(t *testing.T, file, spec string) (dir, printed string) {
+	t.Helper()
+	root := t.TempDir()
+	spec += fmt.Sprintf("data: [{path: %q, nonpositive: drop}]\n", realdata.Path(t, "data", "daily", file))
+	if err := os.WriteFile(filepath.Join(root, "spec.yaml"), []byte(spec), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	dir = filepath.Join(root, "run")
+	_, stdout, stderr := volgrid("run", filepath.Join(root, "spec.yaml"), "--out", dir, "--quiet")
+	return dir, strings.Join(strings.Fields(stdout+stderr), " ")
+}
+
+func TestOneBadDayOfAnIndexIsNamedBesideTheResult(t *testing.T) {
+	dir, printed := runOnDaily(t, "oxfordman_rk_long.csv", "models: [har, {name: log-har, type: har, transform: log}]\nwindows: 500\n")
+	for _, out := range []string{printed, succeed(t, "eval", dir, "--across", "--test", "none")} {
+		if !strings.Contains(out, "in .STI, horizon 1, the origin 2016-07-14 makes") {
+			t.Errorf("the day is not named in\n%s", out)
+		}
+	}
+	with, without := exported(t, dir, "across")[4], exported(t, dir, "across", "--exclude-pair", ".STI")[4]
+	if evalNumber(with["mean_ratio"]) < 1.1 || evalNumber(without["mean_ratio"]) > 0.95 {
+		t.Errorf("with .STI %v, without %v", with, without)
+	}
+}
+
+func TestAnAbsurdForecastIsNamed(t *testing.T) {
+	const spec = "models: [har, {type: charq, transform: log}]\nwindows: 250\npairs: USDJPY\n"
+	_, printed := runOnDaily(t, "fx_5min.csv", spec)
+	if !strings.Contains(printed, "2019-01-03, charq (USDJPY, horizon 1) forecasts 300,000 times") || !strings.Contains(printed, "filter: range") {
+		t.Errorf("the run printed %s", printed)
+	}
+	if _, printed = runOnDaily(t, "fx_5min.csv", spec+"filter: range\n"); strings.Contains(printed, "Absurd") {
+		t.Errorf("with the filter, the run printed %s", printed)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/eval"
@@ -185,6 +186,47 @@ func TestMetricsAgreeWithScoresWhateverTheWorkersAndMemory(t *testing.T) {
 					t.Fatalf("%+v, but mean %v and %+v", row, scores.Means[i], dm)
 				}
 			}
+		}
+	}
+}
+
+func TestNoFigureDependsOnWorkersOrMemory(t *testing.T) {
+	m := newMarket(150)
+	run := newRun(t, append(sweepOf(m, 3, 20), m.cell("second", 0.2).every(2), m.cell("third", 0.2).every(3))...)
+	tables := func(workers, heldRows int) string {
+		var text strings.Builder
+		study := must(Open(run, Options{Workers: workers, Choose: "top=3,burn_in=20,memory=40"}))
+		s := must(study.summarize(t.Context(), Scope{Visit: func(c *Choice) error {
+			fmt.Fprint(&text, c.Origins, c.Members, c.Forecast, c.Newest)
+			return nil
+		}}, heldRows))
+		check(s.AcrossColumns(func(columns []store.Column) error {
+			fmt.Fprint(&text, s.VerdictColumns(), columns)
+			return nil
+		}))
+		return text.String()
+	}
+	if tables(1, maxHeldRows) != tables(4, 1) {
+		t.Error("the choices, verdicts or table across pairs differ")
+	}
+}
+
+func TestOutsideModelsAndCombinationsJoinTheVerdict(t *testing.T) {
+	m := newMarket(200)
+	file := "pair,model,horizon,origin,forecast\n"
+	for t, f := range m.noisy(0.05)[20:] {
+		file += fmt.Sprintf("A,garch,1,%s,%g\n", firstDay+store.Date(20+t), f)
+	}
+	o := combinations("mean:har,rival")
+	o.Forecasts, o.Choose = []string{writeFile(t, file)}, "burn_in=30"
+	study := must(Open(newRun(t, m.cell("har", 0.5), m.cell("rival", 0.5)), o))
+	g := must(study.Summarize(t.Context(), Scope{})).Groups[0]
+	if v := g.Verdict; v.N != 150 || v.Next.Name() != "garch" || v.Outcome != Supported || g.Shortener != "garch" {
+		t.Errorf("the verdict is %+v, and the sample was shortened by %q", v, g.Shortener)
+	}
+	for i, mean := range must(must(study.Load(t.Context(), g.Group)).Score(t.Context(), eval.QLIKE)).Means {
+		if g.Metric(i, 0).Mean != mean {
+			t.Errorf("%s has a loss of %v when streamed, and %v in memory", g.Entries[i].Label, g.Metric(i, 0).Mean, mean)
 		}
 	}
 }

@@ -56,3 +56,53 @@ func TestLeaderboardWithoutFinishedCells(t *testing.T) {
 	failed.Status, failed.Message = store.Failed, "no origins"
 	requireText(t, leaderboardOf(t, run), "nothing to rank", "no origins")
 }
+
+func TestRunEndsWithTheVerdictInWords(t *testing.T) {
+	for want, c := range map[string]struct {
+		noise float64
+		days  int
+	}{
+		"SUPPORTED. In hindsight the best cell had":         {0.2, 1000},
+		"NO GAIN. In hindsight no cell beat":                {0.6, 1000},
+		"but the test needs at least 30 origins and has 10": {0.2, 260},
+		"TOO SHORT. There is no verdict: the cells share 90 origins with a loss, and the burn-in takes 250 days; " +
+			"sample shortened by rival": {0.2, 90},
+	} {
+		run := &memoryRun{}
+		run.add("A", "har", math.NaN(), 0.3, 0, 1000)
+		run.add("A", "rival", math.NaN(), c.noise, 1000-c.days, 1000)
+		_, ending, _ := strings.Cut(leaderboardOf(t, run), "\nVerdict: ")
+		requireText(t, ending, want)
+	}
+}
+
+func TestOneOriginThatMakesALossIsNamedOnce(t *testing.T) {
+	run := sweepOf(5, 5, 400)
+	run.rows["13"].Forecast[300] = 1e-4 // the first lasso of P1
+	run.rows["15"].Forecast[300] = 1e-3
+	board := leaderboardOf(t, run)
+	requireText(t, board, "Influence: in P1, horizon 1, the origin 1970-10-28 makes 100% of the QLIKE of")
+	if n := strings.Count(board, "1970-10-28"); n != 1 {
+		t.Errorf("the day is named %d times", n)
+	}
+	if calm := leaderboardOf(t, sweepOf(5, 5, 400)); strings.Contains(calm, "Influence") {
+		t.Errorf("no origin stands out in\n%s", calm)
+	}
+}
+
+func TestTheSmallestPenaltyGetsANoteOnlyWhereItMayMatter(t *testing.T) {
+	for _, c := range []struct {
+		origins        int
+		positive       float64
+		noted, excused bool
+	}{{5, 1, false, false}, {60, 0, true, false}, {60, 1, true, true}} {
+		run := &memoryRun{}
+		lasso := run.add("A", "lasso", math.NaN(), 0.3, 0, 100)
+		lasso.Rule, lasso.SmallestPenalty = "tscv", c.origins
+		lasso.Settings = []store.Setting{{Name: "positive", Kind: store.Bool, Number: c.positive}}
+		notes := strings.Join(cellNotes(run.cells, []string{"lasso"}), " ")
+		if strings.Contains(notes, "min_ratio") != c.noted || strings.Contains(notes, "positive: true") != c.excused {
+			t.Errorf("%+v gives %q", c, notes)
+		}
+	}
+}

@@ -35,8 +35,12 @@ func markNotes(cells []store.Cell) (notes []string) {
 	return notes
 }
 
-// noticeableShare is the share of a cell's origins from which the end of its penalty grid may change its loss.
-const noticeableShare = 0.25
+// The shares of a cell's origins from which an event gets a note. A rarer one that still changes a loss is
+// named as an influence.
+const (
+	oftenSmallestPenalty = 0.25
+	oftenFiltered        = 0.005
+)
 
 // cellNotes returns what holds for a run's cells whatever the loss.
 func cellNotes(cells []store.Cell, labels []string) []string {
@@ -67,14 +71,14 @@ func cellNotes(cells []store.Cell, labels []string) []string {
 	if pending > 0 {
 		notes = append(notes, "Left out: "+words.Count(pending, "pending cell")+".")
 	}
-	if smallest.worstShare >= noticeableShare {
+	if smallest.worstShare >= oftenSmallestPenalty {
 		advice := ". A lower min_ratio shows whether that matters."
 		if compare.Value(&cells[smallest.worst], "positive") == "true" {
 			advice = ". That is common under positive: true; a lower min_ratio shows whether it matters."
 		}
 		notes = append(notes, "The smallest penalty of the grid was chosen at "+smallest.spell("origins", cells, labels)+advice)
 	}
-	if filtered.events > 0 {
+	if filtered.worstShare >= oftenFiltered {
 		notes = append(notes, "The filter replaced "+filtered.spell("forecasts", cells, labels)+".")
 	}
 	if unconverged.events > 0 {

@@ -94,6 +94,14 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 		next = "Nothing here speaks for leaving the benchmark."
 	case pairs == len(p.Groups):
 		next = "Use next: " + favourite.Label + "."
+	case pairs > 0 && len(p.Groups) <= fewPairs:
+		var leaders []string
+		for _, g := range p.Groups {
+			if g.Verdict.Next != nil {
+				leaders = append(leaders, g.Verdict.Next.Label+" for "+g.Pair)
+			}
+		}
+		next = "Use next: " + strings.Join(leaders, "; ") + "."
 	case pairs > 1:
 		next = fmt.Sprintf("Use next: each pair's leader, which is %s in %d of %d.", favourite.Label, pairs, len(p.Groups))
 	case pairs == 1:
