@@ -83,15 +83,24 @@ func (m *Moments) Standardize(terms int, blends []Blend) {
 func (m *Moments) Drifted() bool { return m.drifted }
 
 func (m *Moments) standardizeBlend(b *Blend) {
-	mean, variance, size := b.Constant, 0.0, 0.0
+	d := m.data
+	sums := m.sumOf(m.scratch[:d.stride], d.one(), 0, m.segments())
+	perWeight := 1 / sums[d.one()]
+	var level, mean, meanSquare, size float64 // the last three about the level
 	for i, column := range b.Columns {
-		mean += b.Weights[i] * m.Mean(column)
-		size += b.Weights[i] * b.Weights[i] * m.squares[column] / m.squares[m.data.one()]
+		weight := b.Weights[i]
+		level += weight * d.shift[column]
+		mean += weight * sums[column] * perWeight
+		size += weight * weight * m.squares[column] * perWeight
+		products, withBlend := m.sumOf(m.scratch[d.stride:][:d.stride], column, 0, m.segments()), 0.0
 		for k, other := range b.Columns {
-			variance += b.Weights[i] * b.Weights[k] * m.Covariance(column, other)
+			withBlend += b.Weights[k] * products[other]
 		}
+		meanSquare += weight * withBlend * perWeight
 	}
-	m.blendOf[b.Term], m.mean[b.Term], m.deviation[b.Term] = b, mean, deviation(variance, size, mean)
+	m.blendOf[b.Term] = b
+	m.mean[b.Term] = b.Constant + level + mean
+	m.deviation[b.Term] = deviation(meanSquare-mean*mean, size, m.mean[b.Term])
 }
 
 func deviation(variance, meanSquare, level float64) float64 {

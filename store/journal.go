@@ -69,10 +69,6 @@ func (j *journal) append(c checkpoint) error {
 	if len(c.Groups)+len(c.Blocks)+len(c.Failures) == 0 {
 		return nil
 	}
-	text, err := json.Marshal(c)
-	if err != nil {
-		return wholefile.Error(j.path, err)
-	}
 	if j.file == nil {
 		file, err := disk.Create(j.path)
 		if err != nil {
@@ -80,14 +76,31 @@ func (j *journal) append(c checkpoint) error {
 		}
 		j.file = file
 	}
-	n, err := j.file.Write(fmt.Appendf(nil, "%08x %s\n", checksum(0, text), text))
-	if j.size += int64(n); err == nil {
-		err = j.file.Sync()
+	// A pool keeps the cells of all its pairs open, and one line for them would take several times their memory.
+	const blocksPerLine = 256
+	for blocks := c.Blocks; ; c = (checkpoint{}) {
+		c.Blocks = blocks[:min(len(blocks), blocksPerLine)]
+		if err := j.writeLine(c); err != nil {
+			return wholefile.Error(j.path, err)
+		}
+		if blocks = blocks[len(c.Blocks):]; len(blocks) == 0 {
+			break
+		}
 	}
-	if err != nil {
+	if err := j.file.Sync(); err != nil {
 		return wholefile.Error(j.path, err)
 	}
 	return nil
+}
+
+func (j *journal) writeLine(c checkpoint) error {
+	text, err := json.Marshal(c)
+	if err != nil {
+		return err
+	}
+	n, err := j.file.Write(fmt.Appendf(nil, "%08x %s\n", checksum(0, text), text))
+	j.size += int64(n)
+	return err
 }
 
 // close loses nothing, since every checkpoint was synced.

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"runtime/pprof"
 	"time"
 
@@ -68,6 +70,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	spareMemory()
 	for _, note := range g.Notes() {
 		fmt.Fprintln(log, table.Printable(note))
 	}
@@ -126,4 +129,14 @@ func profiled(path string, work func() error) error {
 		pprof.StopCPUProfile()
 	}
 	return cmp.Or(err, profile.err, file.Close())
+}
+
+// spareMemory keeps a large heap from doubling between collections, unless GOGC says otherwise.
+// Such a heap is mostly numbers, which cost the collector little.
+func spareMemory() {
+	const large, growthPercent = 256 << 20, 30
+	var stats runtime.MemStats
+	if runtime.ReadMemStats(&stats); stats.HeapAlloc > large && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(growthPercent)
+	}
 }

@@ -47,6 +47,19 @@ func (r *recorder) setPair(pair *series.Series) {
 	r.rv = pair.Columns[series.RV]
 }
 
+// reserve makes room for a cell's forecasts. Left to grow, those of a large pool would take twice the memory.
+func (r *recorder) reserve(cell, origins int) {
+	f := &r.rows[cell].Forecasts
+	*f = store.Forecasts{
+		Origin: slices.Grow(f.Origin, origins), TargetEnd: slices.Grow(f.TargetEnd, origins),
+		Forecast: slices.Grow(f.Forecast, origins), Realized: slices.Grow(f.Realized, origins),
+		Raw: slices.Grow(f.Raw, origins), Filtered: slices.Grow(f.Filtered, origins),
+		Penalty: slices.Grow(f.Penalty, origins), PenaltyIndex: slices.Grow(f.PenaltyIndex, origins),
+		Active: slices.Grow(f.Active, origins), KKT: slices.Grow(f.KKT, origins),
+		Converged: slices.Grow(f.Converged, origins),
+	}
+}
+
 func (r *recorder) record(cell, origin int, forecast forecast, estimate *Estimate) {
 	date := r.dates[origin]
 	targetEnd, realized := r.setup.realized(r.dates, r.rv, origin)

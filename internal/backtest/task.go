@@ -153,6 +153,9 @@ func (t *Task) runPair(ctx context.Context, pair, first, end int, w *Workspace) 
 	forecaster := t.start(p, first, end, w)
 	filter := newFilter(t.setup, p.engine.Rows(), &w.block)
 	w.recorder.setPair(p.series)
+	for rule := range t.rules {
+		w.recorder.reserve(pair*len(t.rules)+rule, end-first)
+	}
 	cancelled := ctx.Done()
 	var estimates []Estimate
 	for i := range w.block.Count {

@@ -63,7 +63,7 @@ func (e *engine) fitCost(rows int64) nanoseconds {
 	terms := int64(len(m.Terms))
 	columns := int64(e.design.Columns)
 	others := int64(e.design.OtherPairs())
-	cost := 250 + 80*terms + 150*(columns-terms) + others*others*(150+10*others)
+	cost := 250 + 80*terms + 150*(columns-terms) + componentsCost(others)
 	if m.Penalty.Kind == NoPenalty || m.Penalty.Kind == Adaptive {
 		cost += terms * terms * (50 + terms) / 14
 	}
@@ -116,4 +116,12 @@ func (e *engine) support() int64 {
 	default:
 		return min(terms, 12)
 	}
+}
+
+// componentsCost is the time to find the factors of so many pairs.
+func componentsCost(pairs int64) nanoseconds {
+	if pairs < 16 {
+		return pairs * pairs * (150 + 10*pairs)
+	}
+	return pairs * (2500 + 35*pairs)
 }

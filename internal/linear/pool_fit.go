@@ -23,6 +23,8 @@ type poolFitter struct {
 	dates   []store.Date
 	shared  []sharedFit // by date, then rule
 
+	frame     Frame // of the member being loaded
+	targets   []float64
 	discounts []float64       // by age
 	blends    []solvers.Blend // those of the date
 	centred   []solvers.Blend // the same for sums about the means, where their constants drop out
@@ -42,12 +44,12 @@ type sharedFit struct {
 // A member is one pair's rows over a block. They count from the first that it gives.
 type member struct {
 	table
-	engine  *engine
-	frame   Frame
-	base    int       // the day of row 0
-	targets []float64 // as variances
-	before  int       // days before the current date
-	rows    [1]rowRange
+	engine          *engine
+	base            int // the day of row 0
+	weights         []float64
+	targets, levels []float64 // as variances, and what centres them; kept only to score by QLIKE
+	before          int       // days before the current date
+	rows            [1]rowRange
 
 	fitted    rowSums  // weighted as in the fit
 	aged      *rowSums // by the discount alone, for the residual variance
@@ -125,16 +127,26 @@ func (m *member) load(e *engine, f *poolFitter) {
 		return
 	}
 	m.fits = resized(m.fits, len(f.shared))
-	m.targets = e.setup.Targets(m.targets, design.Series.Columns[series.RV], e.Rows(), span.from, span.to)
-	m.frame.Load(design, span.from, span.to)
+	f.targets = e.setup.Targets(f.targets, design.Series.Columns[series.RV], e.Rows(), span.from, span.to)
+	f.frame.Load(design, span.from, span.to)
 	m.width = design.Columns + 1
-	m.values = resized(m.values, len(m.targets)*m.width)
-	for i, target := range m.targets {
-		m.frame.fillRow(m.row(i), m.base+i)
-		m.row(i)[design.Columns] = m.frame.target(m.base+i, target)
+	m.values = resized(m.values, len(f.targets)*m.width)
+	m.targets, m.levels = m.targets[:0], m.levels[:0]
+	qlike := slices.ContainsFunc(e.rules, func(rule backtest.Rule) bool { return rule.QLIKE })
+	for i, target := range f.targets {
+		f.frame.fillRow(m.row(i), m.base+i)
+		m.row(i)[design.Columns] = f.frame.target(m.base+i, target)
+		if qlike {
+			m.targets = append(m.targets, target)
+			m.levels = append(m.levels, f.frame.level(m.base+i))
+		}
 	}
 
-	weights := weighting{byRow: m.frame.Weights()}
+	var weights weighting
+	if design.Weighted() {
+		m.weights = append(m.weights[:0], f.frame.Weights()...)
+		weights.byRow = m.weights
+	}
 	if e.model.discounted() {
 		weights.byAge = f.discounts
 	}

@@ -215,7 +215,7 @@ func (m *member) termOf(row []float64, term int) float64 {
 func (m *member) term(row, term int) float64 { return m.termOf(m.row(row), term) }
 func (m *member) target(row int) float64     { return m.row(row)[m.width-1] }
 func (m *member) realized(row int) float64   { return m.targets[row] }
-func (m *member) level(row int) float64      { return m.frame.level(m.base + row) }
+func (m *member) level(row int) float64      { return m.levels[row] }
 
 func (m *member) discount(row int) float64 {
 	if m.fitted.byAge == nil {
