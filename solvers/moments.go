@@ -163,9 +163,16 @@ func (m *Moments) Mean(column int) float64 {
 
 // Covariance returns the population covariance of two columns over the window.
 func (m *Moments) Covariance(i, j int) float64 {
-	one := m.data.one()
-	weight := m.product(one, one)
-	return (m.product(i, j) - m.product(one, i)*m.product(one, j)/weight) / weight
+	one, stride, segments := m.data.one(), m.data.stride, m.segments()
+	ofOne, ofI := m.column(one, segments), m.column(i, segments)
+	var weight, sumI, sumJ, product float64
+	for at := 0; at < segments*stride; at += stride {
+		weight += m.products[ofOne+at+one]
+		sumI += m.products[ofOne+at+i]
+		sumJ += m.products[ofOne+at+j]
+		product += m.products[ofI+at+j]
+	}
+	return (product - sumI*sumJ/weight) / weight
 }
 
 // segmentAt returns the segment that starts at a row, which must be a cut.
