@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"cmp"
 	"context"
 	"maps"
 
@@ -10,16 +11,33 @@ import (
 // What a row costs beyond computing it: to encode and write it, and for a forecast
 // to read it back and score it. BenchmarkWrite in package store gives the first part.
 const (
-	forecastSeconds    = 0.2e-6
+	forecastSeconds    = 0.25e-6
 	coefficientSeconds = 0.07e-6
+	cellSeconds        = 150e-6
+	runSeconds         = 0.03
+	choiceSeconds      = 2e-6 // for an origin of a pair and horizon: the verdict's bootstrap
 	// carryingShare is the cost of reading rows to carry them over, relative to storing them.
 	carryingShare = 0.5
-	cellSeconds   = 100e-6
+)
 
-	forecastBytes    = 20
+// Sizes on disk, in bytes. Columns that repeat from cell to cell compress to little.
+const (
+	forecastBytes    = 19
 	penaltyBytes     = 16 // more, for a penalized model
 	coefficientBytes = 18
-	cellBytes        = 800
+	diagnosticBytes  = 6
+	cellBytes        = 900
+	choiceBytes      = 35 // for an origin of a pair and horizon: the choice, and the first copy of its target
+	folderBytes      = 30e3
+)
+
+// Sizes in memory, in bytes, with what the garbage collector lets pile up.
+const (
+	programMemory = 38e6
+	cellMemory    = 4000
+	valueMemory   = 24    // of the data, which is copied to be stored
+	rowMemory     = 120   // of a forecast, coefficient or diagnostic that waits to be written
+	waitingRows   = 400e3 // for the row groups being filled, encoded and read back
 )
 
 // Estimate is the size of a grid, and of the part that a folder lacks.
@@ -31,26 +49,84 @@ type Estimate struct {
 
 	// Of the cells still to compute.
 	PendingOrigins int
-	CarriedOrigins int // their other forecasts, which are carried over from earlier data
-	CPUSeconds     float64
+	CarriedOrigins int     // their other forecasts, which are carried over from earlier data
+	CPUSeconds     float64 // with loading the data
 	Bytes          int64
+
+	// The run's peak memory is about Memory, and WorkerMemory for each worker, in bytes.
+	Memory, WorkerMemory int64
 }
 
 // Pending returns the number of cells that a run would compute.
 func (e Estimate) Pending() int { return e.Cells - e.Done - e.Failed }
 
 // Estimate says what Run would have to do in the folder dir, which need not exist.
-// It fits origins for up to about a second, to learn the machine's pace, and writes nothing.
+// It fits origins for about a second, to learn the machine's pace, and writes nothing.
 func (g *Grid) Estimate(ctx context.Context, dir string) (Estimate, error) {
-	done, err := g.finished(dir)
+	e := Estimate{Cells: len(g.cells)}
+	remaining, err := g.remaining(ctx, dir, &e)
 	if err != nil {
 		return Estimate{}, err
 	}
-	e := Estimate{Cells: len(g.cells)}
+	var trials []*trial
+	trialOf := map[string]*trial{} // by model
+	for i, r := range remaining {
+		model := g.cells[r.cells[0]].Model
+		if trialOf[model] == nil {
+			trialOf[model] = new(trial)
+			trials = append(trials, trialOf[model])
+		}
+		remaining[i].trial = trialOf[model]
+		trialOf[model].add(r.task)
+	}
+	if err := g.runTrials(ctx, trials); err != nil {
+		return Estimate{}, err
+	}
+
+	var bytes, rows, mostRows float64
+	for _, r := range remaining {
+		coefficients, diagnostics := r.trial.rowsPerOrigin(r.task)
+		origins := float64(r.computed + r.carried)
+		e.CPUSeconds += r.trial.pace()*r.seconds*float64(r.computed)/origins + float64(r.pending)*cellSeconds +
+			(origins+carryingShare*float64(r.carried))*(forecastSeconds+(coefficients+diagnostics)*coefficientSeconds)
+		bytes += float64(r.pending)*cellBytes + origins*(forecastBytes+float64(min(r.penalties, 1))*penaltyBytes+
+			coefficients*coefficientBytes+diagnostics*diagnosticBytes)
+		rows += origins * (1 + coefficients + diagnostics)
+		mostRows = max(mostRows, origins*(1+coefficients+diagnostics))
+		e.WorkerMemory = max(e.WorkerMemory, r.trial.workspace)
+	}
+	values := 0.0
+	for _, s := range g.panel {
+		values += float64(len(s.Dates) * (1 + len(s.Columns)))
+	}
+	if choices := g.choices(); len(remaining) > 0 {
+		e.CPUSeconds += runSeconds + g.loadSeconds + choices*choiceSeconds
+		if e.Done+e.CarriedOrigins == 0 {
+			bytes += folderBytes + 8*values + choices*choiceBytes
+		}
+	}
+	e.Bytes = int64(bytes)
+	e.Memory = int64(programMemory + float64(cmp.Or(g.wholeCells, len(g.cells)))*cellMemory + values*valueMemory +
+		(min(rows, waitingRows)+mostRows)*rowMemory)
+	return e, nil
+}
+
+// A remainder is what a folder lacks of a task.
+type remainder struct {
+	*task
+	pending           int // cells
+	computed, carried int // their origins
+	trial             *trial
+}
+
+// remaining also counts the cells and origins of e.
+func (g *Grid) remaining(ctx context.Context, dir string, e *Estimate) (remaining []remainder, err error) {
+	done, err := g.finished(dir)
+	if err != nil {
+		return nil, err
+	}
 	earlier := history{archive: g.openArchive(dir)}
-	var unfinished []*task
-	fitting := 0.0
-	for i := range g.tasks {
+	for i := 0; i < len(g.tasks) && ctx.Err() == nil; i++ {
 		t := &g.tasks[i]
 		var pending []int
 		origins := 0
@@ -64,28 +140,35 @@ func (g *Grid) Estimate(ctx context.Context, dir string) (Estimate, error) {
 			default:
 				pending = append(pending, j)
 				origins += t.origins[j]
-				e.Bytes += t.bytes(j)
 			}
 		}
-		if len(pending) == 0 {
-			continue
+		if len(pending) > 0 {
+			carried := g.carriedOrigins(&earlier, t, pending)
+			e.PendingOrigins += origins - carried
+			e.CarriedOrigins += carried
+			remaining = append(remaining, remainder{task: t, pending: len(pending), computed: origins - carried, carried: carried})
 		}
-		if err := ctx.Err(); err != nil {
-			return Estimate{}, err
+	}
+	return remaining, ctx.Err()
+}
+
+// choices returns about how many rows choices.parquet has. A shard has none.
+func (g *Grid) choices() (rows float64) {
+	type group struct {
+		pair    string
+		horizon int
+	}
+	longest := map[group]int{}
+	for i := 0; i < len(g.tasks) && g.manifest.Shard == nil; i++ {
+		for j, cell := range g.tasks[i].cells {
+			key := group{g.cells[cell].Pair, g.cells[cell].Horizon}
+			longest[key] = max(longest[key], g.tasks[i].origins[j])
 		}
-		carried := g.carriedOrigins(&earlier, t, pending)
-		e.PendingOrigins += origins - carried
-		e.CarriedOrigins += carried
-		e.CPUSeconds += t.storing(len(pending), origins/len(pending)) + t.storing(1, carried)*carryingShare
-		fitting += t.seconds * float64(origins-carried) / float64(origins)
-		unfinished = append(unfinished, t)
 	}
-	pace, err := g.pace(ctx, unfinished)
-	if err != nil {
-		return Estimate{}, err
+	for _, origins := range longest {
+		rows += float64(origins)
 	}
-	e.CPUSeconds += pace * fitting
-	return e, nil
+	return rows
 }
 
 // carriedOrigins returns how many forecasts of a task's pending cells can be carried over.
@@ -143,13 +226,4 @@ func (t *task) cost(cells int) float64 {
 func (t *task) storing(cells, origins int) float64 {
 	perOrigin := forecastSeconds + float64(t.coefficients*coefficientSeconds)
 	return float64(float64(cells) * (cellSeconds + float64(float64(origins)*perOrigin)))
-}
-
-// bytes returns the size of the task's ith cell on disk.
-func (t *task) bytes(i int) int64 {
-	perOrigin := forecastBytes + t.coefficients*coefficientBytes
-	if t.penalties > 0 {
-		perOrigin += penaltyBytes
-	}
-	return cellBytes + int64(float64(t.origins[i])*perOrigin)
 }

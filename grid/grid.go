@@ -57,6 +57,9 @@ type Grid struct {
 	notes    []string
 	cells    []store.Cell
 	tasks    []task
+
+	loadSeconds float64 // of CPU, that reading the data and checking the cells took
+	wholeCells  int     // in the grid of which this is a shard
 }
 
 // InputError is a mistake in a spec, its data or a run folder's path, as opposed to a failure of
@@ -115,6 +118,7 @@ func New(ctx context.Context, specYAML []byte, data []Series, options Options) (
 }
 
 func readData(ctx context.Context, s *spec.Spec, dir string, options Options) (*Grid, error) {
+	started := cpuClock()
 	opened, err := study.Read(ctx, s, ingest.Options{Dir: dir, Workers: options.Workers}, options.Warn)
 	if err != nil {
 		return nil, err
@@ -123,6 +127,7 @@ func readData(ctx context.Context, s *spec.Spec, dir string, options Options) (*
 	if err != nil {
 		return nil, err
 	}
+	g.loadSeconds = (cpuClock() - started).Seconds()
 	g.manifest.DataDir, _ = filepath.Abs(dir) // only hints rest on it
 	return g, nil
 }

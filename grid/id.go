@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/series"
@@ -45,22 +46,22 @@ type reading struct {
 	simulated bool
 }
 
-// identifier gives cells their ids. It hashes each column of data once.
+// identifier gives cells their ids. It is for one goroutine, and shares its digests with others.
 type identifier struct {
-	panel    series.Panel
-	readings map[reader]reading
-	columns  map[[2]string]digest // by pair and name
+	*digests
 	buffer   message
 	settings []store.Setting
+}
+
+// digests keeps each column of data from being hashed twice.
+type digests struct {
+	readings sync.Map // a reading by reader
+	columns  sync.Map // a digest by pair and name
 }
 
 type reader struct {
 	model backtest.Model
 	pair  string // empty if the model pools pairs
-}
-
-func newIdentifier(panel series.Panel) *identifier {
-	return &identifier{panel: panel, readings: map[reader]reading{}, columns: map[[2]string]digest{}}
 }
 
 // cellID hashes everything that decides a cell's rows.
@@ -78,35 +79,37 @@ func (h *identifier) cellID(axes store.Axes, settings []store.Setting, data dige
 	return m.digest().String()
 }
 
-func (h *identifier) reading(cell backtest.Cell) reading {
-	key := reader{cell.Model, cell.Shared().Pair}
-	r, known := h.readings[key]
-	if !known {
-		var m message
-		for _, s := range backtest.Inputs(cell, h.panel) {
-			r.simulated = r.simulated || s.Simulated
-			for _, name := range slices.Sorted(maps.Keys(s.Columns)) {
-				column := h.column(s, name)
-				m = append(m, column[:]...)
-			}
-		}
-		r.digest = m.digest()
-		h.readings[key] = r
+func (h *identifier) reading(shared backtest.Setup, inputs func() []*series.Series) reading {
+	key := reader{shared.Model, shared.Pair}
+	if known, ok := h.readings.Load(key); ok {
+		return known.(reading)
 	}
+	var r reading
+	var m message
+	for _, s := range inputs() {
+		r.simulated = r.simulated || s.Simulated
+		for _, name := range slices.Sorted(maps.Keys(s.Columns)) {
+			column := h.column(s, name)
+			m = append(m, column[:]...)
+		}
+	}
+	r.digest = m.digest()
+	h.readings.Store(key, r)
 	return r
 }
 
 func (h *identifier) column(s *series.Series, name string) digest {
 	key := [2]string{s.Pair, name}
-	d, known := h.columns[key]
-	if !known {
-		m := h.buffer[:0].text(s.Pair).text(name)
-		for i, value := range s.Columns[name] {
-			m = m.number(float64(s.Dates[i])).number(value)
-		}
-		d, h.buffer = m.digest(), m
-		h.columns[key] = d
+	if known, ok := h.columns.Load(key); ok {
+		return known.(digest)
 	}
+	m := h.buffer[:0].text(s.Pair).text(name)
+	for i, value := range s.Columns[name] {
+		m = m.number(float64(s.Dates[i])).number(value)
+	}
+	h.buffer = m
+	d := m.digest()
+	h.columns.Store(key, d)
 	return d
 }
 

@@ -305,4 +305,14 @@ func TestEstimateCountsWhatARunWrites(t *testing.T) {
 	if estimate.Origins != origins || estimate.PendingOrigins != origins {
 		t.Errorf("the estimate is %+v, and the run has %d origins", estimate, origins)
 	}
+	var bytes int64
+	_ = filepath.Walk(dir, func(_ string, file os.FileInfo, err error) error {
+		if err == nil && !file.IsDir() {
+			bytes += file.Size()
+		}
+		return err
+	})
+	if estimate.Bytes > 2*bytes || bytes > 2*estimate.Bytes || estimate.Memory == 0 {
+		t.Errorf("the estimate is %+v, and the folder has %d bytes", estimate, bytes)
+	}
 }

@@ -1,13 +1,14 @@
 package grid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
+	"sync/atomic"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/fault"
@@ -37,20 +38,25 @@ type task struct {
 
 // prepare checks the cells, gives them ids and groups them into tasks.
 func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, options Options) error {
-	if err := g.group(ctx, specFile, cells); err != nil {
-		return err
-	}
-	newYear := lastNewYear(g.panel)
-	var pool errgroup.Group
-	for first := range options.Workers {
-		pool.Go(func() error {
-			for i := first; i < len(g.tasks) && ctx.Err() == nil; i += options.Workers {
-				g.tasks[i].measure(g.panel, newYear)
+	g.group(cells)
+	newYear, shared := lastNewYear(g.panel), new(digests)
+	// Tasks are taken in order, so that none before the first refused one is left out.
+	refusals := make([]error, len(g.tasks))
+	var next atomic.Int64
+	var pool sync.WaitGroup
+	for range options.Workers {
+		pool.Go(func() {
+			ids := &identifier{digests: shared}
+			for i := int(next.Add(1) - 1); i < len(g.tasks) && ctx.Err() == nil; i = int(next.Add(1) - 1) {
+				if refusals[i] = g.examine(&g.tasks[i], cells, ids, newYear); refusals[i] != nil {
+					refusals[i] = fault.At(specFile, g.tasks[i].line, "%w", refusals[i])
+					next.Store(int64(len(g.tasks)))
+				}
 			}
-			return ctx.Err()
 		})
 	}
-	if err := pool.Wait(); err != nil {
+	pool.Wait()
+	if err := cmp.Or(ctx.Err(), cmp.Or(refusals...)); err != nil {
 		return err
 	}
 
@@ -81,24 +87,12 @@ func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, 
 	return nil
 }
 
-func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) error {
-	ids := newIdentifier(g.panel)
-	var opening digest // of the current pair
+func (g *Grid) group(cells []spec.Cell) {
 	taskOf := map[backtest.Setup]int{}
-	g.cells, g.tasks = make([]store.Cell, 0, len(cells)), make([]task, 0, len(cells))
+	g.cells, g.tasks = make([]store.Cell, len(cells)), make([]task, 0, len(cells))
 	for i := range cells {
 		c := &cells[i]
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := backtest.Check(c.Cell, g.panel); err != nil {
-			return fault.At(specFile, c.Line, "%w", err)
-		}
-		read := ids.reading(c.Cell)
-		cell := store.Cell{Axes: c.Axes, Settings: c.Settings, LookAhead: c.LooksAhead(), Simulated: read.simulated, Status: store.Pending}
-		cell.Cell = ids.cellID(cell.Axes, cell.Settings, read.digest)
-		if i == 0 || c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several
-			opening = openingOf(g.panel.Find(c.Pair))
+		if i > 0 && c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several
 			maps.DeleteFunc(taskOf, func(setup backtest.Setup, _ int) bool { return setup.Pair != "" })
 		}
 		setup := c.Shared()
@@ -112,19 +106,37 @@ func (g *Grid) group(ctx context.Context, specFile string, cells []spec.Cell) er
 		if !slices.Contains(t.rules, c.Rule) {
 			t.rules = append(t.rules, c.Rule)
 		}
-		t.cells = append(t.cells, len(g.cells))
-		t.lineages = append(t.lineages, ids.cellID(cell.Axes, cell.Settings, opening))
-		g.cells = append(g.cells, cell)
+		t.cells = append(t.cells, i)
+		g.cells[i] = store.Cell{Axes: c.Axes, Settings: c.Settings, LookAhead: c.LooksAhead(), Status: store.Pending}
+	}
+}
+
+// examine measures a task and gives its cells their ids. An error refuses the whole spec.
+func (g *Grid) examine(t *task, cells []spec.Cell, ids *identifier, newYear store.Date) error {
+	t.origins = make([]int, len(t.cells))
+	built, err := t.build(g.panel)
+	inputs := built.Inputs
+	if t.err = err; err == nil {
+		t.measure(built, newYear)
+	} else {
+		for _, cell := range t.cells {
+			if err := backtest.Check(cells[cell].Cell, g.panel); err != nil {
+				return err
+			}
+		}
+		inputs = func() []*series.Series { return backtest.Inputs(cells[t.cells[0]].Cell, g.panel) }
+	}
+	read := ids.reading(t.setup, inputs)
+	for _, cell := range t.cells {
+		c := &g.cells[cell]
+		c.Cell = ids.cellID(c.Axes, c.Settings, read.digest)
+		c.Simulated = read.simulated
+		t.lineages = append(t.lineages, ids.cellID(c.Axes, c.Settings, openingOf(g.panel.Find(c.Pair))))
 	}
 	return nil
 }
 
-func (t *task) measure(panel series.Panel, newYear store.Date) {
-	t.origins = make([]int, len(t.cells))
-	built, err := t.build(panel)
-	if t.err = err; err != nil {
-		return
-	}
+func (t *task) measure(built *backtest.Task, newYear store.Date) {
 	for i := range t.cells {
 		t.origins[i] = built.Origins(i)
 		if err := built.Failure(i); err != nil {

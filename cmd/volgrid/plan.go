@@ -23,8 +23,8 @@ func newPlanCommand() *cobra.Command {
 		Use:   "plan [SPEC]",
 		Short: "Check a spec and its data, and estimate the run",
 		Long: `Plan checks SPEC (default volgrid.yaml) against its data as run does. It prints the
-cells and origins, what the run folder already has, and the time and disk that the
-rest will take. It does not change the run folder.`,
+cells and origins, what the run folder already has, and the time, disk and memory
+that the rest will take. It does not change the run folder.`,
 		Args: someArguments(0, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			flags.options.Warn = warnOn(command.ErrOrStderr())
@@ -62,9 +62,14 @@ func printPlan(w io.Writer, g *grid.Grid, dir string, e grid.Estimate, workers i
 		field("origins", "%d in all, %d to compute, %d to carry over", e.Origins, e.PendingOrigins, e.CarriedOrigins)
 	}
 	field("folder", "%s: %d already done, %d to run", dir, e.Done, e.Pending())
-	cpu := time.Duration(e.CPUSeconds * float64(time.Second))
-	field("time", "about %s on %s (%s of CPU)", spellDuration(cpu/time.Duration(min(workers, runtime.GOMAXPROCS(0)))), words.Count(workers, "worker"), spellDuration(cpu))
-	field("disk", "about %s more", spellBytes(e.Bytes))
+	field("time", "about %s on %s (%s of CPU)", spellSeconds(e.CPUSeconds/float64(min(workers, runtime.GOMAXPROCS(0)))),
+		words.Count(workers, "worker"), spellSeconds(e.CPUSeconds))
+	if e.CarriedOrigins == 0 {
+		field("disk", "about %s more", spellBytes(e.Bytes))
+	} else {
+		field("disk", "about %s, until the earlier results are deleted", spellBytes(e.Bytes))
+	}
+	field("memory", "about %s", spellBytes(e.Memory+int64(workers)*e.WorkerMemory))
 	if slices.ContainsFunc(cells, func(c store.Cell) bool { return c.Simulated }) {
 		field("note", "simulated data: the results will say nothing about real markets")
 	}
@@ -74,6 +79,14 @@ func printPlan(w io.Writer, g *grid.Grid, dir string, e grid.Estimate, workers i
 	if e.Failed > 0 {
 		fmt.Fprintf(w, "\n%s will fail:\n%s\n", words.Count(e.Failed, "cell"), listFailures(cells))
 	}
+}
+
+// spellSeconds also takes times too long for a Duration.
+func spellSeconds(seconds float64) string {
+	if hours := seconds / 3600; hours >= 1000 {
+		return fmt.Sprintf("%.0f h", hours)
+	}
+	return spellDuration(time.Duration(seconds * float64(time.Second)))
 }
 
 // distinctOf counts the values of an axis, and lists the first.

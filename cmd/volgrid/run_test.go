@@ -44,7 +44,7 @@ func expectRun(t *testing.T, line string, status int, phrases ...string) {
 
 func TestASweepFromPlanToPrune(t *testing.T) {
 	inSweepFolder(t)
-	expectRun(t, "plan", exitDone, "4 in 4 tasks", "runs/sweep: 0 already done, 4 to run", "simulated", "time ", "disk ")
+	expectRun(t, "plan", exitDone, "4 in 4 tasks", "runs/sweep: 0 already done, 4 to run", "simulated", "time ", "disk ", "memory ")
 	expectRun(t, "status runs/sweep", exitBadInput, "2>no such run folder")
 	expectRun(t, "run", exitDone, "Leaderboard", "lasso-har window=100", "Simulated data", "smallest penalty", "2>4 cells computed and 0 already done")
 	expectRun(t, "plan --set windows=[60,80,100]", exitDone, "4 already done, 2 to run")
