@@ -21,6 +21,7 @@ type Inspection struct {
 	// the mean validation error in standard deviations of the target (squared,
 	// but for oos-mae), or their QLIKE. They are nil for a rule that scores nothing.
 	Scores         []float64
+	QLIKE          bool      // they are that loss, and +Inf where a forecast was not positive
 	StandardErrors []float64 // of the Scores over blocks of rows; else nil
 }
 
@@ -55,6 +56,7 @@ func Inspect(ctx context.Context, cell backtest.Cell, panel series.Panel, day st
 	}
 	if usesGrid(cell.Rule) {
 		in.Scores, _ = s.score(cell.Rule)
+		in.QLIKE = cell.Rule.QLIKE
 	}
 	if kind := foldSchemeOf(cell.Rule).kind; kind == backtest.TSCV || kind == backtest.KFold {
 		for index := range s.grid {

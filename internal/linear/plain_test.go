@@ -412,6 +412,15 @@ func TestRulesMatchARefitFromRows(t *testing.T) {
 	}
 }
 
+func TestAPooledRuleCorrectsTheBiasOfItsFolds(t *testing.T) {
+	panel := modeltest.Ragged(220)
+	for _, pool := range []string{"within", "stacked"} {
+		p := &plainModel{kind: "har", pool: pool, log: true, discount: 0.99, horizon: 3, window: 90,
+			rule: backtest.Rule{Kind: backtest.TSCV, Folds: 3, QLIKE: true}, panel: panel}
+		p.check(t, 1, 4)
+	}
+}
+
 func TestCentredTermsMatchARefitFromRows(t *testing.T) {
 	panel := modeltest.Ragged(700)
 	for _, pool := range []string{"none", "within", "stacked"} {

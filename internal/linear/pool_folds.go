@@ -19,6 +19,7 @@ type poolFolds struct {
 	periods              []period // that the validation targets cover
 	own, overlap, kept   []rowRange
 	training, validation []float64 // square matrices of products
+	slopes               []float64 // on the columns
 	data                 solvers.Data
 	moments              solvers.Moments
 }
@@ -116,7 +117,7 @@ func (f *poolFitter) scoreRows(s *selector, v *validation, scheme foldScheme, sl
 		}
 		rows := own.validation.ranges[0]
 		if scheme.qlike {
-			scorer.measureResiduals(m, own.training.ranges)
+			f.measureResiduals(scorer, m, &own.training)
 			scorer.addQLIKE(m, rows)
 			continue
 		}
@@ -126,6 +127,23 @@ func (f *poolFitter) scoreRows(s *selector, v *validation, scheme foldScheme, sl
 		}
 	}
 	scorer.meanQLIKE(losses)
+}
+
+// measureResiduals is rowScorer.measureResiduals, from a pair's sums where those will do.
+func (f *poolFitter) measureResiduals(r *rowScorer, m *member, sums *rowSums) {
+	if !r.model.NeedsResidualVariance() || sums.byRow != nil || f.blends != nil || sums.weight() == 0 {
+		r.measureResiduals(m, sums.ranges)
+		return
+	}
+	slopes := resized(f.folds.slopes, f.engine.design.Columns)
+	f.folds.slopes = slopes
+	clear(slopes)
+	for i, intercept := range r.intercepts {
+		for _, j := range r.used {
+			slopes[j] = r.slopesOf(j)[i]
+		}
+		r.variances[i] = sums.meanSquaredResidual(intercept, slopes)
+	}
 }
 
 // moveFold places every pair's part in the kth fold, and returns the weight of its

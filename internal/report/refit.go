@@ -76,6 +76,9 @@ func validationChart(in *linear.Inspection, rule string) *chart.Chart {
 	case backtest.OOSMAE:
 		label = "validation MAE / sd of the target"
 	}
+	if in.QLIKE {
+		label = "validation QLIKE"
+	}
 	drawn := &chart.Chart{X: penaltyAxis(), Y: chart.Axis{Label: label}, Guides: chosenGuide(in)}
 	if in.StandardErrors != nil {
 		band := chart.Series{Name: "one standard error", Kind: chart.Band, X: in.Penalties}
