@@ -45,9 +45,14 @@ func newDescribeCommand() *cobra.Command {
 	set.StringVar(&flags.transform, "transform", "none", "the `scale` on which to describe them: none, log or sqrt")
 	set.StringSliceVar(&flags.split, "split", nil, "`dates` that each start a sub-period, or year")
 	set.IntSliceVar(&flags.lags, "lags", []int{1, 5, 22}, "the `lags` of the autocorrelations")
-	for _, key := range ingest.FlagKeys() {
+	listed := ingest.FlagKeys() // the flags of measure work too, and its help has them
+	for i, key := range append(listed, intraday.Keys()...) {
 		name, usage := ingest.Flag(key)
+		if set.Lookup(name) != nil {
+			continue
+		}
 		set.Func(name, usage, func(text string) error { return flags.source.SetFlag(key, text) })
+		set.Lookup(name).Hidden = i >= len(listed)
 		if key.Type == "boolean" {
 			set.Lookup(name).NoOptDefVal = "true"
 		}

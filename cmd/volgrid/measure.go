@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/tabular"
@@ -58,6 +59,9 @@ func measure(command *cobra.Command, args []string, out string, settings intrada
 		return err
 	}
 	result, err := intraday.Measure(command.Context(), files, settings, options)
+	if fault.Is(err) {
+		return fault.New("%s", ingest.WithFlags(err.Error()))
+	}
 	if err != nil {
 		return err
 	}
@@ -71,10 +75,10 @@ func measure(command *cobra.Command, args []string, out string, settings intrada
 		return err
 	}
 	for _, warning := range result.Warnings {
-		warnOn(command.ErrOrStderr())(warning)
+		warnOn(command.ErrOrStderr())(ingest.WithFlags(warning))
 	}
 	for _, note := range notes {
-		fmt.Fprintln(account, table.Printable(note))
+		fmt.Fprintln(account, table.Printable(ingest.WithFlags(note)))
 	}
 	return nil
 }

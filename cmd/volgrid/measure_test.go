@@ -77,6 +77,13 @@ func TestMeasureFlagsMirrorTheKeys(t *testing.T) {
 	}
 }
 
+func TestAdviceOnBarsIsSpelledAsFlags(t *testing.T) {
+	t.Setenv("VOLGRID_CACHE", "off")
+	const lunch = "../../internal/ingest/intraday/testdata/lunch-zero-returns --zone Asia/Shanghai --open 09:30 --close 15:00"
+	expectRun(t, "measure -o - "+lunch, exitDone, "2>write --breaks 11:30-13:00")
+	expectRun(t, "describe "+lunch+" --breaks 11:30-13:00", exitDone, "break 11:30-13:00")
+}
+
 func TestMeasureKeepsAPairsNameText(t *testing.T) {
 	inBarsFolder(t)
 	status, stdout, stderr := volgrid("measure", "bars.csv", "--out", "-", "--pair", "=1+1,\x1b[2J")

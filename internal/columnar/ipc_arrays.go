@@ -17,7 +17,7 @@ type boundedAllocator struct{ held int }
 
 func (a *boundedAllocator) Allocate(size int) []byte {
 	if size > maxBuffers-a.held {
-		panic(fmt.Sprintf("one batch asks for over %d MiB, the limit", maxBuffers>>20))
+		panic(limitError{})
 	}
 	a.held += size
 	return make([]byte, size)

@@ -16,17 +16,15 @@ type parquetFile struct {
 	*io.SectionReader
 	*footer
 	held int64 // bytes in the pages and dictionaries of all columns
+	text int64 // bytes of text that were unpacked for this batch
 }
-
-var errLargePages = fmt.Errorf("the pages of one row group take over %d MiB, the limit; "+
-	"write the file again in smaller row groups", maxBuffers>>20)
 
 // resize gives a buffer a length, if the limit for all of a file's buffers allows. It drops the content.
 func resize[T byte | int64 | string](f *parquetFile, buffer *[]T, length int64) error {
 	if more := length - int64(cap(*buffer)); more > 0 {
 		var item T
 		if f.held += min(more, maxBuffers+1) * int64(unsafe.Sizeof(item)); f.held > maxBuffers {
-			return errLargePages
+			return limitError{}
 		}
 		*buffer = make([]T, length)
 	}
@@ -53,9 +51,10 @@ func scanParquet(source *io.SectionReader, visit func([]Column) error) error {
 	for done := int64(0); ; {
 		rows := int(min(f.rows-done, int64(batchRows(len(columns)))))
 		batch := make([]Column, len(columns))
+		f.text = 0
 		for i, column := range columns {
 			batch[i] = column.Column
-			if err := column.read(&batch[i], rows); errors.Is(err, errLargePages) {
+			if err := column.read(&batch[i], rows); errors.Is(err, (limitError{})) {
 				return err
 			} else if err != nil {
 				return fmt.Errorf("the file is damaged: column %q, after row %d of %d: %w", column.Name, done, f.rows, err)

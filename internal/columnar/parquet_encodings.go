@@ -91,7 +91,7 @@ func textDecoder(encoding int64, data []byte, width int) decoder[string] {
 			last = last[:int32(prefixes.one())] + suffixes.one()
 			// Shared prefixes could make gigabytes of a small page.
 			if made += len(last); made > maxBuffers {
-				panic(errLargePages)
+				panic(limitError{})
 			}
 			return last
 		}

@@ -90,6 +90,11 @@ func (p *pageReader[T]) nextPage() error {
 		return err
 	}
 	data := slices.Clip(p.page)
+	if _, isText := any(p.dictionary).([]string); isText { // which is copied out of its pages
+		if p.file.text += int64(len(data)); p.file.text > maxBuffers/2 {
+			return limitError{}
+		}
+	}
 	switch {
 	case h.kind == dictionaryPage && h.values <= int64(len(data)):
 		if err := resize(p.file, &p.dictionary, h.values); err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 )
 
@@ -13,6 +14,14 @@ const (
 	maxTableValues = 250_000_000 // of Read, which holds them all
 	maxBuffers     = 512 << 20   // bytes that a file may ask for at one time
 )
+
+// limitError is for a file that may be sound, but takes too much memory.
+type limitError struct{}
+
+func (limitError) Error() string {
+	return fmt.Sprintf("reading it takes over %d MiB at a time, the limit; write it again in smaller row groups or batches",
+		maxBuffers>>20)
+}
 
 // batchRows returns the rows of a batch, which are fewer in a table of many columns.
 func batchRows(columns int) int { return min(scanBatchRows, max(1<<21/max(columns, 1), 16)) }
@@ -62,7 +71,13 @@ func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) (err
 		if visiting {
 			return
 		}
-		if cause := recover(); cause != nil {
+		switch cause := recover(); cause.(type) {
+		case nil:
+		case runtime.Error:
+			err = errors.New("the file is damaged: a count or an offset in it points outside its data")
+		case limitError:
+			err = fmt.Errorf("%v", cause)
+		default:
 			err = fmt.Errorf("the file is damaged: %v", cause)
 		}
 	}()

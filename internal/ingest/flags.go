@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"strconv"
@@ -18,11 +19,18 @@ func Flag(key Key) (name, usage string) {
 	if len(key.Choices) > 0 {
 		usage += " One of " + strings.Join(key.Choices, ", ") + "."
 	}
-	return strings.NewReplacer("_", "-", ".", "-").Replace(key.Name), usage
+	return strings.NewReplacer("_", "-", ".", "-").Replace(strings.TrimPrefix(key.Name, "trading_day.")), usage
 }
 
 // SetFlag gives a key the value of its flag.
 func (s *Source) SetFlag(key Key, text string) error {
+	if key.List {
+		var err error
+		for item := range strings.SplitSeq(text, ",") {
+			err = cmp.Or(err, s.Set(key.Name, item))
+		}
+		return err
+	}
 	if key.Name != columnsKey {
 		return s.Set(key.Name, text)
 	}
@@ -63,6 +71,8 @@ func WithFlags(message string) string {
 			return "--" + name
 		case value == "true" || value == "false":
 			return "--" + name + "=" + value
+		case name == "trading-day" && strings.HasPrefix(value, "{"): // {breaks: [a,b]}
+			name, value, _ = strings.Cut(strings.Trim(value, "{}]"), ": [")
 		case name == "columns":
 			var items []string
 			for _, column := range columnInKey.FindAllStringSubmatch(value, -1) {

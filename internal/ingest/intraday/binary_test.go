@@ -70,7 +70,7 @@ func TestBi5MonthsCountFromZeroAndGoldHasThreeDecimals(t *testing.T) {
 	if got := measure(t, "point=0.00001", index).Panel[0]; got.Columns["close"][0] != 12.11841 || got.Pair != "USA500IDXUSD" {
 		t.Errorf("got %v for %s", got.Columns["close"], got.Pair)
 	}
-	requireRefusal(t, "`--point 0.001`", "", tempFile(t, "USDTHB/2017/01/01/00h_ticks.bi5", content))
+	requireRefusal(t, "`point: 0.001`", "", tempFile(t, "USDTHB/2017/01/01/00h_ticks.bi5", content))
 	requireRefusal(t, "not candles", "", tempFile(t, "XAUUSD/2017/01/01/BID_candles_min_1.bi5", content))
 	requireRefusal(t, "from 00 to 11", "", tempFile(t, "XAUUSD/2017/12/01/00h_ticks.bi5", content))
 	requireRefusal(t, "date in its path", "", tempFile(t, "00h_ticks.bi5", content))

@@ -41,7 +41,7 @@ func TestFilesThatMislead(t *testing.T) {
 		{"first-return-lost", "trading_day=nyse", "n rv ret", "ABC" + opening + "; XYZ" + opening, ""},
 		{"lunch-zero-returns", shanghai + "trading_day.breaks=11:30-13:00", "n rv rq",
 			"CN 2024-01-15 48 4.21878e-05 1.78125e-09; CN 2024-01-16 48 3.99351e-05 1.09328e-09", ""},
-		{"lunch-zero-returns", shanghai, "", "", "`--breaks 11:30-13:00` or `trading_day: {breaks: [11:30-13:00]}`"},
+		{"lunch-zero-returns", shanghai, "", "", "`trading_day: {breaks: [11:30-13:00]}`"},
 		{"end-stamped-bars", shanghai, "close",
 			"CN 2024-01-15 99.7498; CN 2024-01-16 99.8077", "taken as stamped at their end"},
 		{"friday-night-session", shanghai + "trading_day.open=21:00", "n",

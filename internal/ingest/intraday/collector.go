@@ -78,7 +78,8 @@ func (c *collector) open(spelling string, name streamName) *stream {
 	}
 	s.calendarName = settings.calendarName(usual)
 	s.keepsOpens = table.openBid != absent && !settings.isOvernight(s.calendarName)
-	s.endStamped = table.kind == bars && settings.stamped == stampedAtClose
+	s.endStamped = table.kind == bars &&
+		(settings.stamped == stampedAtClose || settings.stamped == "" && table.headsAnEnd())
 	calendar, err := c.job.calendar(s.calendarName)
 	s.calendar, s.clock = calendar, realized.ZoneClock(calendar.Zone)
 	switch {
@@ -204,7 +205,7 @@ func (c *collector) locate(s *stream, instant int64) (b block, until int64) {
 	if instant < span.Start {
 		until = span.Start
 		date, span = s.calendar.Next(instant - 1)
-		if b.atClose = span.End == instant && s.kind == bars && c.job.settings.stamped == ""; !b.atClose {
+		if b.atClose = span.End == instant && s.kind == bars && !s.endStamped && c.job.settings.stamped == ""; !b.atClose {
 			return block{date: store.NoDate}, until
 		}
 		until = instant + 1

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/ulikunitz/xz"
+
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 var tuesday = monday.Add(24*time.Hour + 9*time.Hour + 30*time.Minute)
@@ -53,9 +55,10 @@ func TestBarsAreFoundUnderAnyHeadingsInAnyOrder(t *testing.T) {
 		"Tarih,Price,Açılış,Yüksek,Düşük":                             "{t},{c},{o},{h},{l}",
 		"Fecha,Momento,Último,Máx,Mín,Apertura":                       "{2006-01-02},{t},{c},{h},{l},{o}",
 		"ticker,volume,open,close,high,low,window_start,transactions": "X,{v},{o},{c},{h},{l},{ns},{v}",
-		"v,vw,o,c,h,l,t,n":  "{v},{a},{o},{c},{h},{l},{ms},{v}",
-		"start,p1,p2,p3,p4": "{s},{o},{h},{l},{c}",
-		"":                  "{s},{l},{h},{o},{c},{v}",
+		"v,vw,o,c,h,l,t,n":   "{v},{a},{o},{c},{h},{l},{ms},{v}",
+		"Päivä,Klo,A,Y,Al,P": "{20060102},{1504},{o},{h},{l},{c}",
+		"start,p1,p2,p3,p4":  "{s},{o},{h},{l},{c}",
+		"":                   "{s},{l},{h},{o},{c},{v}",
 	} {
 		t.Run(header, func(t *testing.T) {
 			path := tempFile(t, "prices.csv", as(header, pattern))
@@ -103,13 +106,14 @@ func TestTicksAreFoundByTheirValues(t *testing.T) {
 }
 
 func TestValuesThatContradictAreRefusedWithAFlagThatWorks(t *testing.T) {
-	flag := regexp.MustCompile("`--columns \"?(\\w+)=([^`\"]+)")
+	flag := regexp.MustCompile(`columns: \{(\w+): "?([^"}]+)`)
 	for _, c := range []struct{ header, pattern, cause string }{
 		{"time,open,high,low,close,volume", "{t},{o},{h},{l},{v},{c}", "leaps from row to row"},
 		{"time,open,high,low,close", "{t},{o},{c},{h},{l}", "do not lie between"},
 		{"time,open,high,low,close", "{t},{c},{h},{l},{o}", "as an open would"},
 		{"time,bid,ask", "{t},{b},{v}", "nowhere near"},
 		{"Zeit,Gehandelte Stück", "{t},{v}", "moves like one"},
+		{"Zeit,Umsatz kum.", "{t},{n}.5", "moves like one"},
 		{"time,AAA,BBB", "{t},{c},1{c}", "several columns could be the price"},
 		{"", "{t},{h},{l},{c}", "neither a bar nor"},
 	} {
@@ -135,6 +139,7 @@ func TestAColumnThatSplitsTheRowsIsThePair(t *testing.T) {
 		{"銘柄,日時,数量,約定値,売買", "%s,{t},{v},{c},{side}", "6758", "7203", 61},
 		{"time,price,size,ts_code", "{t},{c},{v},%s", "A.SH", "B.SZ", 200},
 		{"", "{t},%s,{b},{a}", "AAA", "BBB", 20},
+		{"time,nummer,close", "{t},%s,{c}", "5", "700", 80},
 		{"time,#RIC,price", "{t},%s,{c}", "A.N", "B.N", 50},
 	} {
 		t.Run(c.header, func(t *testing.T) {
@@ -157,6 +162,41 @@ func TestAColumnThatSplitsTheRowsIsThePair(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAWholeMarketInOrderOfTime(t *testing.T) {
+	const stocks, minutes = 300, 12
+	lines := make([]string, stocks*minutes)
+	for stock := range stocks {
+		pattern := fmt.Sprintf("{t},%d,{o},{h},{l},{c},{v}", stock+1)
+		for i, line := range market(pattern, uint64(stock), float64(10+stock*7%90), minutes, time.Minute) {
+			lines[i*stocks+stock] = line
+		}
+	}
+	path := tempFile(t, "market.csv", tableOf("time,stkcd,open,high,low,close,volume", lines))
+	if got := measure(t, "", path); len(got.Panel) != stocks || !Detect(list(t, path), Settings{}) {
+		t.Errorf("there are %d pairs, or it was not detected", len(got.Panel))
+	}
+}
+
+// Each value of a label costs a stream, so what differs in every row must never be one.
+func TestNumbersAndSizesOfTradesAreNoLabels(t *testing.T) {
+	var lines []string
+	for i, line := range market("{2006-01-02 15:04:00},{c}", 9, 50, 300, 5*time.Second) {
+		size := 1 + i*i%37
+		lines = append(lines, fmt.Sprintf("id-%x,%d,%d,%d.5,%s", i, 5000+i, size, 50*size, line))
+	}
+	path := tempFile(t, "trades.csv", tableOf("uuid,number,qty,value,time,price", lines))
+	must(t, list(t, path)[0].Each(func(source tabular.Source) error {
+		table := rowsOf(source, &Settings{})
+		records, delimiter, err := table.sample()
+		must(t, err)
+		l, err := describe(path, table, records, delimiter, &Settings{})
+		if err == nil && len(l.labels) > 0 {
+			t.Errorf("the labels are %s", l.headings(l.labels))
+		}
+		return err
+	}))
 }
 
 func TestSidesVenuesAndPhasesAreNotPairs(t *testing.T) {

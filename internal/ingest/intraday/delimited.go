@@ -31,11 +31,14 @@ func (d *delimited) sample() (records []text.Record, delimiter text.Delimiter, e
 			return errNoRows
 		}
 		d.delimiter = text.Sniff(chunk)
+		records = make([]text.Record, 0, sampleRows)
+		cells := make([]string, 0, 8*sampleRows)
 		for record, err := range text.Records(chunk, d.delimiter) {
 			if err != nil {
 				return err
 			}
-			record.Cells = slices.Clone(record.Cells)
+			cells = append(cells, record.Cells...)
+			record.Cells = slices.Clip(cells[len(cells)-len(record.Cells):])
 			if records = append(records, record); len(records) == sampleRows {
 				break
 			}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/tabular"
+	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
 // Detect reports whether the first table of some files holds bars or ticks rather than one row a day.
@@ -16,7 +17,8 @@ func Detect(files []tabular.File, s Settings) (found bool) {
 		if found = isBi5(source.Path); found {
 			return errEnough
 		}
-		records, _, err := rowsOf(source, &s).sample()
+		table := rowsOf(source, &s)
+		records, _, err := table.sample()
 		if err != nil {
 			return nil
 		}
@@ -28,7 +30,7 @@ func Detect(files []tabular.File, s Settings) (found bool) {
 		if errors.Is(err, errNoRows) || errors.Is(err, errNotPrices) {
 			return nil
 		}
-		found = err == nil && l.isIntraday(first, l.findColumns(first, &s) == nil)
+		found = err == nil && l.isIntraday(table, first, l.findColumns(first, &s) == nil)
 		return errEnough
 	}
 	for _, file := range files {
@@ -42,7 +44,7 @@ func Detect(files []tabular.File, s Settings) (found bool) {
 // isIntraday reports whether a table has no daily variance, and either has a
 // vendor's layout or has times of one pair that lie within half a day.
 // Without prices that were found, they must lie within an hour.
-func (l *priceTable) isIntraday(first *sample, hasPrices bool) bool {
+func (l *priceTable) isIntraday(table rowSource, first *sample, hasPrices bool) bool {
 	if slices.ContainsFunc(l.header, func(heading string) bool { return strings.HasPrefix(simplify(heading), "rv") }) {
 		return false
 	}
@@ -62,8 +64,28 @@ func (l *priceTable) isIntraday(first *sample, hasPrices bool) bool {
 		latest[name] = first.times[i]
 	}
 	if gaps == 0 {
-		return l.vendor != ""
+		return l.vendor != "" || l.kind == bars && l.hasManyTimes(table)
 	}
 	// A daily table may have a day twice, and shuffled bars have few close neighbours.
 	return 2*short > gaps || short >= 20 && hasPrices
+}
+
+// hasManyTimes reads on for several times of day, since a whole market's first bars all have one stamp.
+func (l *priceTable) hasManyTimes(table rowSource) bool {
+	const enough, mostRows = 5, 100_000
+	times, rows := map[int64]bool{}, 0
+	_ = table.eachCell(l, l.time, func(cell string) error { // a failure leaves too few
+		at, ok := text.ParseTime(cell)
+		if !l.hasTimeOfDay() {
+			at, ok = text.AnyStamp(cell)
+		}
+		if ok {
+			times[at.Nanos%int64(24*time.Hour)] = true
+		}
+		if rows++; rows == mostRows || len(times) == enough {
+			return errEnough
+		}
+		return nil
+	})
+	return len(times) == enough
 }

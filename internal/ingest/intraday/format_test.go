@@ -131,9 +131,9 @@ func TestWhatIsAmbiguousNamesItsSetting(t *testing.T) {
 	for _, c := range []struct{ header, pattern, advice, keys string }{
 		{"time,close\n", "{02/01/2006 15:04},{bid}\n", "set date_order", "date_order=dmy"},
 		{"time,close\n", "{01/02/2006 15:04},{bid}\n", "set date_order", "date_order=mdy"},
-		{"time,foo,bar\n", stamp + ",1{ask},{bid}\n", "--columns price=foo", "columns.close=BAR"},
+		{"time,foo,bar\n", stamp + ",1{ask},{bid}\n", "{price: foo}", "columns.close=BAR"},
 		{"time,close,Close\n", stamp + ",{ask},{bid}\n", "both headed", "columns.close=3"},
-		{"", stamp + ",{low},{open},{bid}\n", "--columns close=4", "columns.close=4"},
+		{"", stamp + ",{low},{open},{bid}\n", "{close: 4}", "columns.close=4"},
 	} {
 		path := tempFile(t, "prices.csv", render(c.header, c.pattern, early))
 		requireRefusal(t, c.advice, inUTC, path)

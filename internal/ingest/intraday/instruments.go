@@ -69,57 +69,58 @@ func namesInstruments(heading string) bool {
 	return tabular.PairRank(heading) >= 2 || strings.HasSuffix(simplify(heading), "suffix")
 }
 
-// findLabels chooses the columns of names or codes that have not varied yet, or that already split the rows.
-func (l *priceTable) findLabels(s *sample) {
+// findLabels chooses the columns of names or codes that have not varied yet, or that split the rows by
+// one of the columns that could be the price.
+func (l *priceTable) findLabels(s *sample, prices ...int) {
+	l.labels = nil
 	for column := range min(l.width, evidenceColumns) {
 		heading := l.title(column)
-		if len(s.rows) == 0 || len(l.labels) == maxLabels || !l.isFree(column) || isPriceName(heading) {
+		if len(l.labels) == maxLabels || !l.isFree(column) || isPriceName(heading) {
 			continue
 		}
 		first := s.rows[0].Cells[column]
 		isConstant := s.all(column, func(cell string) bool { return cell == first })
-		isCode := s.all(column, func(cell string) bool {
-			return text.AllDigits(cell) && (len(cell) == len(first) && len(cell) >= 4 || tabular.PairRank(heading) > 0)
-		})
+		splits := func(price int) bool { return price != column && l.splitsSample(s, column, price) }
 		switch _, isDate := text.ParseDate(first); {
 		case namesInstruments(heading):
 		case l.pair != absent && isTAQ(l.header): // its venues quote far apart before the open
 			continue
-		case s.numbers[column] != nil && !isCode, isDate, len(first) > 8 && text.IsStamp(first):
+		case s.numbers[column] != nil && !s.all(column, text.AllDigits), isDate, len(first) > 8 && text.IsStamp(first):
 			continue
-		case !isConstant && !l.splitsSample(s, column), isConstant && first == "":
+		case isConstant && (strings.Trim(first, "0") == "" || slices.Contains(notPriceNames, simplify(heading))):
+			continue
+		case !isConstant && !slices.ContainsFunc(prices, splits):
 			continue
 		}
 		l.labels = append(l.labels, column)
 	}
 }
 
-// splitsSample tries a label on each column that could be the price.
-func (l *priceTable) splitsSample(s *sample, label int) bool {
+func (l *priceTable) splitsSample(s *sample, label, price int) bool {
 	var rows []labelledPrice
-	for column, values := range s.numbers {
-		rows = rows[:0]
-		for i, price := range values {
-			if cells := s.rows[i].Cells; price > 0 && column != label &&
-				(l.pair == absent || cells[l.pair] == s.rows[0].Cells[l.pair]) {
-				rows = append(rows, labelledPrice{s.times[i], price, cells[label]})
-			}
-		}
-		// Numbers that seldom recur are volumes, unless a whole market shares the first stamp.
-		isCode := 2*distinctLabels(rows) <= len(rows) || s.times[0] == s.times[len(s.times)-1]
-		if (s.numbers[label] == nil || isCode) && areInstruments(rows, true) {
-			return true
+	values := map[string]bool{}
+	for i, x := range s.numbers[price] {
+		if cells := s.rows[i].Cells; x > 0 && (l.pair == absent || cells[l.pair] == s.rows[0].Cells[l.pair]) {
+			rows = append(rows, labelledPrice{s.times[i], x, cells[label]})
+			values[cells[label]] = true
 		}
 	}
-	return false
+	// What seldom recurs is a volume or a trade's number. But a whole market's bars share a few stamps, at
+	// which they come by name, or in the order or the width of their codes.
+	isNumber, isGrid := s.numbers[label] != nil, s.areWholeMinutes()
+	isMarket := isGrid && 8*len(slices.Compact(slices.Clone(s.times))) <= len(s.times)
+	recurs := 2*len(values) <= len(rows) || !isNumber && len(values)+3 <= len(rows)
+	return (recurs || isMarket && (!isNumber || s.areCodes(label))) && areInstruments(rows, isGrid && recurs)
 }
 
-func distinctLabels(rows []labelledPrice) int {
-	labels := map[string]bool{}
-	for _, row := range rows {
-		labels[row.label] = true
+// areCodes reports whether whole numbers have one width, or rise within each stamp.
+func (s *sample) areCodes(column int) bool {
+	rises := true
+	for i := 1; i < len(s.rows); i++ {
+		rises = rises && (s.times[i] > s.times[i-1] || s.numbers[column][i] > s.numbers[column][i-1])
 	}
-	return len(labels)
+	width := len(s.rows[0].Cells[column])
+	return rises || width >= 4 && s.all(column, func(cell string) bool { return len(cell) == width })
 }
 
 // label is a heading, and a row's value below it.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/volgrid/volgrid/internal/realized"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
@@ -70,7 +72,7 @@ func pairOfCell(cell string) string {
 	if decoded, _, err := text.Decode(cell); err == nil && decoded != "" { // the file began as ASCII
 		cell = decoded
 	}
-	return strings.Clone(cell)
+	return strings.Clone(norm.NFC.String(cell))
 }
 
 var withoutSeparators = strings.NewReplacer("-", "", "_", "", "/", "", ".", "").Replace

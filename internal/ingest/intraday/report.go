@@ -58,7 +58,7 @@ func (in *instrument) report(s *Settings) (Report, []day) {
 
 func (in *instrument) notes(s *Settings) (notes []string) {
 	if in.endStamped && s.stamped == "" {
-		notes = append(notes, "the bars run from one bar after the open up to the close, so they were taken as stamped at their end; "+
+		notes = append(notes, "by their hours or their heading the bars were taken as stamped at their end; "+
 			advise("stamped", stampedAtOpen)+" undoes that")
 	}
 	if in.nights > 0 {

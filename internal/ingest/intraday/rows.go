@@ -39,7 +39,7 @@ func (r *rowReader) read(cells []string) error {
 		return r.stampError(cells)
 	}
 	return r.readAt(at, func(column int) string { return cells[column] },
-		func(column int) (float64, error) { return r.price(cells[column], column) },
+		func(column int) (float64, error) { return r.price(unquote(cells[column]), column) },
 		func(hash uint32, column int) uint32 { return hashText(hash, unquote(cells[column])) })
 }
 

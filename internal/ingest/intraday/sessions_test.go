@@ -66,11 +66,12 @@ func TestBarsStampedAtTheirEnd(t *testing.T) {
 				t.Errorf("sound bars have the warnings %q", got.Warnings)
 			}
 		}
+		requireSame(t, measureText(t, "", strings.Replace(ended, "time", "Bar End", 1)), measureText(t, "", ohlcCSV(rows)))
 		requireMention(t, measureText(t, keys+" stamped=open", ended).Notes(), "20 rows outside")
-		requireMention(t, measureText(t, shanghai, ended).Warnings, "--breaks 11:30-13:00")
+		requireMention(t, measureText(t, shanghai, ended).Warnings, "breaks: [11:30-13:00]")
 	}
 	// A bar at the open too may be an auction's, at either end.
-	requireMention(t, measureText(t, shanghai, ohlcCSV(during(time.Minute, "09:30-15:01"))).Warnings, "`--stamped close`")
+	requireMention(t, measureText(t, shanghai, ohlcCSV(during(time.Minute, "09:30-15:01"))).Warnings, "`stamped: close`")
 	requireMention(t, measureText(t, "trading_day=nyse", ohlcCSV(during(time.Hour, "08:00-18:00"))).Notes(), "New_York, sampling")
 }
 
@@ -102,9 +103,9 @@ func TestZoneInAHeading(t *testing.T) {
 	for heading, clock := range map[string]string{"Time (ET)": "America/New_York", "Zeit UTC+2": "+02:00", "日時(JST)": "Asia/Tokyo"} {
 		requireSame(t, measureText(t, "trading_day=fx", headed(heading)), measureText(t, "trading_day=fx clock="+clock, content))
 	}
-	requireRefusal(t, "`--clock America/Chicago`", "", tempFile(t, "bars.csv", headed("Time CST")))
+	requireRefusal(t, "`clock: America/Chicago`", "", tempFile(t, "bars.csv", headed("Time CST")))
 	requireSame(t, measureText(t, shanghai, headed("Time CST")), measureText(t, shanghai, content))
-	requireMention(t, measureText(t, "trading_day=nyse", barsCSV(during(time.Minute, "14:30-21:00"))).Warnings, "`--clock UTC`")
+	requireMention(t, measureText(t, "trading_day=nyse", barsCSV(during(time.Minute, "14:30-21:00"))).Warnings, "`clock: UTC`")
 }
 
 func TestARollWithinADayIsNamed(t *testing.T) {

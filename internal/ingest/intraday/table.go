@@ -125,7 +125,7 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 		return nil, nil, fault.At(path, rows[0].Line, "%w", l.stampError(rows[0].Cells))
 	}
 	if s.Columns["pair"] == "" {
-		l.findLabels(first)
+		l.findLabels(first, first.numeric()...)
 	}
 	first.chooseSingle(l.naming())
 	return l, first, nil
@@ -149,7 +149,9 @@ func (l *priceTable) findColumns(first *sample, s *Settings) error {
 	if l.kind == trades && valueOr(s.clean, true) {
 		l.addCleaningRules()
 	}
-	l.labels = slices.DeleteFunc(l.labels, func(column int) bool { return !l.isFree(column) })
+	if len(l.labels) > 0 {
+		l.findLabels(first, l.bid)
+	}
 	for column := range l.width {
 		if l.kind != bars && l.isFree(column) {
 			l.others = append(l.others, column)

@@ -24,7 +24,7 @@ var (
 	askNames   = strings.Fields("ask askprice askpx bestask bestaskprice rateask askpx00 ofr offer offerprice")
 	openNames  = strings.Fields("open openprice o")
 
-	notPriceNames = strings.Fields("volume size rv")
+	notPriceNames = strings.Fields("volume size rv spread flags")
 )
 
 // priceChoice is the headings that can give a price, and those of the open that goes with it.

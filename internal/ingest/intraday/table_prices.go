@@ -91,7 +91,7 @@ func (s *sample) encloses(bar evidence.Bar) bool {
 // findTickPrices places a price, or a bid and an ask, among columns whose headings say nothing.
 func (l *priceTable) findTickPrices(s *sample) error {
 	prices, rivals := l.priceLike(s)
-	if len(prices) == 2 && !s.isBelow(prices[0], prices[1]) {
+	if len(prices) == 2 && !s.isBelow(prices[0], prices[1]) && s.isBelow(prices[1], prices[0]) {
 		slices.Reverse(prices)
 	}
 	switch {
@@ -111,7 +111,7 @@ func (l *priceTable) findTickPrices(s *sample) error {
 		return nil
 	case n == 0:
 		return fmt.Errorf("no column is headed as a price or moves like one; name it, as in %s",
-			l.advise("price", max(slices.IndexFunc(s.numbers, func(x []float64) bool { return x != nil }), 0)))
+			l.advise("price", append(s.numeric(), 0)[0]))
 	case n == 1:
 		return fmt.Errorf("several columns could be the price; name one, as in %s", l.advise("price", prices[0]))
 	default:

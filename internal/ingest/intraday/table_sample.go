@@ -21,10 +21,11 @@ const (
 
 // sample is a table's first rows in order of time, against which every guess of a column is held.
 type sample struct {
-	rows    []text.Record
-	times   []int64
-	numbers [][]float64 // by column, with NaN where there is none; nil for a column of anything else
-	single  []int       // the rows of the most frequent instrument
+	rows     []text.Record
+	times    []int64
+	numbers  [][]float64              // by column, with NaN where there is none; nil for a column of anything else
+	single   []int                    // the rows of the most frequent instrument
+	profiles map[int]evidence.Profile // of those rows, as far as asked for
 }
 
 func (l *priceTable) newSample(rows []text.Record) *sample {
@@ -51,7 +52,7 @@ func (l *priceTable) newSample(rows []text.Record) *sample {
 		}
 	}
 	slices.SortStableFunc(sorted, func(a, b timed) int { return cmp.Compare(a.time, b.time) })
-	s := &sample{numbers: make([][]float64, l.width)}
+	s := &sample{numbers: make([][]float64, l.width), profiles: map[int]evidence.Profile{}}
 	for _, row := range sorted {
 		s.rows = append(s.rows, row.Record)
 		s.times = append(s.times, row.time)
@@ -104,6 +105,16 @@ func nameOf(row text.Record, columns []int) (name string) {
 	return name
 }
 
+// numeric returns the first few columns of numbers.
+func (s *sample) numeric() (columns []int) {
+	for column, values := range s.numbers {
+		if values != nil && len(columns) < 12 {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
 // series returns one instrument's values in a column.
 func (s *sample) series(column int) []float64 {
 	if s.numbers[column] == nil {
@@ -116,7 +127,14 @@ func (s *sample) series(column int) []float64 {
 	return values
 }
 
-func (s *sample) profile(column int) evidence.Profile { return evidence.ProfileOf(s.series(column)) }
+func (s *sample) profile(column int) evidence.Profile {
+	p, known := s.profiles[column]
+	if !known {
+		p = evidence.ProfileOf(s.series(column))
+		s.profiles[column] = p
+	}
+	return p
+}
 
 // all reports whether a test holds for each cell of a column.
 func (s *sample) all(column int, test func(cell string) bool) bool {
@@ -146,10 +164,14 @@ func (s *sample) areNear(a, b int, fraction float64) bool {
 	return s.share(a, b, func(x, y float64) bool { return math.Abs(x-y) <= fraction*x }) > 0.5
 }
 
-// isCounter reports whether a column holds whole numbers that rise and never fall, as a trade's number does.
+// isCounter reports whether a column rises and never falls, as a trade's number or a running volume does.
 func (s *sample) isCounter(column int) bool {
 	values := s.series(column)
-	return !s.hasDecimals(column) && slices.IsSorted(values) && len(slices.Compact(values)) > 2
+	if !slices.IsSorted(values) {
+		return false
+	}
+	levels := len(slices.Compact(values))
+	return levels > 2*fewestRows || levels > 2 && !s.hasDecimals(column)
 }
 
 // isBelow reports whether a column is seldom above another.

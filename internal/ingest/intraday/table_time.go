@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/realized"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -18,10 +19,13 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 		return func(column int) bool { return most(rows, func(cells []string) bool { return test(cells[column]) }) }
 	}
 	isDate := func(cell string) bool { _, ok := text.ParseDate(cell); return ok }
-	isSpelled := func(cell string) bool { return text.IsStamp(cell) && !text.IsNumber(cell) }
+	isSpelled := func(cell string) bool { return !text.IsNumber(cell) && text.IsStamp(cell) }
 	hasTime := func(cell string) bool {
+		if text.IsNumber(cell) {
+			return false
+		}
 		at, _ := text.AnyStamp(cell)
-		return isSpelled(cell) && at.Nanos%int64(24*time.Hour) != 0
+		return at.Nanos%int64(24*time.Hour) != 0
 	}
 	isTimeOfDay := func(cell string) bool {
 		_, isFraction := text.ParseDayFraction(cell)
@@ -59,6 +63,9 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, isDate)
 	times := slices.DeleteFunc(candidates(l.time, timeNames), func(column int) bool { return column == date && l.time == absent })
 	timeOfDay := first(times, isTimeOfDay, l.time, text.IsTimeOfDay)
+	if date != absent && timeOfDay == absent && l.time == absent && l.followsWithTime(rows, date) {
+		timeOfDay = date + 1
+	}
 	if date != absent && timeOfDay != absent && timeOfDay != date {
 		l.date, l.time = date, timeOfDay
 		return nil
@@ -95,7 +102,30 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 		return fmt.Errorf("%s holds %q, which is not a date with a time", l.heading(l.time), rows[0].Cells[l.time])
 	}
 	guess := max(slices.IndexFunc(all, holds(text.IsStamp)), 0)
+	if guess == date && date+1 < l.width && holds(isTimeOfDay)(date+1) {
+		guess++
+	}
 	return fmt.Errorf("no column plainly holds a date and a time; name it, as in %s", l.advise("time", guess))
+}
+
+// followsWithTime reports whether the column after bare dates holds many times such as 93000 or 0930, a
+// whole minute or more apart. Codes and volumes soon have 60 or more in the place of the minutes.
+func (l *priceTable) followsWithTime(rows []text.Record, date int) bool {
+	times := map[string]bool{}
+	for _, row := range rows {
+		if date+1 >= l.width || strings.Contains(row.Cells[date], ":") {
+			return false
+		}
+		cell := row.Cells[date+1]
+		if len(cell) < 3 || len(cell) > 6 || !text.AllDigits(cell) || len(cell) > 4 && !strings.HasSuffix(cell, "00") {
+			return false
+		}
+		if _, ok := text.ParseTime(strings.Repeat("0", len(cell)%2) + cell); !ok {
+			return false
+		}
+		times[cell] = true
+	}
+	return len(times) >= 2*fewestRows
 }
 
 // findEpoch returns the first column of counts since 1970 under a heading that says nothing. The number of
@@ -175,6 +205,13 @@ func (l *priceTable) findTimeDigits(rows []text.Record) {
 			l.timeDigits = digits
 		}
 	}
+}
+
+// headsAnEnd reports whether the heading of the times says that they are the ends of bars.
+func (l *priceTable) headsAnEnd() bool {
+	return l.header != nil && slices.ContainsFunc(strings.Split(tabular.Normalize(l.header[l.time]), "_"), func(word string) bool {
+		return tabular.IsOneOf(word, "end close endtime closetime")
+	})
 }
 
 // hasTimeOfDay reports whether the column of times lacks their dates.

@@ -73,6 +73,7 @@ func (t *tally) merge(pair string, other *tally) error {
 	maps.Copy(t.paths, other.paths)
 	maps.Copy(t.formats, other.formats)
 	maps.Copy(t.clocks, other.clocks)
+	t.endStamped = t.endStamped || other.endStamped
 	t.zoneless = t.zoneless || other.zoneless
 	t.rows += other.rows
 	t.unpriced += other.unpriced

@@ -169,7 +169,7 @@ func loneMoves(days []day) string {
 		return ""
 	}
 	return fmt.Sprintf("one step makes most of rv on %s: %s; if that is a split or a roll, adjust the prices or write "+
-		"`--overnight=false` or `overnight: false`", words.Count(len(moved), "day"), someOf(moved))
+		"`overnight: false`", words.Count(len(moved), "day"), someOf(moved))
 }
 
 // fillers warns of days whose bars hardly ever move, as some vendors write them while a market is closed.
