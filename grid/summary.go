@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/present"
@@ -16,6 +17,9 @@ const (
 	verdictsFile = "verdicts.parquet"
 	acrossFile   = "across.parquet"
 )
+
+// manyCells is the size of a grid from which its summary outweighs the memory of the workers.
+const manyCells = 5000
 
 // WriteSummary prints what `volgrid run` ends with: the leaderboard and the verdicts. The text is for people,
 // and may change. A shard has none.
@@ -36,6 +40,13 @@ func (k knownCells) Cells() ([]store.Cell, error) { return k.cells, nil }
 
 // summarize writes a finished run's tables. The metrics come last, since they mark it as finished.
 func (r *Result) summarize(ctx context.Context, run *store.Run, options Options) error {
+	// Left to itself, the collector would let the tables' garbage double what a large sweep holds at its end.
+	collect := func() {
+		if len(r.Cells) >= manyCells {
+			runtime.GC()
+		}
+	}
+	collect()
 	study, err := compare.Open(knownCells{run, r.Cells}, compare.Options{Workers: options.Workers})
 	if err != nil {
 		return err
@@ -47,6 +58,7 @@ func (r *Result) summarize(ctx context.Context, run *store.Run, options Options)
 	if err != nil {
 		return err
 	}
+	collect()
 	for _, note := range present.AbsurdNotes(r.summary) {
 		options.Warn(note)
 	}
@@ -56,6 +68,7 @@ func (r *Result) summarize(ctx context.Context, run *store.Run, options Options)
 	if err := run.WriteDerivedBatches(acrossFile, r.summary.AcrossColumns); err != nil {
 		return err
 	}
+	collect()
 	r.Metrics = r.summary.Metrics
 	return run.WriteMetrics(r.Metrics)
 }

@@ -91,7 +91,13 @@ func (r *Run) Tests() ([]Test, error) {
 
 // WriteMetrics replaces metrics.parquet, as WriteDerived does.
 func (r *Run) WriteMetrics(metrics []Metric) error {
-	return r.WriteDerived(metricsFile, recordColumns(metricBindings(), metrics))
+	const batch = 1 << 13 // so that a large sweep's rows are not in memory twice
+	return r.WriteDerivedBatches(metricsFile, func(write func([]Column) error) (err error) {
+		for from := 0; err == nil && (from == 0 || from < len(metrics)); from += batch {
+			err = write(recordColumns(metricBindings(), metrics[from:min(from+batch, len(metrics))]))
+		}
+		return err
+	})
 }
 
 // WriteTests replaces tests.parquet, as WriteDerived does.

@@ -95,6 +95,7 @@ func (p *Pool) configurations() (members [][]Member) {
 func (p *Pool) tabulate(s *Summary) {
 	configurations := p.configurations()
 	p.Across = make([]Across, len(s.Losses))
+	var dates *calendars
 	for k, loss := range s.Losses {
 		table := &p.Across[k]
 		*table = Across{Loss: loss, Rows: make([]AcrossRow, len(configurations))}
@@ -104,9 +105,11 @@ func (p *Pool) tabulate(s *Summary) {
 		if at := slices.IndexFunc(p.Groups, func(g *GroupSummary) bool { return g.Denominators[k] != NoBenchmark }); at >= 0 {
 			table.Denominator = &p.Groups[at].Entries[p.Groups[at].Denominators[k]]
 		}
-		calendars := &calendars{loss: k, bySet: map[string]*calendar{}, numbers: map[*GroupSummary]uint32{}}
+		if !p.Groups[0].repeats(k) {
+			dates = &calendars{loss: k, bySet: map[string]*calendar{}, numbers: map[*GroupSummary]uint32{}}
+		}
 		for r, members := range configurations {
-			table.Rows[r].fill(members, k, calendars)
+			table.Rows[r].fill(members, k, dates)
 		}
 	}
 }
@@ -190,7 +193,7 @@ func (p *Pool) concludeTests() {
 			}
 			var sums eval.CosineSums
 			for _, part := range r.parts {
-				sums.Add(part.sums)
+				sums = sums.Plus(part.sums)
 			}
 			calendar := r.parts[0].calendar
 			test := sums.Test(len(calendar.dates), calendar.overlap, false)
@@ -207,27 +210,25 @@ type pooledPart struct {
 	next     *pooledPart // of the same entry and loss, in another set of pairs
 }
 
-// sum spreads the gains over the calendar, each divided by the mean loss and by the pairs that have its date.
-func (p *pooledPart) sum(origins []store.Date, gains []float64, meanLoss float64, scratch []float64) {
-	clear(scratch)
-	at := 0
-	for t, origin := range origins {
-		for p.calendar.dates[at] < origin {
-			at++
-		}
-		scratch[at] = gains[t] * p.calendar.weights[at]
-	}
-	p.sums = eval.SumCosines(scratch)
-	for j := range p.sums {
-		p.sums[j] /= meanLoss
-	}
-}
-
 // calendar is the dates that any of some pairs has.
 type calendar struct {
 	dates   []store.Date
 	weights []float64 // one over the number of pairs that have the date
+	shared  bool      // every pair has every date
 	overlap int
+}
+
+// spread sets dst to one pair's weighted gains by date.
+func (c *calendar) spread(dst []float64, origins []store.Date, gains []float64) []float64 {
+	clear(dst)
+	at := 0
+	for t, origin := range origins {
+		for c.dates[at] < origin {
+			at++
+		}
+		dst[at] = gains[t] * c.weights[at]
+	}
+	return dst
 }
 
 // calendars makes one for each set of pairs. Most configurations have all pairs, and so share one.
@@ -259,6 +260,7 @@ func (c *calendars) of(members []Member) *calendar {
 	for _, date := range made.dates {
 		made.weights = append(made.weights, 1/float64(pairs[date]))
 	}
+	made.shared = !slices.ContainsFunc(members, func(m Member) bool { return len(m.origins[c.loss]) < len(made.dates) })
 	c.bySet[string(set)] = made
 	return made
 }

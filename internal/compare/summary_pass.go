@@ -316,7 +316,11 @@ func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
 	dst.forecast = at.scored.align(dst.forecast, at.entry, rows, at.factor(at.entry))
 	dst.scores = resized(dst.scores, len(at.scorers))
 	for k, s := range at.scorers {
-		dst.scores[k] = s.score(dst.scores[k].losses, dst.forecast)
+		if at.repeats(k) {
+			dst.scores[k] = dst.scores[k-1]
+		} else {
+			dst.scores[k] = s.score(dst.scores[k].losses, dst.forecast)
+		}
 	}
 }
 
@@ -329,6 +333,7 @@ type visit struct {
 
 	floats [3][]float64
 	flags  []bool
+	summed []summed
 }
 
 // scratch returns n values of one of the three buffers.

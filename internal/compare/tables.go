@@ -9,7 +9,7 @@ import (
 // The columns of choices.parquet, verdicts.parquet and across.parquet.
 
 // batchRows is about how many rows of a long table are in memory at a time.
-const batchRows = 1 << 14
+const batchRows = 1 << 13
 
 // SummarizeWithChoices is Summarize, and hands over the rows of the choices within the scope's period, in
 // batches of which there is at least one.
