@@ -1,11 +1,17 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
+
+	"github.com/volgrid/volgrid/store"
 )
 
 // copyOver copies a folder's files over those of another, as cp -r does.
@@ -89,4 +95,68 @@ func TestMergeExpandsPatterns(t *testing.T) {
 	expectRun(t, "merge s* --out sum", exitDone, "2>4 cells merged")
 	expectRun(t, "merge s? s[1] --out whole", exitDone, "2>4 cells merged")
 	expectRun(t, "merge x* --out whole", exitBadInput, "2>no folder matches x*")
+}
+
+// The kept folder is the released program's, whose numerics were others.
+func TestEveryCommandTakesAFolderOfFormat1(t *testing.T) {
+	kept, err := filepath.Abs("../../store/testdata/format1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(t.TempDir())
+	copyOver(t, "old", kept)
+	expectRun(t, "status old", exitDone, ": finished", "2 done, 2 failed", "Set aside: 2 cells")
+	for _, reader := range []string{"eval --draws 10", "forecast", "report", "export --table forecasts --out rows.csv"} {
+		expectRun(t, reader+" old", exitDone)
+	}
+	expectRun(t, "status old", exitDone, ": finished")
+	if status, _, stderr := volgrid("run", kept+".yaml", "--out", "old", "--set", "windows=90"); status != exitDone {
+		t.Fatal(stderr)
+	}
+	expectRun(t, "status old", exitDone, ": finished", "4 done", "Set aside: 4 cells")
+}
+
+// changeOnWrite is an output that lets something happen in the middle of a command.
+type changeOnWrite struct{ change func() }
+
+func (c changeOnWrite) Write(p []byte) (int, error) {
+	c.change()
+	return len(p), nil
+}
+
+func TestEvalLeavesNoTestsOfCellsThatARunHasReplaced(t *testing.T) {
+	inSweepFolder(t)
+	succeed(t, "run", "--out", "out")
+	var stderr strings.Builder
+	stdout := changeOnWrite{sync.OnceFunc(func() { succeed(t, "run", "--out", "out", "--set", "horizons=2") })}
+	run([]string{"eval", "out", "--draws", "10"}, stdout, &stderr)
+	if exists("out/tests.parquet") || !strings.Contains(stderr.String(), "a run has changed the folder") {
+		t.Errorf("tests.parquet is there, or eval does not say why not:\n%s", &stderr)
+	}
+}
+
+func TestARevisionIsNamedAndOnlyTheRestComputed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write := func(days int, revised float64) {
+		table := "date,pair,rv\n"
+		for day := range days {
+			rv := 1.5 + math.Sin(float64(day*day))
+			if day == 500 {
+				rv += revised
+			}
+			table += fmt.Sprintf("%s,ABC,%ge-4\n", store.Date(15000+day), rv)
+		}
+		spec := "{data: [{path: daily.csv}], models: lasso-har, windows: 150}"
+		if err := errors.Join(os.WriteFile("daily.csv", []byte(table), 0o666), os.WriteFile("volgrid.yaml", []byte(spec), 0o666)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write(600, 0)
+	succeed(t, "run", "--out", "out")
+	write(601, 1)
+	expectRun(t, "plan --out out", exitDone, "to carry over")
+	expectRun(t, "run --out out", exitDone, "2>warning: ABC: rv was revised since the last run, first on 2012-06-09", "2>Carried over")
+	if status := succeed(t, "status", "out"); strings.Contains(status, "Set aside") {
+		t.Errorf("the status is\n%s", status)
+	}
 }

@@ -56,3 +56,30 @@ func TestSignalsStopARunCleanly(t *testing.T) {
 		expectRun(t, "status runs/sweep", exitDone, "stopped", "0 failed")
 	}
 }
+
+const limitedVariable = "VOLGRID_TEST_LIMITED"
+
+func TestANarrowerRunUnderALimitOnFilesLeavesTheOldResults(t *testing.T) {
+	if os.Getenv(limitedVariable) != "" {
+		if err := syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 10 << 10, Max: 10 << 10}); err != nil {
+			t.Fatal(err)
+		}
+		os.Exit(run([]string{"run"}, os.Stdout, os.Stderr))
+	}
+	program, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	inSweepFolder(t)
+	succeed(t, "run", "--set", "horizons=[1, 5]")
+	before := succeed(t, "forecast", "runs/sweep")
+	child := exec.CommandContext(t.Context(), program, "-test.run=^"+t.Name()+"$")
+	child.Env = append(os.Environ(), limitedVariable+"=1")
+	if out, _ := child.CombinedOutput(); child.ProcessState.ExitCode() != exitFailure || !strings.Contains(string(out), "file too large") {
+		t.Fatalf("%v\n%s", child.ProcessState, out)
+	}
+	expectRun(t, "status runs/sweep", exitDone, ": finished", "8 done")
+	if after := succeed(t, "forecast", "runs/sweep"); after != before {
+		t.Errorf("the forecasts were\n%s\nand are\n%s", before, after)
+	}
+}

@@ -15,6 +15,8 @@ const (
 	fewestOrigins int64 = 64
 	// startRatio is how many times the cost of starting it a block should work.
 	startRatio = 40
+	// startShare is the least such ratio, which holds even against longestBlock and mostOrigins.
+	startShare = 3
 	// mostOrigins bounds what one more day of data computes again, to a small share of some years.
 	mostOrigins int64 = 128
 	// typicalRows stands in for the size of an expanding window.
@@ -39,13 +41,13 @@ func (t *Task) cutBlocks(first, last store.Date) blocks {
 	refit := t.setup.RefitEvery
 	start, perOrigin := t.times(&t.pairs[0], rows)
 	if t.pool == nil {
-		duration := min(max(startRatio*start, shortestBlock, fewestOrigins*perOrigin), longestBlock)
+		duration := min(max(startRatio*start, shortestBlock, fewestOrigins*perOrigin), max(longestBlock, startShare*start))
 		size := max(1, int(capped(duration/perOrigin, start, perOrigin))/refit) * refit
 		return blocks{size: size, count: (t.pairs[0].schedule.Count + size - 1) / size}
 	}
 
 	// A block starts every pair's window anew, so a large pool cannot have short blocks.
-	const startShare, mostDates = 3, 2000
+	const mostDates = 2000
 	pool, pairs := t.pool.Cost(rows), int64(len(t.setup.pool()))
 	start = pairs*start + int64(rows)*pool.PerRow
 	perDate := pairs*perOrigin/int64(t.setup.Step) + pool.PerFit
@@ -64,7 +66,7 @@ func capped(origins, start, perOrigin int64) int64 {
 	if OriginsInTests > 0 {
 		return OriginsInTests
 	}
-	return min(origins, max(mostOrigins, max(1e6, 3*start)/perOrigin))
+	return min(origins, max(mostOrigins, max(1e6, startShare*start)/perOrigin))
 }
 
 // times returns what it takes a pair's engine to start a block, and then for each origin.

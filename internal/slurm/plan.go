@@ -1,7 +1,9 @@
 package slurm
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -99,13 +101,13 @@ func (s *sweep) arraySize(ctx context.Context) (int, error) {
 }
 
 // mergedCells returns the run folder's cells if they include all of the grid's, and
-// whether the folder was last written for this very grid.
+// whether the folder was last written for this very grid and needs no mending.
 func (s *sweep) mergedCells(ctx context.Context) (cells []store.Cell, current bool) {
 	run, err := store.Open(s.Dir)
 	if err != nil || run.Manifest().Shard != nil {
 		return nil, false
 	}
-	cells = finishedCells(ctx, run)
+	cells, sound := finishedCells(ctx, run)
 	stored := make(map[string]bool, len(cells))
 	for i := range cells {
 		stored[cells[i].Cell] = true
@@ -113,30 +115,39 @@ func (s *sweep) mergedCells(ctx context.Context) (cells []store.Cell, current bo
 	if slices.ContainsFunc(s.Grid.Cells(), func(c store.Cell) bool { return !stored[c.Cell] }) {
 		return nil, false
 	}
-	return cells, s.isCurrent(run)
+	return cells, sound && s.isCurrent(run)
 }
 
 func (s *sweep) shardIsDone(ctx context.Context, shard int) bool {
 	run, err := store.Open(store.ShardDir(s.Dir, shard, s.Shards))
-	return err == nil && s.isCurrent(run) && finishedCells(ctx, run) != nil
+	if err != nil || !s.isCurrent(run) {
+		return false
+	}
+	_, sound := finishedCells(ctx, run)
+	return sound
 }
 
+// isCurrent looks beyond the cells, since the choice and the daily table rest on the spec and the data too.
 func (s *sweep) isCurrent(run *store.Run) bool {
-	return run.Manifest().Grid == s.manifest.Grid && run.Manifest().Benchmark == s.manifest.Benchmark
+	stored := run.Manifest()
+	var spec bytes.Buffer
+	return stored.Grid == s.manifest.Grid &&
+		json.Compact(&spec, stored.Spec) == nil && bytes.Equal(spec.Bytes(), s.manifest.Spec) &&
+		slices.EqualFunc(stored.Inputs, s.manifest.Inputs, func(a, b store.Input) bool { return a.SHA256 == b.SHA256 })
 }
 
-// finishedCells returns nil unless the run has ended and its files are sound. What
-// cannot be read counts as unfinished: running it again repairs it, or says why not.
-func finishedCells(ctx context.Context, run *store.Run) []store.Cell {
+// finishedCells returns nil unless the run has ended and has all its rows, and says whether its other
+// files are sound too. What cannot be read counts as unfinished: running it again repairs it, or says why not.
+func finishedCells(ctx context.Context, run *store.Run) (cells []store.Cell, sound bool) {
 	isPending := func(c store.Cell) bool { return c.Status == store.Pending }
 	if cells, err := run.Cells(); err != nil || slices.ContainsFunc(cells, isPending) {
-		return nil
+		return nil, false
 	}
 	progress, err := run.Progress(ctx)
 	if err != nil || slices.ContainsFunc(progress.Cells, isPending) {
-		return nil
+		return nil, false
 	}
-	return progress.Cells
+	return progress.Cells, len(progress.Damaged)+len(progress.Faults) == 0
 }
 
 func (s *sweep) isEvaluated() bool {
@@ -151,7 +162,7 @@ func (s *sweep) isEvaluated() bool {
 func (s *sweep) warnOfOtherSplit() {
 	runs, _ := store.OpenAll(s.Dir) // a folder without runs has no such work
 	for _, run := range runs {
-		if shard := run.Manifest().Shard; shard != nil && shard.Count != s.Shards && s.isCurrent(run) {
+		if shard := run.Manifest().Shard; shard != nil && shard.Count != s.Shards && run.Manifest().Grid == s.manifest.Grid {
 			s.Warn(fmt.Sprintf("%s has work on this grid that only --shards %d would use", s.Dir, shard.Count))
 			return
 		}

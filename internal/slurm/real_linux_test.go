@@ -90,6 +90,18 @@ func TestRealSlurmGivesTheTablesOfALocalRun(t *testing.T) {
 	c.drain()
 	wantText(t, logs(t, other), "6 done")
 
+	// On the second evening the shards carry most rows over, and the folder keeps one copy.
+	for _, days := range []string{"1500", "1501"} {
+		writeFile(t, in("spec.yaml"), strings.Replace(smallSpec, "330", days, 1))
+		wantText(t, submit(), "0 done")
+		c.drain()
+	}
+	wantText(t, logs(t, in("out")), "Carried over from the earlier data")
+	wantText(t, submit(), "finished and evaluated")
+	if status := c.run(in("volgrid"), "status", in("out")); strings.Contains(status, "Set aside") {
+		t.Errorf("earlier results are still there:\n%s", status)
+	}
+
 	c.run(in("volgrid"), "run", in("spec.yaml"), "--set", "horizons=[1, 5]", "--out", in("local"))
 	c.run(in("volgrid"), "eval", in("local"))
 	for _, table := range []string{"forecasts/*.parquet", "coefficients/*.parquet", "cells.parquet", "metrics.parquet", "tests.parquet"} {

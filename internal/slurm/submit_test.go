@@ -185,7 +185,9 @@ func TestFinishedFolderNeedsNoShards(t *testing.T) {
 	wantJobs(t, outcome, "merge")
 	wantText(t, outcome.Jobs[0].Script, "step run ", "step eval ")
 
-	writeFile(t, filepath.Join(s.Dir, "tests.parquet"), "")
+	run, err := store.Open(s.Dir)
+	must(t, err)
+	must(t, run.WriteTests(nil))
 	if outcome = s.submit(); len(outcome.Jobs) > 0 || len(outcome.Cells) != 6 {
 		t.Errorf("%d jobs for a finished folder of %d cells", len(outcome.Jobs), len(outcome.Cells))
 	}
@@ -263,5 +265,23 @@ func TestBadRequestsReachNoCommand(t *testing.T) {
 	for _, clusters := range []string{"east,west", "all"} {
 		t.Setenv("SBATCH_CLUSTERS", clusters)
 		refuse("name one")
+	}
+}
+
+func TestAFolderIsFinishedOnlyIfItsTablesAreSoundAndOfThisSpec(t *testing.T) {
+	for _, spoil := range []func(s *site){
+		func(s *site) { must(t, os.Remove(filepath.Join(s.Dir, "verdicts.parquet"))) },
+		func(s *site) { writeFile(t, filepath.Join(s.Dir, "daily.parquet"), "noise") },
+		func(s *site) { s.load("choose={top: 2}") },
+	} {
+		s := newSite(t, 2)
+		_, err := s.Grid.Run(t.Context(), s.Dir, grid.Options{})
+		must(t, err)
+		run, err := store.Open(s.Dir)
+		must(t, err)
+		must(t, run.WriteTests(nil))
+		wantJobs(t, s.submit(), "")
+		spoil(s)
+		wantJobs(t, s.submit(), "merge")
 	}
 }
