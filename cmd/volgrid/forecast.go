@@ -163,7 +163,8 @@ func (f *forecastFlags) appendToLog(command *cobra.Command, rows []present.LiveR
 	}
 	note := fmt.Sprintf("Added %s to %s.", words.Count(added, "row"), f.log)
 	if known > 0 {
-		note += fmt.Sprintf(" It has the origin of %s already, and keeps what was published first.", words.Count(known, "row"))
+		note += fmt.Sprintf(" It has the origin of %s already, and keeps what was published first.",
+			words.Count(known, "row"))
 	}
 	printNotes(command, note)
 	return nil

@@ -58,10 +58,11 @@ func storedForecasts(t *testing.T, cell string) (forecasts, realized []float64) 
 	t.Helper()
 	run, err := store.Open("runs/e")
 	if err == nil {
-		err = run.ScanForecasts([]string{cell}, store.ForecastColumn|store.RealizedColumn, func(_ string, f *store.Forecasts) error {
-			forecasts, realized = slices.Clone(f.Forecast), slices.Clone(f.Realized)
-			return nil
-		})
+		err = run.ScanForecasts([]string{cell}, store.ForecastColumn|store.RealizedColumn,
+			func(_ string, f *store.Forecasts) error {
+				forecasts, realized = slices.Clone(f.Forecast), slices.Clone(f.Realized)
+				return nil
+			})
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -122,12 +123,14 @@ func TestForecastShowsABlendInTextAndJSONOnly(t *testing.T) {
 		Lower, QLIKE *float64
 		Members      []string
 	}
-	if err := json.Unmarshal([]byte(succeed(t, "forecast", "runs/e", "--format", "json", "--top", "2")), &rows); err != nil {
+	if err := json.Unmarshal([]byte(succeed(t, "forecast", "runs/e", "--format", "json", "--top", "2")),
+		&rows); err != nil {
 		t.Fatal(err)
 	}
 	blend := rows[0]
 	if len(rows) != 3 || blend.Model != "choice" || blend.Lower == nil || blend.QLIKE != nil ||
-		!slices.Equal(blend.Members, []string{*rows[1].Cell, *rows[2].Cell}) || blend.Forecast != (rows[1].Forecast+rows[2].Forecast)/2 {
+		!slices.Equal(blend.Members, []string{*rows[1].Cell, *rows[2].Cell}) ||
+		blend.Forecast != (rows[1].Forecast+rows[2].Forecast)/2 {
 		t.Errorf("the rows are %+v", rows)
 	}
 	expectRun(t, "forecast runs/e", exitDone, "mean of 2")
@@ -150,7 +153,8 @@ func TestAnnualizedVolatilityFollowsTheCalendarAndNotTheTarget(t *testing.T) {
 
 func TestForecastPutsAFilteredLeaderLast(t *testing.T) {
 	inEveningFolder(t, madeUpDays("A", 500, false)+"2019-12-02,A,0.01,-0.1\n")
-	putFile(t, "volgrid.yaml", "name: e\ndata: [{path: daily.csv}]\nmodels: [{type: har, filter: range}, rw]\nwindows: 100\n")
+	putFile(t, "volgrid.yaml", "name: e\ndata: [{path: daily.csv}]\nmodels: [{type: har, filter: range}, "+
+		"rw]\nwindows: 100\n")
 	expectRun(t, "run", exitDone)
 	records := csvOf(t, "forecast runs/e")
 	first, last := records[0], records[1]
@@ -164,10 +168,12 @@ func TestForecastPutsAFilteredLeaderLast(t *testing.T) {
 func TestForecastOnTheEveningOfTheBrexitVote(t *testing.T) {
 	data := realdata.Path(t, "data", "daily", "fx_5min.csv")
 	t.Chdir(t.TempDir())
-	putFile(t, "volgrid.yaml", fmt.Sprintf("name: e\ndata: [{path: %q, to: 2016-06-24}]\npairs: [USDJPY]\nmodels: [har, harq]\n", data))
+	putFile(t, "volgrid.yaml", fmt.Sprintf("name: e\ndata: [{path: %q, to: 2016-06-24}]\npairs: [USDJPY]\nmodels: "+
+		"[har, harq]\n", data))
 	expectRun(t, "run", exitDone)
 	records := csvOf(t, "forecast runs/e")
-	if records[0]["model"] != "har" || math.Abs(evalNumber(records[0]["volatility"])-0.026) > 0.0005 || records[1]["filtered"] != "true" {
+	if records[0]["model"] != "har" || math.Abs(evalNumber(records[0]["volatility"])-0.026) > 0.0005 ||
+		records[1]["filtered"] != "true" {
 		t.Errorf("the forecasts are %v", records)
 	}
 }
@@ -175,7 +181,8 @@ func TestForecastOnTheEveningOfTheBrexitVote(t *testing.T) {
 func TestForecastScoresOnlyTheCellsThatAreKept(t *testing.T) {
 	inEveningFolder(t, madeUpDays("A", 500, false))
 	expectRun(t, "run --set horizons=1 --set windows=100,466", exitDone)
-	expectRun(t, "forecast runs/e --format csv", exitDone, ",12,false,", "2>no real-time choice", "2>shortened by har window=466")
+	expectRun(t, "forecast runs/e --format csv", exitDone, ",12,false,", "2>no real-time choice",
+		"2>shortened by har window=466")
 	kept := csvOf(t, "forecast runs/e --where window=100")
 	expectRun(t, "run --set horizons=1 --set windows=100", exitDone)
 	for i, want := range csvOf(t, "forecast runs/e") {

@@ -53,12 +53,14 @@ the settings, the lasso and the data.`,
 	flags.StringSliceVar(&f.figures, "figures", nil,
 		"also save the figures for a paper in these `formats`, svg or pdf, in a folder figures beside the page")
 	flags.BoolVar(&o.AllFigures, "all-figures", false, "save every figure of every pair (default format: svg)")
-	flags.StringVar(&f.loss, "loss", string(eval.QLIKE), "the `loss` to rank and test cells by; for the verdict's, see --choose")
+	flags.StringVar(&f.loss, "loss", string(eval.QLIKE),
+		"the `loss` to rank and test cells by; for the verdict's, see --choose")
 	flags.StringVar(&f.pathDate, "path-date", "", "draw regularization paths at the last origin up to this `date` (default: the last of all)")
 	flags.StringArrayVar(&f.groups, "group", nil,
 		"also sum up `NAME=PAIR,PAIR...` apart, and pool its lag maps; may be repeated")
 	f.origins.add(command)
-	flags.StringArrayVar(&f.slices, "slice", nil, "also rank the cells on a `part` of the origins, as in eval: 2020, years, rq")
+	flags.StringArrayVar(&f.slices, "slice", nil,
+		"also rank the cells on a `part` of the origins, as in eval: 2020, years, rq")
 	f.compared.declare(command, &o.Compare)
 	addWorkersFlag(command, &o.Compare.Workers)
 	return command
@@ -108,7 +110,8 @@ func writeReport(ctx context.Context, dir string, options report.Options, out, l
 		fmt.Fprintf(out, "Saved %s in %s.\n", words.Count(result.Saved, "figure file"), result.FigureDir)
 	}
 	if options.Formats != nil && !options.AllFigures {
-		fmt.Fprintln(log, "note: Those are the figures for a paper. --pair adds a few pairs' own, and --all-figures saves every one.")
+		fmt.Fprintln(log, "note: Those are the figures for a paper. --pair adds a few pairs' own, and --all-figures "+
+			"saves every one.")
 	}
 	return nil
 }

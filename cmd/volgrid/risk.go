@@ -54,12 +54,16 @@ their backtests, and writes every origin's to DIR/risk.parquet. The data needs r
 	}
 	flags, r := command.Flags(), &f.request
 	flags.SortFlags = false
-	flags.Float64SliceVar(&r.Levels, "level", []float64{0.01, 0.05}, "the `probabilities` of a return below the value at risk")
+	flags.Float64SliceVar(&r.Levels, "level", []float64{0.01, 0.05},
+		"the `probabilities` of a return below the value at risk")
 	flags.Lookup("level").DefValue = "0.01,0.05"
 	flags.IntVar(&r.Memory, "memory", risk.DefaultMemory, "the `days` of past errors that a quantile uses")
-	flags.Float64Var(&r.Interval, "interval", risk.DefaultInterval, "the level of the variance's interval, whose coverage is given")
-	flags.StringArrayVar(&f.cells, "cell", nil, "cover the cells of this `name`: an id, or one like \"har window=500\"; may be repeated")
-	flags.IntVar(&r.Top, "top", 20, "the most cells of each pair and horizon; 0 covers all, as CSV does unless this is given")
+	flags.Float64Var(&r.Interval, "interval", risk.DefaultInterval,
+		"the level of the variance's interval, whose coverage is given")
+	flags.StringArrayVar(&f.cells, "cell", nil,
+		"cover the cells of this `name`: an id, or one like \"har window=500\"; may be repeated")
+	flags.IntVar(&r.Top, "top", 20,
+		"the most cells of each pair and horizon; 0 covers all, as CSV does unless this is given")
 	flags.StringVar(&f.options.Benchmark, "benchmark", "", "the `name` of the benchmark, as in eval")
 	addChooseFlag(command, &f.options.Choose)
 	f.add(command)
@@ -74,7 +78,8 @@ func (f *riskFlags) parse() (err error) {
 	r := &f.request
 	switch {
 	case slices.ContainsFunc(r.Levels, func(level float64) bool { return !(level > 0 && level < 0.5) }):
-		return fault.New("--level is the probability of the lower tail, between 0 and 0.5: write 0.01 for a 99%% value at risk")
+		return fault.New("--level is the probability of the lower tail, between 0 and 0.5: write 0.01 for a 99%% " +
+			"value at risk")
 	case !(r.Interval > 0 && r.Interval < 1):
 		return fault.New("--interval must lie between 0 and 1, as 0.9 does")
 	case r.Memory < leastMemory || r.Memory > math.MaxInt32:

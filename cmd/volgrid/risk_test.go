@@ -45,7 +45,8 @@ func TestRiskCoversTheChoiceAndTheBenchmark(t *testing.T) {
 	}
 	last := columns[0].Len() - 1
 	if strings.Join(names, " ") != "pair horizon model cell origin level value_at_risk shortfall realized_return" ||
-		columns[2].Texts[0] != "choice" || !evalAgrees(columns[6].Floats[last], want, 1e-12) || !math.IsNaN(columns[8].Floats[last]) {
+		columns[2].Texts[0] != "choice" || !evalAgrees(columns[6].Floats[last], want, 1e-12) ||
+		!math.IsNaN(columns[8].Floats[last]) {
 		t.Errorf("risk.parquet has the columns %v, and ends in %g", names, columns[6].Floats[last])
 	}
 }
@@ -54,7 +55,8 @@ func TestRiskFollowsItsFlags(t *testing.T) {
 	inEveningFolder(t, madeUpDays("A", 900, false))
 	expectRun(t, "run --set horizons=1", exitDone)
 	cell := csvOf(t, "forecast runs/e")[3]["cell"]
-	for flags, want := range map[string]int{"": 4, "--model hexp": 10, "--model hexp --top 1": 4, "--cell " + cell: 4, "--level 0.1": 2} {
+	for flags, want := range map[string]int{"": 4, "--model hexp": 10, "--model hexp --top 1": 4, "--cell " +
+		"" + cell: 4, "--level 0.1": 2} {
 		if got := len(csvOf(t, "risk runs/e "+flags)); got != want {
 			t.Errorf("risk %s gives %d rows, want %d", flags, got, want)
 		}
@@ -78,11 +80,13 @@ func TestRiskSaysThatReturnsAreMissing(t *testing.T) {
 func TestRiskOnRealCurrenciesIsNearItsLevels(t *testing.T) {
 	data := realdata.Path(t, "data", "daily", "fx_5min.csv")
 	t.Chdir(t.TempDir())
-	putFile(t, "volgrid.yaml", fmt.Sprintf("name: e\ndata: [{path: %q}]\nmodels: [har, hexp, harq]\nwindows: [500, 1000]\n", data))
+	putFile(t, "volgrid.yaml", fmt.Sprintf("name: e\ndata: [{path: %q}]\nmodels: [har, hexp, harq]\nwindows: [500, "+
+		"1000]\n", data))
 	expectRun(t, "run", exitDone)
 	for _, r := range csvOf(t, "risk runs/e") {
 		level, hits, coverage := evalNumber(r["level"]), evalNumber(r["hit_rate"]), evalNumber(r["coverage"])
-		t.Logf("%s, %s, %s days: %.2f%% hits at %g%%, coverage %.1f%%", r["pair"], r["model"], r["n"], 100*hits, 100*level, 100*coverage)
+		t.Logf("%s, %s, %s days: %.2f%% hits at %g%%, coverage %.1f%%", r["pair"], r["model"], r["n"], 100*hits,
+			100*level, 100*coverage)
 		if !(math.Abs(hits-level) < 3*math.Sqrt(level*(1-level)/evalNumber(r["n"])) && math.Abs(coverage-0.9) < 0.03) {
 			t.Error("too far from the level")
 		}

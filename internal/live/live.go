@@ -55,7 +55,9 @@ type Outlook struct {
 }
 
 // Collect ranks the cells that the study keeps among themselves, and reads their newest forecasts.
-func Collect(ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, level float64) (*Outlook, error) {
+func Collect(
+	ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, level float64,
+) (*Outlook, error) {
 	o := &Outlook{Level: level}
 	var err error
 	o.Summary, err = study.Summarize(ctx, compare.Scope{
@@ -76,9 +78,12 @@ func Collect(ctx context.Context, run compare.Source, study *compare.Study, pane
 }
 
 // ReadGroup reads the newest forecasts of a choice's cells. daily is their pair's data.
-func ReadGroup(ctx context.Context, run compare.Source, daily *series.Series, choice *compare.Choice, level float64) (*Group, error) {
+func ReadGroup(
+	ctx context.Context, run compare.Source, daily *series.Series, choice *compare.Choice, level float64,
+) (*Group, error) {
 	g := &Group{GroupSummary: choice.GroupSummary, HasChoice: len(choice.Origins) > 0}
 	daysInYear := daysInYear(daily.Dates)
+	calendar := &series.Series{Dates: daily.Dates} // an interval needs no returns
 	// newest returns nil if the last outcome is known. A cell tells whether the target is a sum or a mean.
 	newest := func(s *risk.Series, cell *store.Cell) *Forecast {
 		last := len(s.Origins) - 1
@@ -107,7 +112,7 @@ func ReadGroup(ctx context.Context, run compare.Source, daily *series.Series, ch
 	}
 	err := run.ScanForecasts(ids, risk.Columns|store.FilteredColumn, func(id string, rows *store.Forecasts) error {
 		entry := &g.Entries[indexes[id]]
-		if f := newest(risk.NewSeries(daily, g.Horizon, rows), entry.Cell); f != nil {
+		if f := newest(risk.NewSeries(calendar, g.Horizon, rows), entry.Cell); f != nil {
 			f.Entry = entry
 			f.index = indexes[id]
 			f.Leader = entry == choice.Verdict.Next
@@ -119,7 +124,7 @@ func ReadGroup(ctx context.Context, run compare.Source, daily *series.Series, ch
 	slices.SortFunc(g.Cells, g.compare)
 
 	if last := len(choice.Members) - 1; last >= 0 && len(choice.Members[last]) > 1 {
-		if g.Blend = newest(risk.OfChoice(daily, choice), g.Entries[0].Cell); g.Blend != nil {
+		if g.Blend = newest(risk.OfChoice(calendar, choice), g.Entries[0].Cell); g.Blend != nil {
 			for _, i := range choice.Members[last] {
 				g.Blend.Members = append(g.Blend.Members, &g.Entries[i])
 				isFiltered := func(f Forecast) bool { return f.index == i && f.Filtered && f.Origin == g.Blend.Origin }

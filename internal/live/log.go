@@ -11,10 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/wholefile"
@@ -81,18 +78,14 @@ func Log(ctx context.Context, path string, published []byte, warn func(string)) 
 	return added, len(rows) - added, replaceLog(path, content)
 }
 
-func lockLog(ctx context.Context, path string, warn func(string)) (*flock.Flock, error) {
-	hidden := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock")
-	lock := flock.New(hidden, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	switch _, err := lock.TryLockContext(ctx, 20*time.Millisecond); {
-	case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
+func lockLog(ctx context.Context, path string, warn func(string)) (io.Closer, error) {
+	lock, err := wholefile.Lock(ctx, filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"), func() {
 		warn("the file system of " + path + " has no locks: let only one process write this log at a time")
-	case errors.Is(err, fs.ErrNotExist):
+	})
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.At(path, 0, "there is no folder %s for the log", filepath.Dir(path))
-	case err != nil:
-		return nil, wholefile.Error(path, err)
 	}
-	return lock, nil
+	return lock, wholefile.Error(path, err)
 }
 
 // readLog refuses a file with another header than want, unless that is nil, or with rows that it cannot identify.

@@ -142,11 +142,13 @@ func WriteLiveJSON(w io.Writer, rows []LiveRow) error {
 // LiveTable is for people to read.
 func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 	t := &table.Table{
-		Title:  "Live forecasts, the real-time leader first",
-		Header: []string{"pair", "horizon", "model", "origin", "forecast", "lower", "upper", "volatility", "annualized", "qlike"},
-		Notes: []string{fmt.Sprintf("forecast is the variance of the horizon's trading days after the origin, in the data's "+
-			"units, and lower to upper its %.4g%% interval. volatility is its root, and annualized that for a year. "+
-			"Losses are means over the n origins that these cells share.", 100*o.Level)},
+		Title: "Live forecasts, the real-time leader first",
+		Header: []string{
+			"pair", "horizon", "model", "origin", "forecast", "lower", "upper", "volatility", "annualized", "qlike",
+		},
+		Notes: []string{fmt.Sprintf("forecast is the variance of the horizon's trading days after the origin, "+
+			"in the data's units, and lower to upper its %.4g%% interval. volatility is its root, and annualized "+
+			"that for a year. Losses are means over the n origins that these cells share.", 100*o.Level)},
 	}
 	otherLoss := o.Losses[0] != eval.QLIKE
 	if otherLoss {
@@ -180,7 +182,8 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 		case !g.HasChoice:
 			remarks.add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note, g.String())
 		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
-			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+g.Shortener, g.String())
+			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+
+				g.Shortener, g.String())
 		}
 		if slices.ContainsFunc(g.Cells, func(f live.Forecast) bool { return f.Filtered }) {
 			remarks.add("Filtered forecasts come last: the model gave no usable value, "+
@@ -198,7 +201,8 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 		}
 	}
 	if slices.ContainsFunc(rows, func(r LiveRow) bool { return math.IsNaN(float64(r.Lower)) }) {
-		notes = append(notes, fmt.Sprintf("An interval needs a forecast above 0 and %d days of past errors.", risk.LeastMemory))
+		notes = append(notes, fmt.Sprintf("An interval needs a forecast above 0 and %d days of past errors.",
+			risk.LeastMemory))
 	}
 	if hidden > 0 {
 		notes = append(notes, "Left out: "+words.Count(hidden, "cell")+", which --top 0 shows.")

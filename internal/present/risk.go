@@ -34,7 +34,9 @@ func newestRisk(a *risk.Assessment) []table.Value {
 	}
 }
 
-var backtestColumns = []string{"n", "hits", "hit_rate", "kupiec_p", "christoffersen_p", "dq_p", "quantile_loss", "fz0", "coverage"}
+var backtestColumns = []string{
+	"n", "hits", "hit_rate", "kupiec_p", "christoffersen_p", "dq_p", "quantile_loss", "fz0", "coverage",
+}
 
 func backtest(a *risk.Assessment) []table.Value {
 	b := &a.Backtest
@@ -53,7 +55,8 @@ func RiskCSV(f *risk.Findings) *table.Table {
 		a := &f.Assessments[i]
 		b := &a.Backtest
 		t.Add(slices.Concat(riskKey(a), newestRisk(a), backtest(a), []table.Value{
-			table.Exact(b.Kupiec.Statistic), table.Exact(b.Christoffersen.Statistic), table.Exact(b.DynamicQuantile.Statistic),
+			table.Exact(b.Kupiec.Statistic), table.Exact(b.Christoffersen.Statistic),
+			table.Exact(b.DynamicQuantile.Statistic),
 			table.Exact(b.Independence.Statistic), table.Exact(b.Independence.PValue),
 		})...)
 	}

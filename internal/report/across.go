@@ -50,12 +50,14 @@ func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
 	}
 	if across := &pool.Across[0]; across.Denominator != nil {
 		v.benchmark = across.Denominator.Title()
-		v.add("ratios", "Ratios across pairs", fmt.Sprintf("The %s of the best configurations over that of %s: a dot for each "+
-			"pair, and their median. Left of the line is better.", present.LossName(b.Loss), across.Denominator.Title()), b.ratioChart(across))
+		caption := fmt.Sprintf("The %s of the best configurations over that of %s: a dot for each pair, "+
+			"and their median. Left of the line is better.", present.LossName(b.Loss), v.benchmark)
+		v.add("ratios", "Ratios across pairs", caption, b.ratioChart(across))
 	}
 	v.benchmark = b.eachBestBenchmark("pair")
-	v.add("real-time", "Real-time against hindsight gain", "A dot for each pair. Its distance below the diagonal is the cost "+
-		"of not knowing the winner, and below zero the sweep did worse than the benchmark.", b.gainScatter(pool))
+	const caption = "A dot for each pair. Its distance below the diagonal is the cost of not knowing the winner, " +
+		"and below zero the sweep did worse than the benchmark."
+	v.add("real-time", "Real-time against hindsight gain", caption, b.gainScatter(pool))
 	b.addModelMap(v, withRivals(outcomes))
 	v.markForPaper("ratios", "real-time", "pairs")
 	return v
@@ -112,7 +114,8 @@ func (b *builder) gainScatter(pool *compare.Pool) *chart.Chart {
 		if verdict.Outcome == compare.Supported {
 			s = &supported
 		}
-		hindsight, realTime := gainOf(verdict.HindsightRatio), gainOf(verdict.RealtimeRatio)
+		hindsight := gainOf(verdict.HindsightRatio)
+		realTime := gainOf(verdict.RealtimeRatio)
 		s.X = append(s.X, hindsight)
 		s.Y = append(s.Y, realTime)
 		s.Tips = append(s.Tips, fmt.Sprintf("%s: %s in real time, %s in hindsight; %s",
@@ -125,8 +128,10 @@ func (b *builder) gainScatter(pool *compare.Pool) *chart.Chart {
 	}
 	diagonal := []float64{0, widest}
 	drawn := &chart.Chart{
-		X: chart.Axis{Label: "gain in hindsight", Scale: chart.Percent}, Y: chart.Axis{Label: "gain in real time", Scale: chart.Percent},
-		Series: []chart.Series{{Pen: chart.Grey, X: diagonal, Y: diagonal}, supported, others}, Guides: []chart.Guide{{At: 0}},
+		X:      chart.Axis{Label: "gain in hindsight", Scale: chart.Percent},
+		Y:      chart.Axis{Label: "gain in real time", Scale: chart.Percent},
+		Series: []chart.Series{{Pen: chart.Grey, X: diagonal, Y: diagonal}, supported, others},
+		Guides: []chart.Guide{{At: 0}},
 	}
 	if limit := wildLimit(ratios, 1); limit != 0 {
 		drawn.Y.Least = gainOf(limit)
@@ -165,6 +170,7 @@ func (b *builder) addModelMap(v *view, outcomes []*outcome) {
 			drawn.Heat.Tips[row][column] = best.tip
 		}
 	}
-	v.add("pairs", "Models across pairs", "Percent by which the "+present.LossName(b.Loss)+" of each model's best cell in hindsight "+
-		"is below that of the benchmark's. A blue column is a model that gains on every pair.", drawn)
+	caption := fmt.Sprintf("Percent by which the %s of each model's best cell in hindsight is below that of the "+
+		"benchmark's. A blue column is a model that gains on every pair.", present.LossName(b.Loss))
+	v.add("pairs", "Models across pairs", caption, drawn)
 }

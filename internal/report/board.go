@@ -23,7 +23,10 @@ type board struct {
 }
 
 func newBoard(o Options, groups int) *board {
-	return &board{Loss: present.LossName(o.Loss), SecondLoss: present.LossName(secondLoss(o.Loss)), Sliced: len(o.Slices) > 0, waiting: groups}
+	return &board{
+		Loss: present.LossName(o.Loss), SecondLoss: present.LossName(secondLoss(o.Loss)),
+		Sliced: len(o.Slices) > 0, waiting: groups,
+	}
 }
 
 func (b *board) bytes() int { return b.rows.Len() }

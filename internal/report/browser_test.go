@@ -82,7 +82,8 @@ func having(part string) func(string) bool {
 // await waits until a script is true.
 func (t tab) await(script string) {
 	t.Helper()
-	if _, err := chromedp.Run(t.ctx, chromedp.Poll[bool](script, chromedp.WithPollingInterval(20*time.Millisecond))); err != nil {
+	if _, err := chromedp.Run(t.ctx, chromedp.Poll[bool](script,
+		chromedp.WithPollingInterval(20*time.Millisecond))); err != nil {
 		t.Fatalf("%s: %v", script, err)
 	}
 }
@@ -100,8 +101,8 @@ func (t tab) place(selector string, across, down float64) (x, y float64) {
 	if _, err := chromedp.Run(t.ctx, chromedp.Evaluate[int](settled, chromedp.EvalAwaitPromise)); err != nil {
 		t.Fatal(err)
 	}
-	box := evaluate[[4]float64](t, `(({x, y, width, height}) => [x, y, width, height])(`+query(selector)+`.getBoundingClientRect())`)
-	return box[0] + across*box[2], box[1] + down*box[3]
+	box := evaluate[map[string]float64](t, query(selector)+`.getBoundingClientRect().toJSON()`)
+	return box["x"] + across*box["width"], box["y"] + down*box["height"]
 }
 
 func (t tab) click(selector string) {
@@ -225,7 +226,8 @@ func (t tab) sortAndSearch() {
 	}
 
 	for words, want := range map[string]int{
-		"kappa=0.90": 8, "horizon=2": 12, "window=6": 0, "WINDOW = 60, 80 rule=bi": 16, "=1+1 window=60 kappa": 4, "nothing": 0,
+		"kappa=0.90": 8, "horizon=2": 12, "window=6": 0, "WINDOW = 60, 80 rule=bi": 16, "=1+1 window=60 kappa": 4,
+		"nothing": 0,
 	} {
 		t.set("#search", words)
 		t.require(words, t.column(cell), want, having(""))
@@ -288,7 +290,8 @@ func (t tab) saveFiguresAndTables() {
 	for figure, caption := range map[string]string{"cumulative": "summed over time", "window-kappa": "blue is better"} {
 		name, content := t.save(figureNamed(figure))
 		text := svgText(t.T, content)
-		for _, want := range []string{markupPairs[1] + ", horizon 1", markupModels[1], "Benchmark: " + markupModels[0], caption} {
+		for _, want := range []string{markupPairs[1] + ", horizon 1", markupModels[1], "Benchmark: " +
+			"" + markupModels[0], caption} {
 			if !strings.Contains(strings.ReplaceAll(text, " ", ""), strings.ReplaceAll(want, " ", "")) {
 				t.Errorf("%s lacks %q in %q", name, want, text)
 			}
@@ -305,7 +308,8 @@ func (t tab) saveFiguresAndTables() {
 	} {
 		name, content := t.save(c.selector)
 		records, err := csv.NewReader(strings.NewReader(content)).ReadAll()
-		if err != nil || len(records) != 1+c.rows || records[1][0] != c.first || !regexp.MustCompile(`\.\d{12}`).MatchString(content) {
+		if err != nil || len(records) != 1+c.rows || records[1][0] != c.first ||
+			!regexp.MustCompile(`\.\d{12}`).MatchString(content) {
 			t.Errorf("%s, with the error %v:\n%s", name, err, content)
 		}
 	}
@@ -316,7 +320,8 @@ func (t tab) goBack(address string) {
 	requireView := func(horizon string) {
 		t.Helper()
 		subject := strconv.Quote(markupPairs[1] + ", horizon " + horizon)
-		t.await(query("#forecasts h3") + `?.textContent === ` + subject + ` && ` + query("#choice h3") + `?.textContent === ` + subject)
+		t.await(query("#forecasts h3") + `?.textContent === ` + subject + ` && ` + query("#choice "+
+			"h3") + `?.textContent === ` + subject)
 		picked := evaluate[[]string](t, `[...document.querySelectorAll("select[name=pair]")].map((e) => e.value)`)
 		t.require("pickers", picked, 6, having(markupPairs[1]))
 		t.require("leaderboard", t.column(1), len(t.column(1)), having(markupPairs[1]))
@@ -339,7 +344,8 @@ func (t tab) location() string {
 	if t.ctx.Err() != nil {
 		t.Fatal(t.ctx.Err())
 	}
-	address, _ := chromedp.Run(t.ctx, chromedp.Evaluate[string](`document.readyState === "complete" ? location.href : ""`))
+	const script = `document.readyState === "complete" ? location.href : ""`
+	address, _ := chromedp.Run(t.ctx, chromedp.Evaluate[string](script))
 	return address
 }
 

@@ -24,9 +24,10 @@ func (b *builder) choiceView(ctx context.Context, c *comparison, choice *compare
 		if err != nil {
 			return nil, err
 		}
-		v.add("real-time", "Real-time against hindsight gain", fmt.Sprintf("The benchmark's %s less that of the choice, "+
-			"and of the best cell in hindsight, summed over the origins of the verdict. The gap is the cost of not knowing the winner.",
-			summedLoss(b.study.Choose.Loss)), drawn)
+		caption := fmt.Sprintf("The benchmark's %s less that of the choice, and of the best cell in hindsight, "+
+			"summed over the origins of the verdict. The gap is the cost of not knowing the winner.",
+			summedLoss(b.study.Choose.Loss))
+		v.add("real-time", "Real-time against hindsight gain", caption, drawn)
 		addFluctuation(v, choice)
 		v.benchmark = ""
 	}
@@ -34,16 +35,16 @@ func (b *builder) choiceView(ctx context.Context, c *comparison, choice *compare
 		v.note("There is no real-time choice: %s.", choice.Verdict.Note)
 	}
 	for _, key := range []string{modelKey, windowKey, kappaKey} {
-		v.add("leading-"+key, "The leading "+key+" over time",
-			"The "+key+" of the cell that had the least loss so far, at each origin. Many switches mean that it hardly matters.",
-			b.leaderChart(c, choice, key))
+		caption := "The " + key + " of the cell that had the least loss so far, at each origin."
+		v.add("leading-"+key, "The leading "+key+" over time", caption, b.leaderChart(c, choice, key))
 	}
 	v.markForPaper("real-time", "fluctuation")
 	return v, b.addValueAtRisk(v, c, choice)
 }
 
 func (b *builder) realTimeChart(ctx context.Context, c *comparison, choice *compare.Choice) (*chart.Chart, error) {
-	verdict, origins := &choice.Verdict, choice.GainOrigins
+	verdict := &choice.Verdict
+	origins := choice.GainOrigins
 	drawn := cumulativeAxes(b.study.Choose.Loss, verdict.Reference.Title())
 	drawn.Series = []chart.Series{{Name: choiceLabel, X: days(origins), Y: cumulative(choice.Gains)}}
 	if verdict.Hindsight == verdict.Reference {
@@ -66,13 +67,14 @@ func addFluctuation(v *view, choice *compare.Choice) {
 	if test.Path == nil {
 		return
 	}
-	caption := fmt.Sprintf("The choice's gain over the last %s, in standard errors (Giacomini and Rossi, 2010). Outside the "+
-		"band, it and the benchmark were not equally good at that time. Like Diebold-Mariano, it can reject too often.",
-		words.Count(test.Window, "origin"))
+	caption := fmt.Sprintf("The choice's gain over the last %s, in standard errors (Giacomini and Rossi, 2010). "+
+		"Outside the band, it and the benchmark were not equally good at that time. Like Diebold-Mariano, "+
+		"it can reject too often.", words.Count(test.Window, "origin"))
+	band := fmt.Sprintf("5%% band, ±%.2f", test.Critical)
 	v.add("fluctuation", "Fluctuation test", caption, &chart.Chart{
 		X: originAxis(), Y: chart.Axis{Label: "rolling statistic"},
 		Series: []chart.Series{{Name: choiceLabel, X: days(choice.GainOrigins[test.Window-1:]), Y: test.Path}},
-		Guides: []chart.Guide{{Name: fmt.Sprintf("5%% band, ±%.2f", test.Critical), At: test.Critical}, {At: -test.Critical}},
+		Guides: []chart.Guide{{Name: band, At: test.Critical}, {At: -test.Critical}},
 	})
 }
 
@@ -131,7 +133,8 @@ func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 		}
 		percent := percentValue(100*level, 0)
 		returns := chart.Series{Name: "return", Kind: chart.Trace, Pen: chart.Grey}
-		bound := chart.Series{Name: percent.String() + " value at risk", Kind: chart.Trace, Pen: chart.Pen(2 * i), Optional: i > 0}
+		bound := chart.Series{Name: percent.String() + " value at risk", Kind: chart.Trace, Pen: chart.Pen(2 * i),
+			Optional: i > 0}
 		hits := chart.Series{Name: percent.String() + " hit", Kind: chart.Markers, Pen: chart.Pen(2*i + 1), Optional: i > 0}
 		for _, t := range backtest.Tested {
 			bound.X = append(bound.X, float64(s.Origins[t]))
@@ -148,7 +151,8 @@ func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 			drawn.Y.Least = min(0, 2*slices.Min(returns.Y))
 		}
 		drawn.Series = append(drawn.Series, bound, hits)
-		tests.Add(percent, table.Int(len(backtest.Tested)), table.Int(backtest.Hits), shareValue(backtest.Hits, len(backtest.Tested)),
+		tests.Add(percent, table.Int(len(backtest.Tested)), table.Int(backtest.Hits),
+			shareValue(backtest.Hits, len(backtest.Tested)),
 			table.PValue(backtest.Kupiec.PValue), table.PValue(backtest.Christoffersen.PValue))
 	}
 	v.add("value-at-risk", "Hits of the value at risk: "+name,

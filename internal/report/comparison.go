@@ -100,7 +100,8 @@ func (c *comparison) setP(i int) float64 {
 func (c *comparison) unlabelled(i int) string {
 	var settings []string
 	for _, key := range []string{kappaKey, windowKey, "rule"} {
-		if value := compare.Value(c.entries[i].Cell, key); value != "" && !strings.Contains(c.entries[i].Label, " "+key+"=") {
+		if value := compare.Value(c.entries[i].Cell, key); value != "" &&
+			!strings.Contains(c.entries[i].Label, " "+key+"=") {
 			settings = append(settings, key+"="+value)
 		}
 	}
@@ -110,7 +111,8 @@ func (c *comparison) unlabelled(i int) string {
 // tip is what the page says of an entry under the pointer.
 func (c *comparison) tip(i int) string {
 	name := strings.TrimSpace(c.entries[i].Title() + " " + c.unlabelled(i))
-	text := fmt.Sprintf("%s: %s %s", name, present.LossName(c.Loss), cmp.Or(table.Significant(c.Means[i], 6).String(), "undefined"))
+	text := fmt.Sprintf("%s: %s %s", name, present.LossName(c.Loss),
+		cmp.Or(table.Significant(c.Means[i], 6).String(), "undefined"))
 	if gain := spellGain(c.gain(i)); gain != "" {
 		text += ", gain " + gain
 	}

@@ -26,9 +26,9 @@ func (b *builder) forecastView(ctx context.Context, c *comparison, choice *compa
 		v.add("forecasts", "Forecast against realized variance",
 			"Forecasts and what came to pass, each at the origin from which it was forecast.", c.forecastChart(leading))
 		if c.hasReference() {
-			v.add("cumulative", "Cumulative gain over the benchmark", fmt.Sprintf("The benchmark's %s less that of each cell, "+
-				"summed over time. The cells are the best in hindsight. A steady climb is a lasting edge; a single step is a few days.",
-				summedLoss(c.Loss)), c.cumulativeChart(leading))
+			caption := fmt.Sprintf("The benchmark's %s less that of each cell, summed over time. The cells are the "+
+				"best in hindsight. A steady climb is a lasting edge; a single step is a few days.", summedLoss(c.Loss))
+			v.add("cumulative", "Cumulative gain over the benchmark", caption, c.cumulativeChart(leading))
 		}
 		v.add("calibration", "Calibration", "Origins in ten groups by the size of the best cell's forecast. "+
 			"Points above the diagonal are forecasts that were too low on average.", c.calibrationChart())
@@ -97,7 +97,8 @@ func varianceAxis(label string, series ...[]float64) chart.Axis {
 
 // forecastChart shows the best cell until the reader picks others.
 func (c *comparison) forecastChart(leading []leadingCell) *chart.Chart {
-	origins, realized := days(c.Sample.Origins), c.Sample.Realized
+	origins := days(c.Sample.Origins)
+	realized := c.Sample.Realized
 	label := "variance"
 	if c.Horizon > 1 {
 		label = fmt.Sprintf("%d-day variance", c.Horizon)
@@ -110,7 +111,8 @@ func (c *comparison) forecastChart(leading []leadingCell) *chart.Chart {
 	if positive := where(realized, func(y float64) bool { return y > 0 }); len(positive) > 0 {
 		const margin = 4
 		drawn.Y = chart.Axis{
-			Label: label + logSuffix, Scale: chart.Log, Least: slices.Min(positive) / margin, Most: slices.Max(positive) * margin,
+			Label: label + logSuffix, Scale: chart.Log, Least: slices.Min(positive) / margin,
+			Most: slices.Max(positive) * margin,
 		}
 	}
 	if c.hasReference() {
@@ -146,7 +148,8 @@ func (c *comparison) calibrationChart() *chart.Chart {
 			points.X[g] += best.Forecast[t] / float64(len(rows))
 			points.Y[g] += realized[t] / float64(len(rows))
 		}
-		points.Tips = append(points.Tips, fmt.Sprintf("forecast %s, realized %s", spellLoss(points.X[g]), spellLoss(points.Y[g])))
+		points.Tips = append(points.Tips, fmt.Sprintf("forecast %s, realized %s", spellLoss(points.X[g]),
+			spellLoss(points.Y[g])))
 	}
 	ends := []float64{points.X[0], points.X[groups-1]}
 	return &chart.Chart{
@@ -172,7 +175,7 @@ func cumulativeAxes(loss eval.Loss, benchmark string) *chart.Chart {
 
 func cumulative(gains []float64) []float64 { return floats.CumSum(make([]float64, len(gains)), gains) }
 
-// cumulativeChart shows the best cell, and the best of each other model that is not wild, until the reader picks others.
+// cumulativeChart starts with the best cell, and the best of each other model that is not wild.
 func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
 	if len(leading) == 0 {
 		return nil
@@ -180,7 +183,8 @@ func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
 	drawn := cumulativeAxes(c.Loss, c.entries[c.Reference].Title())
 	for place, l := range leading {
 		drawn.Series = append(drawn.Series, chart.Series{
-			Name: c.entries[l.entry].Title(), Pen: l.pen, X: days(c.Frame.Origins), Y: cumulative(c.Gains(l.entry, c.Reference)),
+			Name: c.entries[l.entry].Title(), Pen: l.pen, X: days(c.Frame.Origins),
+			Y:        cumulative(c.Gains(l.entry, c.Reference)),
 			Optional: place > 0 && (!l.bestOfOwn || c.Ratio(l.entry, c.Reference) > wildFactor),
 		})
 	}

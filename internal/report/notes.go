@@ -28,7 +28,8 @@ func (b *builder) alerts() (alerts []string) {
 	}
 	for _, status := range []store.Status{store.Failed, store.Pending} {
 		if n := tallied(func(c store.Cell) bool { return c.Status == status }); n > 0 {
-			alerts = append(alerts, fmt.Sprintf("Not compared: %s, of %s in all.", words.Count(n, string(status)+" cell"), words.Grouped(len(b.study.Cells))))
+			alerts = append(alerts, fmt.Sprintf("Not compared: %s, of %s in all.",
+				words.Count(n, string(status)+" cell"), words.Grouped(len(b.study.Cells))))
 		}
 	}
 	if manifest.Shard != nil {
@@ -77,7 +78,7 @@ func (b *builder) noteTables() []*sheet {
 }
 
 func (b *builder) cellName(i int) string {
-	return compare.Group{Pair: b.study.Cells[i].Pair, Horizon: b.study.Cells[i].Horizon}.String() + ": " + b.study.Labels[i]
+	return compare.GroupOf(b.study.Cells[i].Axes).String() + ": " + b.study.Labels[i]
 }
 
 func (b *builder) failureTable() *sheet {
@@ -106,18 +107,19 @@ func (b *builder) failureTable() *sheet {
 func (b *builder) shareTable(title, caption string, events func(*store.Cell) int) *sheet {
 	const mostRows = 5
 	var affected []int
-	for i := range b.study.Cells {
-		if events(&b.study.Cells[i]) > 0 {
+	cells := b.study.Cells
+	for i := range cells {
+		if events(&cells[i]) > 0 {
 			affected = append(affected, i)
 		}
 	}
 	slices.SortStableFunc(affected, func(i, j int) int {
-		return cmp.Compare(events(&b.study.Cells[j])*b.study.Cells[i].Origins, events(&b.study.Cells[i])*b.study.Cells[j].Origins)
+		return cmp.Compare(events(&cells[j])*cells[i].Origins, events(&cells[i])*cells[j].Origins)
 	})
 	t := newSheet(title, caption, "Cell", "Origins", "Share")
 	for _, i := range firstOf(affected, mostRows) {
-		n := events(&b.study.Cells[i])
-		t.Add(table.String(b.cellName(i)), table.Int(n), shareValue(n, b.study.Cells[i].Origins))
+		n := events(&cells[i])
+		t.Add(table.String(b.cellName(i)), table.Int(n), shareValue(n, cells[i].Origins))
 	}
 	if len(affected) > mostRows {
 		t.Caption += fmt.Sprintf(" Shown: the worst %d of %s; cells.parquet has all.", mostRows, words.Count(len(affected), "cell"))
@@ -128,7 +130,8 @@ func (b *builder) shareTable(title, caption string, events func(*store.Cell) int
 // leftOut says what the page's size limit cost.
 func (b *builder) leftOut() (sentences []string) {
 	if n := len(b.outcomes) - mostAnswers; n > 0 {
-		sentences = append(sentences, fmt.Sprintf("The answer lists the first %d of %s pairs and horizons. The verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.outcomes))))
+		sentences = append(sentences, fmt.Sprintf("The answer lists the first %d of %s pairs and horizons. The "+
+			"verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.outcomes))))
 	}
 	if n := b.board.leftOut; n > 0 {
 		sentences = append(sentences, fmt.Sprintf("The leaderboard leaves out %s, the worst of each pair and horizon. They took part in the tests, and metrics.parquet has them.", words.Count(n, "cell")))

@@ -29,7 +29,8 @@ type modelBest struct {
 
 func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
 	o := &outcome{
-		Group: c.Group, penalized: c.penalizedCells(), notes: slices.Clone(c.Sample.Notes), simulated: c.entries[0].Cell.Simulated,
+		Group: c.Group, penalized: c.penalizedCells(), notes: slices.Clone(c.Sample.Notes),
+		simulated: c.entries[0].Cell.Simulated,
 	}
 	for _, note := range []string{c.Note, c.set.Note} {
 		if note != "" && len(c.scored) > 1 {
@@ -40,7 +41,8 @@ func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
 		o.notes = append(o.notes, "The verdict has no test: "+verdict.Note)
 	}
 	if len(c.scored) < len(c.entries) {
-		o.notes = append(o.notes, "Some cells have no "+present.LossName(c.Loss)+": "+c.WhyUndefined(c.Ranking[len(c.scored)]))
+		o.notes = append(o.notes, "Some cells have no "+present.LossName(c.Loss)+": "+
+			c.WhyUndefined(c.Ranking[len(c.scored)]))
 	}
 	for _, f := range c.families {
 		best := f.members[0]

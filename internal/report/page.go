@@ -59,8 +59,9 @@ func (s *section) HasPacked() bool {
 func (b *builder) page() (*page, error) {
 	manifest := b.run.Manifest()
 	p := &page{
-		Name: manifest.Name, Scope: b.scope(), Alerts: b.alerts(), Answer: b.answer(), Board: b.board, Sections: b.sections(),
-		Notes: b.notes(), LeftOut: b.leftOut(), NoteTables: b.noteTables(), Version: manifest.Version, Kernel: manifest.Kernel,
+		Name: manifest.Name, Scope: b.scope(), Alerts: b.alerts(), Answer: b.answer(), Board: b.board,
+		Sections: b.sections(), Notes: b.notes(), LeftOut: b.leftOut(), NoteTables: b.noteTables(),
+		Version: manifest.Version, Kernel: manifest.Kernel,
 	}
 	for _, input := range firstOf(manifest.Inputs, mostNoteRows) {
 		p.Inputs = append(p.Inputs, store.Input{Path: filepath.Base(input.Path), SHA256: input.SHA256})
@@ -103,9 +104,8 @@ func specText(resolved json.RawMessage) (string, error) {
 // scope describes the cells and origins that the filters keep.
 func (b *builder) scope() string {
 	cells := b.study.Cells
-	parts := []string{
-		words.Count(len(cells), "cell"), words.Count(len(distinct(cells, func(c store.Cell) string { return c.Model })), "model"),
-	}
+	models := distinct(cells, func(c store.Cell) string { return c.Model })
+	parts := []string{words.Count(len(cells), "cell"), words.Count(len(models), "model")}
 	if pairs := distinct(cells, func(c store.Cell) string { return c.Pair }); len(pairs) <= 3 {
 		parts = append(parts, strings.Join(pairs, ", "))
 	} else {
@@ -132,7 +132,8 @@ func (b *builder) sections() []*section {
 		{ID: choiceTopic, Title: "Real time", Dated: true,
 			Intro: "Which cell led on each day, by the losses known that day, and what following it gave."},
 		{ID: settingsTopic, Title: "Settings",
-			Intro: "How the loss moves with the model and each swept setting: in hindsight, on the origins that all cells share."},
+			Intro: "How the loss moves with the model and each swept setting: in hindsight, on the origins that all " +
+				"cells share."},
 		{ID: lassoTopic, Title: "Lasso", Dated: true,
 			Intro: "What the best cell of each penalized model selected, at all its origins. The lag of a mean is its span."},
 		{ID: dataTopic, Title: "Data", Dated: true},

@@ -28,7 +28,8 @@ func TestSweep(t *testing.T) {
 
 	t.Run("has every part", func(t *testing.T) {
 		requireText(t, page, []string{
-			"Does following the best cell so far beat har?", "QLIKE across all 2 pairs", "This run uses simulated data", "Leaderboard",
+			"Does following the best cell so far beat har?", "QLIKE across all 2 pairs",
+			"This run uses simulated data", "Leaderboard",
 			"QLIKE by model", "QLIKE against window", "QLIKE against kappa", "QLIKE against transform", "hexp: window × kappa", "Models across pairs",
 			"Forecast against realized variance", "Cumulative gain", "Relative QLIKE by horizon", "Live forecasts",
 			"Ratios across pairs", "Real-time against hindsight gain", "Fluctuation test", "The leading window over time",
@@ -78,7 +79,8 @@ func TestSweep(t *testing.T) {
 		for row, pair := range column["pair"].Texts {
 			gain := func(ratio string) string { return spellGain(gainOf(column[ratio].Floats[row])) }
 			want = append(want, fmt.Sprintf("%s %d %s %s %s %s", cmp.Or(pair, "all 2 pairs"), column["horizon"].Ints[row],
-				gain("hindsight_ratio"), gain("realtime_ratio"), table.PValue(column["p_value"].Floats[row]), column["verdict"].Texts[row]))
+				gain("hindsight_ratio"), gain("realtime_ratio"), table.PValue(column["p_value"].Floats[row]),
+				column["verdict"].Texts[row]))
 		}
 		if requireText(t, page, want, nil); len(want) != 6 {
 			t.Errorf("the verdicts are %q", want)
@@ -95,7 +97,8 @@ func TestSweep(t *testing.T) {
 		period, _ := compare.ParsePeriod("2001-06", "2001-07")
 		slice, _ := compare.ParseSlice("rq:20%")
 		page := write(t, dir, Options{Period: &period, Slices: []compare.Slice{slice}})
-		requireText(t, page, []string{"origins 2001-06-01 to 2001-07-31", "below the top 20% of rq", "whole sample", " 43 "}, nil)
+		requireText(t, page, []string{"origins 2001-06-01 to 2001-07-31", "below the top 20% of rq", "whole sample",
+			" 43 "}, nil)
 		if rows := strings.Count(page, "<tr data-model"); rows != 3*72 {
 			t.Errorf("%d rows, want each cell's for the period and its two parts", rows)
 		}
@@ -159,19 +162,27 @@ windows: 250
 rules: bic
 `
 	for name, c := range map[string]struct{ sets, want, unwanted []string }{
-		"one cell":        {[]string{"models=[har]"}, []string{"Forecast against"}, []string{"Lasso", "Settings", "Cumulative"}},
-		"one model":       {[]string{"models=[{type: hexp, kappa: [0.8, 0.9]}]"}, []string{"against kappa", "Cumulative"}, nil},
-		"twins":           {[]string{"models=[har, {type: hexp, kappa: 1}]", "choose.burn_in=5"}, []string{"no gain"}, []string{"unclear"}},
-		"only live":       {[]string{"horizons=5", "start=2001-04-06"}, []string{"too short", "Live forecasts", "Regularization path"}, []string{"Leaderboard"}},
-		"two origins":     {[]string{"start=2001-04-05"}, []string{"2 origins", "too short"}, []string{"Calibration"}},
-		"failed cells":    {[]string{"windows=[250, 900]"}, []string{"Not compared: 2 failed cells, of 4", "Failed cells"}, nil},
-		"failed bench":    {[]string{"models=[{type: har, windows: 900}, ar, rw]"}, []string{"There is no verdict"}, []string{"Cumulative"}},
-		"short sample":    {[]string{"windows=[200, 280]"}, []string{"shortened by har window=280"}, nil},
-		"expanding":       {[]string{"windows=expanding"}, []string{"Regularization path"}, []string{"against window"}},
-		"look-ahead":      {[]string{"horizons=5", "scheme=[direct, one-step-sum]"}, []string{"Look-ahead in 2 cells", "har [look-ahead]"}, nil},
-		"value at risk":   {[]string{"data.0.simulate.days=700"}, []string{"Hits of the value at risk: har", "Kupiec p"}, nil},
-		"filtered":        {[]string{"windows=12", "filter=range", "models=[har]"}, []string{"Filtered forecasts"}, nil},
-		"unfiltered":      {[]string{"windows=6", "filter=none", "models=[har]"}, []string{"have no QLIKE: undefined"}, nil},
+		"one cell": {[]string{"models=[har]"}, []string{"Forecast against"},
+			[]string{"Lasso", "Settings", "Cumulative"}},
+		"one model": {[]string{"models=[{type: hexp, kappa: [0.8, 0.9]}]"},
+			[]string{"against kappa", "Cumulative"}, nil},
+		"twins": {[]string{"models=[har, {type: hexp, kappa: 1}]", "choose.burn_in=5"}, []string{"no gain"},
+			[]string{"unclear"}},
+		"only live": {[]string{"horizons=5", "start=2001-04-06"},
+			[]string{"too short", "Live forecasts", "Regularization path"}, []string{"Leaderboard"}},
+		"two origins":  {[]string{"start=2001-04-05"}, []string{"2 origins", "too short"}, []string{"Calibration"}},
+		"failed cells": {[]string{"windows=[250, 900]"}, []string{"Not compared: 2 failed cells, of 4", "Failed cells"}, nil},
+		"failed bench": {[]string{"models=[{type: har, windows: 900}, ar, rw]"}, []string{"There is no verdict"},
+			[]string{"Cumulative"}},
+		"short sample": {[]string{"windows=[200, 280]"}, []string{"shortened by har window=280"}, nil},
+		"expanding":    {[]string{"windows=expanding"}, []string{"Regularization path"}, []string{"against window"}},
+		"look-ahead": {[]string{"horizons=5", "scheme=[direct, one-step-sum]"},
+			[]string{"Look-ahead in 2 cells", "har [look-ahead]"}, nil},
+		"value at risk": {[]string{"data.0.simulate.days=700"},
+			[]string{"Hits of the value at risk: har", "Kupiec p"}, nil},
+		"filtered": {[]string{"windows=12", "filter=range", "models=[har]"}, []string{"Filtered forecasts"}, nil},
+		"unfiltered": {[]string{"windows=6", "filter=none", "models=[har]"},
+			[]string{"have no QLIKE: undefined"}, nil},
 		"swept penalty":   {[]string{"models=[{type: lasso-ar, lags: 4, penalty: [ridge, adaptive]}]"}, []string{"against penalty", "Significant lags"}, []string{"against min_ratio"}},
 		"no coefficients": {[]string{"coefficients=none"}, []string{"kept no coefficients", "Penalty over time"}, []string{"Selected lags"}},
 		"empty lasso":     {[]string{"rules=[{type: fixed, fraction: 1}]"}, []string{"No lag was selected", "Regularization path"}, []string{"Validation curve"}},
@@ -224,7 +235,8 @@ var (
 
 func TestUsersTextStaysText(t *testing.T) {
 	dir := runOfNames(t, 1, markupPairs, markupModels)
-	page := write(t, dir, Options{Formats: []Format{SVG}, AllFigures: true, PairSets: []compare.PairSet{{Name: "<u>", Pairs: markupPairs[:]}}})
+	page := write(t, dir, Options{Formats: []Format{SVG}, AllFigures: true,
+		PairSets: []compare.PairSet{{Name: "<u>", Pairs: markupPairs[:]}}})
 	names := slices.Concat(markupPairs[:], markupModels[:], []string{"<u>"})
 	requireText(t, page, names, nil)
 	for _, markup := range []string{"<b>&", "<i>", "<u>", `b"/`} {
@@ -261,7 +273,8 @@ func TestAnswerDoesNotDependOnUnits(t *testing.T) {
 	answer := func(unit float64) string {
 		page := write(t, runOfNames(t, unit, [2]string{"A", "B"}, [2]string{"har", "lasso"}), Options{})
 		requireText(t, page, []string{"Regularization path", "Density"}, []string{"simulated"})
-		return shownText(page[strings.Index(page, `<section id="answer">`):strings.Index(page, `<section id="leaderboard">`)])
+		return shownText(page[strings.Index(page, `<section id="answer">`):strings.Index(page,
+			`<section id="leaderboard">`)])
 	}
 	if small, large := answer(1e-12), answer(1e8); small != large {
 		t.Errorf("the answers differ:\n%s\n%s", small, large)

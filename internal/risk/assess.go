@@ -65,7 +65,9 @@ type Findings struct {
 }
 
 // Assess measures and backtests the risk of each pair that has returns. It is a fault if none has.
-func Assess(ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, r Request) (*Findings, error) {
+func Assess(
+	ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, r Request,
+) (*Findings, error) {
 	f := &Findings{Request: r}
 	lacks := func(pair string) bool { return panel.Find(pair) == nil || panel.Find(pair).Columns[series.Ret] == nil }
 	lacking := slices.DeleteFunc(study.Pairs(), func(pair string) bool { return !lacks(pair) })

@@ -7,16 +7,14 @@ package slurm
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/volgrid/volgrid/grid"
+	"github.com/volgrid/volgrid/internal/wholefile"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -149,15 +147,13 @@ func (s *sweep) send(ctx context.Context, p *plan) (err error) {
 }
 
 // lock makes calls for one folder take turns, so that each sees the other's jobs.
-func (s *sweep) lock(ctx context.Context) (*flock.Flock, error) {
+func (s *sweep) lock(ctx context.Context) (io.Closer, error) {
 	if err := os.MkdirAll(s.logDir(), 0o777); err != nil {
 		return nil, err
 	}
-	lock := flock.New(filepath.Join(s.logDir(), ".lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	if _, err := lock.TryLockContext(ctx, 100*time.Millisecond); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return nil, err
-	}
-	return lock, nil
+	return wholefile.Lock(ctx, filepath.Join(s.logDir(), ".lock"), func() {
+		s.Warn("the file system of " + s.Dir + " has no locks: do not submit to it twice at the same moment")
+	})
 }
 
 // Ranges writes rising numbers as sbatch reads them: 0-3,7.

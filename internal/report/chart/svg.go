@@ -151,7 +151,8 @@ func (s *svgCanvas) command(verb byte, numbers ...int) {
 
 func (s *svgCanvas) FillString(face font.Face, p vg.Point, text string) {
 	at := s.state.place(p)
-	fmt.Fprintf(&s.out, `<text x="%d" y="%d" font-size="%.4g" fill="%s"`, at.X, at.Y, svgUnits*face.Font.Size, hex(s.state.color))
+	fmt.Fprintf(&s.out, `<text x="%d" y="%d" font-size="%.4g" fill="%s"`, at.X, at.Y, svgUnits*face.Font.Size,
+		hex(s.state.color))
 	if degrees := math.Round(math.Atan2(imag(s.state.x), real(s.state.x)) * 180 / math.Pi); degrees != 0 {
 		fmt.Fprintf(&s.out, ` transform="rotate(%g %d %d)"`, degrees, at.X, at.Y)
 	}

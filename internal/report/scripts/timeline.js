@@ -54,7 +54,8 @@ class Timeline {
       line.box = box;
       return html("label", {}, box, sample(line), line.name);
     });
-    const guides = this.guides.filter((guide) => guide.name).map((guide) => html("span", {}, sample(guide), guide.name));
+    const guides = this.guides.filter((guide) => guide.name)
+      .map((guide) => html("span", {}, sample(guide), guide.name));
     return html("div", { class: "legend" }, ...picks, ...guides);
   }
 

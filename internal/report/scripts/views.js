@@ -60,7 +60,7 @@ function setUpSection(section) {
   for (const [key, label] of Object.entries({ pair: "Pair", horizon: "Horizon", lasso: "Model" })) {
     // Every section offers the same pairs and horizons, so that none shows another than its neighbour.
     const own = distinct(views.map((view) => view.dataset[key]));
-    const values = distinct(all(".view").map((view) => view.dataset[key]));
+    const values = distinct(all(".view, .verdicts tr").map((element) => element.dataset[key]));
     if (own.length > 0) controls.append(...picker(key, label, values, values[0]));
   }
   if (section.hasAttribute("data-dated")) controls.append(dateBox("from", "From"), dateBox("to", "To"));
