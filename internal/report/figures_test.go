@@ -58,7 +58,7 @@ func TestFiguresShowTheScores(t *testing.T) {
 	}
 
 	for _, p := range c.penalizedCells() {
-		h, err := readHistory(b.run, p.cell)
+		h, err := b.readHistory(p.cell)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -77,8 +77,9 @@ func TestPicksLeaveOutTermsWithoutALag(t *testing.T) {
 		Term:         []int32{0, 1, 2, 1, 3},
 		Standardized: []float64{math.NaN(), 0.5, -0.25, 0.75, 0.125},
 		TStat:        []float64{math.NaN(), 1, -2, 1.9, 3},
-	})
-	if want := []pick{{0, 1, 0.25, true}, {1, 1, 0.75, false}, {1, 3, 0.125, true}}; !slices.Equal(h.picks, want) {
+	}, []bool{false, false, true, false, false})
+	want := []pick{{0, 1, 0.25, true, true}, {1, 1, 0.75, false, false}, {1, 3, 0.125, true, false}}
+	if !slices.Equal(h.picks, want) {
 		t.Errorf("picks %v, want %v", h.picks, want)
 	}
 	if got := h.frequencyChart().Series[0].Y; !slices.Equal(got, []float64{100, 0, 50}) {

@@ -6,7 +6,10 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/insample"
+	"github.com/volgrid/volgrid/internal/linear"
 	"github.com/volgrid/volgrid/internal/report/chart"
+	"github.com/volgrid/volgrid/internal/spec"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -18,17 +21,19 @@ type history struct {
 	hasCoefficients bool
 	picks           []pick // in order of origin, one for each lag
 	tested          bool   // the slopes have t statistics
+	testedByHolm    bool   // and there are lags beyond 22
 	lagTests        map[string]int
 }
 
 // A pick is a lag that is selected at an origin.
 type pick struct {
-	origin, lag int
-	size        float64 // the standardized slopes of its terms, summed
-	significant bool
+	origin, lag                    int
+	size                           float64 // the standardized slopes of its terms, summed
+	significant, significantByHolm bool
 }
 
-func readHistory(run *store.Run, cell *store.Cell) (*history, error) {
+func (b *builder) readHistory(cell *store.Cell) (*history, error) {
+	run := b.run
 	h, id := &history{hasCoefficients: compare.Value(cell, "coefficients") == "true", lagTests: map[string]int{}}, []string{cell.Cell}
 	err := run.ScanForecasts(id, store.OriginColumn|store.PenaltyColumn|store.ActiveColumn, func(_ string, f *store.Forecasts) error {
 		h.origins, h.penalties = slices.Clone(f.Origin), slices.Clone(f.Penalty)
@@ -40,7 +45,11 @@ func readHistory(run *store.Run, cell *store.Cell) (*history, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := run.ScanCoefficients(id, func(_ string, c *store.Coefficients) error { h.addPicks(c); return nil }); err != nil {
+	err = run.ScanCoefficients(id, func(_ string, c *store.Coefficients) error {
+		h.addPicks(c, b.significantByHolm(cell, c))
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
 	return h, run.ScanDiagnostics(id, func(_ string, d *store.Diagnostics) error {
@@ -51,7 +60,17 @@ func readHistory(run *store.Run, cell *store.Cell) (*history, error) {
 	})
 }
 
-func (h *history) addPicks(c *store.Coefficients) {
+// significantByHolm is by row of c, and nil for a cell without such tests.
+func (b *builder) significantByHolm(stored *store.Cell, c *store.Coefficients) []bool {
+	cell, err := spec.CellOf(stored, b.allPairs)
+	if m, isLinear := cell.Model.(*linear.Model); err == nil && isLinear && slices.ContainsFunc(c.TStat, isNumber) {
+		return insample.SignificantByHolm(m, c)
+	}
+	return nil
+}
+
+func (h *history) addPicks(c *store.Coefficients, byHolm []bool) {
+	h.testedByHolm = byHolm != nil
 	const critical = 1.959963984540054 // of the normal, two-sided at 5%
 	latest := map[int]int{}            // each lag's last pick
 	for row, term := range c.Term {
@@ -66,6 +85,7 @@ func (h *history) addPicks(c *store.Coefficients) {
 		}
 		h.picks[at].size += c.Standardized[row]
 		h.picks[at].significant = h.picks[at].significant || math.Abs(c.TStat[row]) > critical
+		h.picks[at].significantByHolm = h.picks[at].significantByHolm || h.testedByHolm && byHolm[row]
 		h.tested = h.tested || !math.IsNaN(c.TStat[row])
 	}
 }

@@ -28,6 +28,11 @@ func addLagMaps(v *view, histories []*history) {
 	v.add("significant", "Significant lags by date",
 		"The share of "+of+" at which the adaptive lasso's slope is significant at 5%, against its least-squares standard error.",
 		lagMap(histories, func(p pick) bool { return p.significant }))
+	if slices.ContainsFunc(histories, func(h *history) bool { return h.testedByHolm }) {
+		v.add("significant-holm", "Significant lags by date, under Holm's correction",
+			"The share of "+of+" at which a lag is significant at 5%: up to lag 22 singly, and later ones after "+
+				"Holm's correction for all of those.", lagMap(histories, func(p pick) bool { return p.significantByHolm }))
+	}
 	if tests := lagTestTable(histories); tests != nil {
 		v.Tables = append(v.Tables, tests)
 	}

@@ -79,7 +79,7 @@ func (b *builder) addLassos(ctx context.Context, o *outcome) error {
 }
 
 func (b *builder) addLassoFigures(ctx context.Context, v *view, cell *store.Cell) error {
-	h, err := readHistory(b.run, cell)
+	h, err := b.readHistory(cell)
 	if err != nil || len(h.origins) == 0 {
 		return err
 	}

@@ -45,7 +45,7 @@ func (b *builder) fillPool(v *view, members []penalizedCell) error {
 	var histories []*history
 	var pairs []string
 	for _, p := range members {
-		h, err := readHistory(b.run, p.cell)
+		h, err := b.readHistory(p.cell)
 		if err != nil {
 			return err
 		}

@@ -28,7 +28,7 @@ func TestSweep(t *testing.T) {
 
 	t.Run("has every part", func(t *testing.T) {
 		requireText(t, page, []string{
-			"Does following the best cell so far beat har?", "QLIKE across all 2 pairs",
+			"Does following the best cell so far beat har?", "QLIKE across both pairs",
 			"This run uses simulated data", "Leaderboard",
 			"QLIKE by model", "QLIKE against window", "QLIKE against kappa", "QLIKE against transform", "hexp: window × kappa", "Models across pairs",
 			"Forecast against realized variance", "Cumulative gain", "Relative QLIKE by horizon", "Live forecasts",
@@ -36,7 +36,7 @@ func TestSweep(t *testing.T) {
 			"The leading kappa over time",
 			"Regularization path on 2001-08-10", "Validation curve", "Penalty over time", "Selected lags against their size",
 			"Selected lags by date", "Significant lags by date", "Lag tests", "All pairs pooled, horizon 5",
-			"Density of realized variance", "Price", "Returns", "Autocorrelations", "Dickey-Fuller",
+			"under Holm's correction", "Density of realized variance", "Price", "Returns", "Autocorrelations", "Dickey-Fuller",
 		}, []string{"left out", "There is no regularization path", "SPA", "DM", "packed"})
 	})
 
@@ -78,7 +78,7 @@ func TestSweep(t *testing.T) {
 		var want []string
 		for row, pair := range column["pair"].Texts {
 			gain := func(ratio string) string { return spellGain(gainOf(column[ratio].Floats[row])) }
-			want = append(want, fmt.Sprintf("%s %d %s %s %s %s", cmp.Or(pair, "all 2 pairs"), column["horizon"].Ints[row],
+			want = append(want, fmt.Sprintf("%s %d %s %s %s %s", cmp.Or(pair, "both pairs"), column["horizon"].Ints[row],
 				gain("hindsight_ratio"), gain("realtime_ratio"), table.PValue(column["p_value"].Floats[row]),
 				column["verdict"].Texts[row]))
 		}
