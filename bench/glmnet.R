@@ -8,12 +8,9 @@ n <- as.integer(arguments[4])
 p <- as.integer(arguments[5])
 glmnet.control(fdev = 0, thresh = as.numeric(arguments[6]), maxit = 1e8)
 
-penalties <- function(largest) largest * 10^seq(0, -3, length.out = 100)
-
-# The non-negative lasso under time-series folds, which cv.glmnet cannot express.
-tscv <- function(x, y, latest) {
-  lambda <- penalties(max(crossprod(x, y - mean(y))) / n)
-  fit <- function(rows) glmnet(x[rows, ], y[rows], lambda = lambda, lower.limits = 0, standardize = FALSE)
+# Ten time-series folds, which cv.glmnet cannot express. fit returns a path on some rows.
+# The result is the chosen intercept and slopes.
+tscv <- function(x, y, fit) {
   size <- n %/% 11
   errors <- sapply(n - (10:1) * size, function(end) {
     path <- fit(1:end)
@@ -22,18 +19,25 @@ tscv <- function(x, y, latest) {
   })
   path <- fit(1:n)
   best <- which.min(rowMeans(errors))
-  path$a0[best] + sum(latest * path$beta[, best])
+  c(path$a0[best], path$beta[, best])
 }
 
-# The adaptive lasso under ten contiguous folds and the one-standard-error rule,
-# with the bias of undoing the log corrected.
-adaptive <- function(x, y, latest) {
-  weights <- 1 / abs(.lm.fit(x, y - mean(y))$coefficients)
-  weights <- weights / mean(weights)
-  lambda <- penalties(max(abs(crossprod(x, y - mean(y))) / weights) / n)
-  folds <- cv.glmnet(x, y, lambda = lambda, penalty.factor = weights, standardize = FALSE, foldid = rep(1:10, each = n / 10))
-  b <- as.vector(coef(folds, s = "lambda.1se"))
-  exp(b[1] + sum(latest * b[-1]) + mean((y - b[1] - x %*% b[-1])^2) / 2)
+# The non-negative lasso.
+positive <- function(x, y, latest) {
+  lambda <- max(crossprod(x, y - mean(y))) / n * 10^seq(0, -3, length.out = 100)
+  b <- tscv(x, y, function(rows) glmnet(x[rows, ], y[rows], lambda = lambda, lower.limits = 0, standardize = FALSE))
+  sum(b * c(1, latest))
+}
+
+# Ridge on log RV, with the bias of undoing the log corrected. glmnet divides a ridge
+# penalty by the deviation of the y that it is given.
+ridge <- function(x, y, latest) {
+  deviation <- function(y) sqrt(mean((y - mean(y))^2))
+  lambda <- 1000 * max(abs(crossprod(x, y - mean(y)))) / n / deviation(y) * 10^seq(0, -6, length.out = 100)
+  b <- tscv(x, y, function(rows) {
+    glmnet(x[rows, ], y[rows], lambda = lambda * deviation(y[rows]), alpha = 0, standardize = FALSE)
+  })
+  exp(sum(b * c(1, latest)) + mean((y - cbind(1, x) %*% b)^2) / 2)
 }
 
 input <- file(arguments[2], "rb")

@@ -9,7 +9,7 @@ import (
 	"github.com/volgrid/volgrid/grid"
 )
 
-// runGrid times a spec on simulated data, from loading it to its metrics.
+// runGrid times the demo's spec with some keys set, from loading it to its metrics.
 func runGrid(b *testing.B, workers int, sets ...string) {
 	options := grid.Options{Workers: workers, Set: sets}
 	dir, origins := filepath.Join(b.TempDir(), "run"), 0
@@ -33,6 +33,42 @@ func runGrid(b *testing.B, workers int, sets ...string) {
 		b.StartTimer()
 	}
 	b.ReportMetric(float64(origins)/b.Elapsed().Seconds(), "origins/s")
+}
+
+// BenchmarkSpeed gives the origins per second of one worker, for each row of the table in
+// docs/performance.md. The data is simulated, unless VOLGRID_TESTDATA is set.
+func BenchmarkSpeed(b *testing.B) {
+	data := "data=[{simulate: {pairs: 2, days: 2853}}]"
+	if root := os.Getenv("VOLGRID_TESTDATA"); root != "" {
+		path, err := filepath.Abs(filepath.Join(root, "data", "daily", "fx_1min.csv"))
+		if err != nil {
+			b.Fatal(err)
+		}
+		data = fmt.Sprintf("data=[{path: %q}]", path)
+	}
+	onLags := func(penalty string) string { return "models=[{type: lasso-ar, transform: log, penalty: " + penalty + "}]" }
+	for _, c := range []struct {
+		name string
+		sets []string
+	}{
+		{"lasso-har-hexp", []string{"models=[lasso-har, lasso-hexp]"}},
+		{"lasso-lags-tscv", []string{onLags("lasso")}},
+		{"lasso-lags-kfold", []string{onLags("lasso"), "rules=kfold"}},
+		{"elastic-net", []string{onLags("elastic-net")}},
+		{"ridge", []string{onLags("ridge")}},
+		{"group", []string{onLags("group")}},
+		{"qlike", []string{"models=[{type: har, estimator: qlike}]"}},
+		{"huber", []string{"models=[{type: har, estimator: huber}]"}},
+		{"sweep", []string{"models=[har, {type: hexp, kappa: {from: 0.80, to: 0.99, step: 0.01}}]",
+			"windows={from: 100, to: 2000, step: 100}", "horizons=1,5,22"}},
+		{"fhar", []string{"models=[fhar]", "data=[{simulate: {pairs: 120, days: 1150}}]"}},
+		{"garch", []string{"models=[garch]"}},
+		{"gjr", []string{"models=[gjr]"}},
+	} {
+		b.Run("work="+c.name, func(b *testing.B) {
+			runGrid(b, 1, append([]string{data, "horizons=1", "windows=1000"}, c.sets...)...)
+		})
+	}
 }
 
 func BenchmarkGrid(b *testing.B) {

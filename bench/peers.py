@@ -1,4 +1,4 @@
-"""The same forecasts by scikit-learn, glmnet and statsmodels, timed per origin.
+"""The same forecasts by scikit-learn, glmnet, statsmodels and arch, timed per origin.
 
 Only the peers' fitting calls are timed: building, slicing and standardizing
 their predictors is free, and so is starting Python or R.
@@ -14,15 +14,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import statsmodels.api as sm
+from arch import arch_model
 from numpy.typing import NDArray
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import LassoCV
-from sklearn.model_selection import TimeSeriesSplit
+from sklearn.linear_model import ElasticNetCV, LassoCV
+from sklearn.model_selection import KFold, TimeSeriesSplit
 from statsmodels.regression.rolling import RollingOLS
+from statsmodels.tools.sm_exceptions import DomainWarning
 
 Array = NDArray[np.float64]
 
 warnings.simplefilter("ignore", ConvergenceWarning)
+warnings.simplefilter("ignore", DomainWarning)
 
 
 @dataclass
@@ -63,24 +67,67 @@ def problem(predictors: Array, series: Array, origin: int, window: int) -> Probl
     return Problem(np.asfortranarray((x - mean) / deviation), y, (predictors[origin] - mean) / deviation)
 
 
-def scikit_learn(problems: list[Problem], tol: float = 1e-4, max_iter: int = 1000) -> Timed:
-    """LassoCV on a precomputed Gram matrix; the defaults are its own."""
+def scikit_learn(
+    problems: list[Problem], rule: str = "tscv", alpha: float = 1, positive: bool = False, logs: bool = False, tight: bool = False
+) -> Timed:
+    """LassoCV, or ElasticNetCV if alpha is below 1, on a precomputed Gram matrix. With logs, y is log RV."""
     forecasts, seconds = [], 0.0
     for p in problems:
-        largest = (p.x.T @ (p.y - p.y.mean())).max() / len(p.y)
-        model = LassoCV(
-            alphas=largest * np.geomspace(1, 1e-3, 100), cv=TimeSeriesSplit(10),
-            positive=True, precompute=True, tol=tol, max_iter=max_iter,
-        )
+        unit = p.y.std()
+        y = p.y / unit
+        products = p.x.T @ (y - y.mean()) / len(y)
+        settings = {
+            "alphas": (products if positive else abs(products)).max() / alpha * np.geomspace(1, 1e-3, 100),
+            "cv": TimeSeriesSplit(10) if rule == "tscv" else KFold(10),
+            "positive": positive,
+            "precompute": True,
+            **({"tol": 1e-9, "max_iter": 10**6} if tight else {}),
+        }
+        model = LassoCV(**settings) if alpha == 1 else ElasticNetCV(l1_ratio=alpha, **settings)
         start = time.process_time()
-        model.fit(p.x, p.y)
+        model.fit(p.x, y)
         seconds += time.process_time() - start
-        forecasts.append(model.intercept_ + p.latest @ model.coef_)
+        fitted = unit * (model.intercept_ + p.latest @ model.coef_)
+        forecasts.append(np.exp(fitted + np.mean((p.y - unit * model.predict(p.x)) ** 2) / 2) if logs else fitted)
     return Timed(np.array(forecasts), seconds / len(problems))
 
 
-def glmnet(problems: list[Problem], method: str, threshold: float = 1e-7) -> Timed:
-    """method is tscv or adaptive: see glmnet.R. The default threshold is glmnet's own."""
+def robust(problems: list[Problem], estimator: str, tight: bool = False) -> Timed:
+    """RLM for huber. For qlike, the Gamma GLM with the identity link."""
+    forecasts, seconds = [], 0.0
+    for p in problems:
+        unit = p.y.mean()
+        x, y = sm.add_constant(p.x), p.y / unit
+        start = time.process_time()
+        if estimator == "huber":
+            fit = sm.RLM(y, x).fit(**({"conv": "coefs", "tol": 1e-12, "maxiter": 1000} if tight else {}))
+        else:
+            model = sm.GLM(y, x, family=sm.families.Gamma(sm.families.links.Identity()))
+            fit = model.fit(**({"tol_criterion": "params", "tol": 1e-12} if tight else {}))
+        seconds += time.process_time() - start
+        forecasts.append(unit * fit.params @ np.r_[1, p.latest])
+    return Timed(np.array(forecasts), seconds / len(problems))
+
+
+def garch(ret: Array, origins: range, window: int, asymmetric: bool) -> Timed:
+    """Each fit starts from the one before. The first, which cannot, is not timed."""
+    forecasts, seconds, last = [], [], None
+    unit = ret.std()
+    for origin in origins:
+        r = ret[origin - window + 1 : origin + 1] / unit
+        model = arch_model(r, mean="Zero", o=int(asymmetric), rescale=False)
+        start = time.process_time()
+        fit = model.fit(disp="off", starting_values=last, backcast=np.mean(r**2))
+        seconds.append(time.process_time() - start)
+        last, p = fit.params.to_numpy(), fit.params
+        news = p["alpha[1]"] + p.get("gamma[1]", 0) * (r[-1] < 0)
+        forecasts.append(unit**2 * (p["omega"] + news * r[-1] ** 2 + p["beta[1]"] * fit.conditional_volatility[-1] ** 2))
+    return Timed(np.array(forecasts), float(np.mean(seconds[1:])))
+
+
+def glmnet(problems: list[Problem], method: str, tight: bool = False) -> Timed:
+    """method is positive or ridge: see glmnet.R."""
+    threshold = 1e-22 if tight else 1e-7  # the latter is glmnet's own
     rows, terms = problems[0].x.shape
     with tempfile.NamedTemporaryFile() as file:
         for p in problems:

@@ -32,13 +32,16 @@ class Run:
         return self.cpu / self.origins()
 
     def forecasts(self, where: str) -> NDArray[np.float64]:
-        """One cell's forecasts before the filter, in order of origin."""
-        rows = self.table("forecasts/*.parquet").filter(where).order("origin")
+        """Forecasts before the filter, in order of pair and origin."""
+        rows = self.table("forecasts/*.parquet").filter(where).order("pair, origin")
         return np.asarray(rows.select("raw_forecast").fetchnumpy()["raw_forecast"])
 
-    def rv(self, pair: str) -> NDArray[np.float64]:
+    def pairs(self) -> list[str]:
+        return [pair for (pair,) in self.table("cells.parquet").select("pair").distinct().order("pair").fetchall()]
+
+    def daily(self, pair: str, column: str = "rv") -> NDArray[np.float64]:
         rows = self.table("daily.parquet").filter(f"pair = '{pair}'").order("date")
-        return np.asarray(rows.select("rv").fetchnumpy()["rv"])
+        return np.asarray(rows.select(column).fetchnumpy()[column])
 
 
 @dataclass
@@ -46,6 +49,7 @@ class Job:
     spec: Spec
     workers: int = 1
     kernel: str = ""
+    binary: Path | None = None  # another than this checkout's
 
 
 class Volgrid:
@@ -58,10 +62,12 @@ class Volgrid:
     def version(self) -> str:
         return subprocess.check_output([self.binary, "version"], text=True)
 
-    def run(self, name: str, job: Job) -> Run:
-        """The run of median wall time, each into an empty folder."""
-        runs = [self.run_once(name, job) for _ in range(self.repeats)]
-        return sorted(runs, key=lambda run: run.wall)[len(runs) // 2]
+    def run(self, name: str, job: Job, more: int = 1) -> Run:
+        """The run of median CPU time, each into an empty folder. Short work may ask for more times the repeats."""
+        runs = [self.run_once(name, job)]
+        if runs[0].cpu < 10:
+            runs += [self.run_once(name, job) for _ in range(more * self.repeats - 1)]
+        return sorted(runs, key=lambda run: run.cpu)[len(runs) // 2]
 
     def run_pair(self, first: Job, second: Job) -> tuple[Run, Run]:
         """The pair of median ratio. They take turns, since a shared machine's speed drifts."""
@@ -77,7 +83,7 @@ class Volgrid:
         # GNU time starts volgrid from a small process: a child of this one would
         # inherit Python's peak memory.
         peak = self.scratch / "peak"
-        command = ["time", "-f", "%M", "-o", peak, self.binary, "run", path, "--out", folder, "--quiet"]
+        command = ["time", "-f", "%M", "-o", peak, job.binary or self.binary, "run", path, "--out", folder, "--quiet"]
         start = time.perf_counter()
         process = subprocess.Popen([str(word) for word in command], env=environment, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
