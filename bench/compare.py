@@ -73,12 +73,13 @@ class Bench:
         self.agree(f"{work}: {name}, tight", peer(problems[middle], tight=True).forecasts, ours[middle], 1e-6)
         return row(work, run.per_origin(), name, timed.seconds)
 
-    def beside_release(self, work: str, job: Job) -> str:
-        if self.released is None:
-            return f"| {work} | {duration(self.volgrid.run('ours', job).per_origin())} | no `--released` | | |"
+    def beside_release(self, work: str, job: Job, pairs: list[str]) -> str:
+        """An earlier release may be slow, so it forecasts only some of the pairs."""
         ours = self.volgrid.run("ours", job)
-        theirs = self.volgrid.run_once("theirs", replace(job, binary=self.released))
-        self.agree(f"{work}: the release", theirs.forecasts("true"), ours.forecasts("true"), 1e-8)
+        if self.released is None:
+            return f"| {work} | {duration(ours.per_origin())} | no `--released` | | |"
+        theirs = self.volgrid.run_once("theirs", Job({**job.spec, "pairs": pairs}, binary=self.released))
+        self.agree(f"{work}: the release", theirs.forecasts("true"), ours.forecasts(f"pair IN {pairs}"), 1e-8)
         return row(work, ours.per_origin(), "the release", theirs.per_origin())
 
     def lasso(self) -> Rows:
@@ -106,9 +107,10 @@ class Bench:
         yield self.on_lags("Ridge on those", "ridge", "tscv", "glmnet", partial(peers.glmnet, method="ridge"))
 
     def group(self) -> Rows:
-        # An earlier release may be slow, so one pair will do.
-        pair = self.volgrid.run_once("pairs", self.job("rw")).pairs()[0]
-        yield self.beside_release("Group lasso on those", self.job({**ON_LAGS, "penalty": "group"}, pairs=[pair]))
+        daily = self.volgrid.run_once("dates", self.job("rw")).table("daily.parquet")
+        pair, start = daily.select("pair, date::VARCHAR").order("pair, date DESC").fetchall()[750]
+        job = self.job({**ON_LAGS, "penalty": "group"}, pairs=[pair], start=start)
+        yield self.beside_release("Group lasso on those", job, [pair])
 
     def estimator(self, work: str, estimator: str, name: str) -> str:
         run = self.volgrid.run(estimator, self.job({"type": "har", "estimator": estimator}), more=5)
@@ -137,7 +139,9 @@ class Bench:
         yield row(work, run.per_origin(), "`RollingOLS`", seconds / sum(map(len, theirs)))
 
     def fhar(self) -> Rows:
-        yield self.beside_release("`fhar` on 120 simulated pairs", self.job("fhar", data=[{"simulate": {"pairs": 120, "days": 1150}}]))
+        pairs = [f"SIM{i}" for i in range(1, 121)]
+        job = self.job({"type": "fhar", "factor_pairs": pairs}, data=[{"simulate": {"pairs": len(pairs), "days": 1250}}])
+        yield self.beside_release("`fhar` on 120 simulated pairs", job, pairs[::8])
 
     def garch(self) -> Rows:
         for model in ("garch", "gjr"):
@@ -183,7 +187,7 @@ def main() -> None:
     parser.add_argument("--released", type=Path, help="an earlier volgrid binary, the peer of group and fhar")
     parser.add_argument("--only", nargs="+", choices=PEERS + SCALING, default=PEERS, help=f"default: all but {SCALING}")
     parser.add_argument("--sample", type=int, default=20, help="origins per pair and model that a peer fits")
-    parser.add_argument("--repeats", type=int, default=3, help="of a volgrid run under 10 s; the median counts")
+    parser.add_argument("--repeats", type=int, default=3, help="of a volgrid run under 6 s; the median counts")
     arguments = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for R
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):

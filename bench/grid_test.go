@@ -61,7 +61,7 @@ func BenchmarkSpeed(b *testing.B) {
 		{"huber", []string{"models=[{type: har, estimator: huber}]"}},
 		{"sweep", []string{"models=[har, {type: hexp, kappa: {from: 0.80, to: 0.99, step: 0.01}}]",
 			"windows={from: 100, to: 2000, step: 100}", "horizons=1,5,22"}},
-		{"fhar", []string{"models=[fhar]", "data=[{simulate: {pairs: 120, days: 1150}}]"}},
+		{"fhar", []string{"models=[fhar]", "data=[{simulate: {pairs: 120, days: 1250}}]"}},
 		{"garch", []string{"models=[garch]"}},
 		{"gjr", []string{"models=[gjr]"}},
 	} {

@@ -65,7 +65,7 @@ class Volgrid:
     def run(self, name: str, job: Job, more: int = 1) -> Run:
         """The run of median CPU time, each into an empty folder. Short work may ask for more times the repeats."""
         runs = [self.run_once(name, job)]
-        if runs[0].cpu < 10:
+        if runs[0].cpu < 6:
             runs += [self.run_once(name, job) for _ in range(more * self.repeats - 1)]
         return sorted(runs, key=lambda run: run.cpu)[len(runs) // 2]
 
