@@ -1,6 +1,12 @@
 package solvers
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// collinearPivot is the share of a term's variance below which what earlier terms leave of it costs digits.
+const collinearPivot = 1e-4
 
 // LeastSquares sets b to the standardized least-squares slopes of g on the
 // terms for which use is true, or on all if use is nil, and returns their rank.
@@ -10,6 +16,14 @@ import "math"
 func (s *Solver) LeastSquares(g *Gram, use []bool, b []float64) (rank int, collinear bool) {
 	s.resize(g.terms)
 	s.gram = g
+	if s.unfactored = g.terms <= lanes && !slices.Contains(use, false) && g.solveNarrow(b); s.unfactored {
+		return g.terms, false
+	}
+	return s.factorAndSolve(use, b)
+}
+
+func (s *Solver) factorAndSolve(use []bool, b []float64) (rank int, collinear bool) {
+	g := s.gram
 	s.empty()
 	for j := range g.terms {
 		if use != nil && !use[j] {
@@ -19,7 +33,7 @@ func (s *Solver) LeastSquares(g *Gram, use []bool, b []float64) (rank int, colli
 		if independent {
 			s.push(g, j, pivot)
 		}
-		collinear = collinear || !independent || pivot < 1e-4
+		collinear = collinear || !independent || pivot < collinearPivot
 	}
 	members := s.members[:s.size()]
 	for i, j := range members {
@@ -42,6 +56,9 @@ func (s *Solver) LeastSquares(g *Gram, use []bool, b []float64) (rank int, colli
 // inverse of G: each slope's variance per unit of residual variance over rows.
 // It is +Inf for a term that was left out.
 func (s *Solver) SlopeVariances(dst []float64) {
+	if s.unfactored {
+		s.factorAndSolve(nil, s.dense)
+	}
 	for j := range dst {
 		dst[j] = math.Inf(1)
 	}

@@ -43,29 +43,44 @@ func (m *Moments) Reset(d *Data) {
 // segments at the cuts between, which must increase. It is cheapest when each
 // cut is near its last place. Call Standardize after it.
 func (m *Moments) Move(cuts []int) {
-	from, to := cuts[0], cuts[len(cuts)-1]
-	if len(cuts) != len(m.cuts) || !m.slideSquares(from, to) {
-		columns := m.data.columns + 2
-		m.products = aligned(m.products, max(columns, lanes)*(len(cuts)-1)*m.data.stride)
-		m.current = sized(m.current, columns)
-		m.covered = sized(m.covered, columns*(len(cuts)-1))
-		clear(m.squares)
-		m.addSquares(from, to, 1)
-		copy(m.peak, m.squares)
-	}
+	now := span{cuts[0], cuts[len(cuts)-1]}
+	kept := len(cuts) == len(m.cuts) && m.slide(span{m.cuts[0], m.cuts[len(cuts)-1]}, now)
 	m.cuts = append(m.cuts[:0], cuts...)
-	clear(m.current)
+	if !kept {
+		m.rebuild(now)
+	}
+	if !m.narrow() {
+		clear(m.current)
+	}
 }
 
-// slideSquares moves the sums of squares forward, and reports whether the sums
-// are still worth keeping.
-func (m *Moments) slideSquares(from, to int) bool {
-	oldFrom, oldTo := m.cuts[0], m.cuts[len(m.cuts)-1]
-	if from < oldFrom || to < oldTo || from >= oldTo {
-		return false
+// rebuild forgets all products, and sums the squares anew.
+func (m *Moments) rebuild(window span) {
+	columns := m.data.columns + 2
+	m.products = aligned(m.products, max(columns, lanes)*m.segments()*m.data.stride)
+	m.current, m.covered = sized(m.current, columns), sized(m.covered, columns*m.segments())
+	if m.narrow() {
+		clear(m.products)
+		for j := range m.current {
+			m.current[j] = 1 // for good
+		}
 	}
-	m.addSquares(oldTo, to, 1)
-	m.addSquares(oldFrom, from, -1)
+	clear(m.squares)
+	clear(m.peak)
+	m.slide(span{window.from, window.from}, window)
+}
+
+// slide moves the sums of squares forward, and reports whether the sums are still worth keeping.
+func (m *Moments) slide(old, now span) bool {
+	switch {
+	case now.from < old.from || now.to < old.to || now.from >= old.to && old.from < old.to:
+		return false
+	case m.narrow():
+		m.slideNarrow(old, now)
+	default:
+		m.addSquares(old.to, now.to, 1)
+		m.addSquares(old.from, now.from, -1)
+	}
 	peak := m.peak[:m.data.columns+2]
 	for j, sum := range m.squares[:len(peak)] {
 		if sum > peak[j] {
@@ -104,10 +119,6 @@ func (m *Moments) column(j, end int) int {
 }
 
 func (m *Moments) catchUp(j, end int) {
-	if m.narrow() {
-		m.catchUpNarrow()
-		return
-	}
 	d, stride, first := m.data, m.data.stride, j*m.segments()
 	offsets, weights := m.rows.offsets, m.rows.weights
 	for s := m.current[j]; s < end; s++ {

@@ -7,25 +7,24 @@ package solvers
 // narrow reports whether the table is narrow and the window in one segment.
 func (m *Moments) narrow() bool { return m.data.stride == lanes && len(m.cuts) == 2 }
 
-// catchUpNarrow brings every column up to date.
-func (m *Moments) catchUpNarrow() {
-	d, now, old := m.data, span{m.cuts[0], m.cuts[1]}, m.covered[0]
-	columns, products := d.columns+2, m.products[:lanes*lanes]
-	if now.from < old.from || now.to < old.to || now.from-old.from+now.to-old.to >= now.to-now.from {
-		clear(products)
-		old = span{now.from, now.from}
-	}
+// slideNarrow moves all products forward, and with them the squares.
+func (m *Moments) slideNarrow(old, now span) {
+	d := m.data
+	squares, products := m.squares[:d.columns+2], (*[lanes * lanes]float64)(m.products)
 	if old.to < now.to {
 		rows := d.values[old.to*lanes:]
-		addProduct(products, rows, rows, columns, now.to-old.to, lanes, lanes, 1, lanes)
+		addProduct(products[:], rows, rows, len(squares), now.to-old.to, lanes, lanes, 1, lanes)
 	}
+	var negated [lanes]float64
 	for i := old.from; i < now.from; i++ {
-		row := (*[lanes]float64)(d.row(i))
-		negated := [lanes]float64{-row[0], -row[1], -row[2], -row[3], -row[4], -row[5], -row[6], -row[7]}
-		addProduct(products, negated[:], row[:], columns, 1, lanes, lanes, 1, lanes)
+		row := d.values[i*lanes:][:lanes]
+		for j, x := range row[:len(squares)] {
+			negated[j] = -x
+		}
+		addProduct(products[:], negated[:], row, len(squares), 1, lanes, lanes, 1, lanes)
 	}
-	for j := range m.current {
-		m.current[j], m.covered[j] = 1, now
+	for j := range squares {
+		squares[j] = products[j*lanes+j]
 	}
 }
 
@@ -33,7 +32,6 @@ func (m *Moments) catchUpNarrow() {
 func (g *Gram) loadNarrow() {
 	m := g.moments
 	target, one := m.data.target(), m.data.one()
-	m.column(one, 1)
 	products, means := (*[lanes * lanes]float64)(m.products), (*[lanes]float64)(g.means)
 	perWeight := 1 / products[one*lanes+one]
 	g.perWeight, *means = perWeight, [lanes]float64{}
@@ -53,6 +51,39 @@ func (g *Gram) loadNarrow() {
 		}
 		g.loaded[j] = g.load
 	}
+}
+
+// solveNarrow is LeastSquares on all terms, by plain elimination. It gives up on collinear ones.
+func (g *Gram) solveNarrow(b []float64) bool {
+	var rows [lanes][lanes]float64 // the upper triangle
+	var perPivots [lanes]float64
+	b = b[:g.terms]
+	for j := range b {
+		column, row := g.column(j), &rows[j]
+		b[j] = g.c[j]
+		for k := j; k < len(b); k++ {
+			row[k] = column[k]
+		}
+		for i := range j {
+			share := rows[i][j] * perPivots[i]
+			b[j] -= share * b[i]
+			for k := j; k < len(b); k++ {
+				row[k] -= share * rows[i][k]
+			}
+		}
+		if !(row[j] >= collinearPivot) {
+			return false
+		}
+		perPivots[j] = 1 / row[j]
+	}
+	for j := len(b) - 1; j >= 0; j-- {
+		sum := b[j]
+		for k := j + 1; k < len(b); k++ {
+			sum -= rows[j][k] * b[k]
+		}
+		b[j] = sum * perPivots[j]
+	}
+	return true
 }
 
 // fewTerms is the size of a factor up to which plain loops beat the kernels.

@@ -38,7 +38,8 @@ func (p *Path) reset(penalties []float64, terms int) {
 // addPiece adds a piece, and returns its slopes and rates for the caller to fill.
 func (p *Path) addPiece(first, end int, members []int, freedom float64) (slopes, rates []float64) {
 	from, to := len(p.members), len(p.members)+len(members)
-	p.members, p.slopes, p.rates = append(p.members, members...), p.slopes[:to], p.rates[:to]
+	p.members, p.slopes, p.rates = p.members[:to], p.slopes[:to], p.rates[:to]
+	copy(p.members[from:], members)
 	p.pieces = append(p.pieces, piece{first, end, from, to, freedom})
 	return p.slopes[from:], p.rates[from:]
 }

@@ -44,48 +44,62 @@ func (q quadratic) evaluate(dst, penalties []float64, scale float64) {
 
 // sparseMSE is PathMSE on segments first to end-1, for terms that are plain columns.
 func (g *Gram) sparseMSE(dst []float64, p *Path, first, end int) {
-	m := g.moments
+	m, terms := g.moments, g.terms
 	stride, target, one, unit := m.data.stride, m.data.target(), m.data.one(), m.targetInverse
 	ones, targets := m.sumOf(m.scratch[:stride], one, first, end), m.sumOf(g.raw, target, first, end)
-	weight := ones[one]
-	scale := 1 / weight
-	for _, piece := range p.pieces {
-		// The residual is the target less the terms times levels + fall*rates, less its mean on g's rows.
+	weight, targetMean, targetSum := ones[one], unit*g.means[target], unit*ones[target]
+	scale, targetHalf := 2/weight, unit*unit*targets[target]/2
+	inverse, means, ones, targets := m.inverse[:terms], g.means[:terms], ones[:terms], targets[:terms]
+	lines := m.scratch[stride:]
+	for index := range p.pieces {
+		// The residual is the target less the terms times level + fall*rate, less its mean on g's rows.
+		piece := &p.pieces[index]
 		members := p.members[piece.from:piece.to]
 		slopes, slopeRates := p.slopes[piece.from:piece.to], p.rates[piece.from:piece.to]
 		if !piece.sloped() {
 			slopeRates = slopes // any finite values will do
 		}
-		levels, rates := m.scratch[stride:][:len(members)], g.blended[:len(members)]
-		mean, sum := unit*g.means[target], unit*ones[target]
-		var meanRate, sumRate float64
-		half := quadratic{constant: unit * unit * targets[target] / 2}
+		levels, rates := lines[:len(members)], g.blended[:len(members)]
+		half := quadratic{constant: targetHalf}
+		mean, meanRate, sum, sumRate := targetMean, 0.0, targetSum, 0.0
 		for i, j := range members {
-			level, rate := slopes[i]*m.inverse[j], slopeRates[i]*m.inverse[j]
+			level, rate := slopes[i]*inverse[j], slopeRates[i]*inverse[j]
 			levels[i], rates[i] = level, rate
-			mean -= level * g.means[j]
-			meanRate -= rate * g.means[j]
+			mean -= level * means[j]
+			meanRate -= rate * means[j]
 			sum -= level * ones[j]
 			sumRate -= rate * ones[j]
-			byLevel, byRate := -unit*targets[j], 0.0
-			for s, at := first, m.column(j, end); s < end; s++ {
-				products := m.products[at+s*stride:]
-				byLevel += level * products[j] / 2
-				byRate += rate * products[j] / 2
-				for k, other := range members[:i] {
-					byLevel += levels[k] * products[other]
-					byRate += rates[k] * products[other]
-				}
-			}
-			half.constant += level * byLevel
-			half.linear += level*byRate + rate*byLevel
-			half.square += rate * byRate
+			half.constant -= level * unit * targets[j]
+			half.linear -= rate * unit * targets[j]
+			m.column(j, end) // brings it up to date
+		}
+		for s := first; s < end; s++ {
+			half = half.plusHalfForm(m.products[s*stride:], m.segments()*stride, members, levels, rates)
 		}
 		half.constant += mean * (mean*weight/2 - sum)
 		half.linear += meanRate*(mean*weight-sum) - mean*sumRate
 		half.square += meanRate * (meanRate*weight/2 - sumRate)
-		half.evaluate(dst[piece.first:], p.penalties[piece.first:piece.end], 2*scale)
+		half.evaluate(dst[piece.first:], p.penalties[piece.first:piece.end], scale)
 	}
+}
+
+// plusHalfForm adds x'Px/2, where x is levels + fall*rates on some columns, and
+// column j of P lies at j*stride in products.
+func (q quadratic) plusHalfForm(products []float64, stride int, columns []int, levels, rates []float64) quadratic {
+	levels, rates = levels[:len(columns)], rates[:len(columns)]
+	for i, j := range columns {
+		own := products[j*stride+j] / 2
+		byLevel, byRate := own*levels[i], own*rates[i]
+		for k, other := range columns[:i] {
+			product := products[j*stride+other]
+			byLevel += product * levels[k]
+			byRate += product * rates[k]
+		}
+		q.constant += levels[i] * byLevel
+		q.linear += levels[i]*byRate + rates[i]*byLevel
+		q.square += rates[i] * byRate
+	}
+	return q
 }
 
 // sumOf returns column j's products over segments first to end-1, in scratch if there are several.

@@ -55,9 +55,10 @@ type Solver struct {
 	anyFree    bool // some term is unpenalized
 
 	support
-	gradient []float64 // c - Gb
-	drift    []float64 // how fast it falls as lambda does
-	dense    []float64
+	unfactored bool      // LeastSquares did without the support
+	gradient   []float64 // c - Gb
+	drift      []float64 // how fast it falls as lambda does
+	dense      []float64
 
 	lambda    float64
 	tolerance float64 // of the gradient
