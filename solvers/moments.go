@@ -16,9 +16,10 @@ type Moments struct {
 	data *Data
 	cuts []int // segment s is rows cuts[s] to cuts[s+1]-1
 
-	products []float64 // by column, then segment: that column times every column
-	covered  []span    // by column, then segment: the rows that those products sum
-	current  []int     // by column: how many of its first segments are up to date
+	products  []float64 // by column, then segment: that column times every column
+	perColumn int       // how many products that is
+	covered   []span    // by column, then segment: the rows that those products sum
+	current   []int     // by column: how many of its first segments are up to date
 
 	squares []float64 // by column, over the whole window
 	peak    []float64 // the largest squares since they were built
@@ -57,7 +58,8 @@ func (m *Moments) Move(cuts []int) {
 // rebuild forgets all products, and sums the squares anew.
 func (m *Moments) rebuild(window span) {
 	columns := m.data.columns + 2
-	m.products = aligned(m.products, max(columns, lanes)*m.segments()*m.data.stride)
+	m.perColumn = m.segments() * m.data.stride
+	m.products = aligned(m.products, max(columns, lanes)*m.perColumn)
 	m.current, m.covered = sized(m.current, columns), sized(m.covered, columns*m.segments())
 	if m.narrow() {
 		clear(m.products)
@@ -115,21 +117,24 @@ func (m *Moments) column(j, end int) int {
 	if m.current[j] < end {
 		m.catchUp(j, end)
 	}
-	return j * m.segments() * m.data.stride
+	return j * m.perColumn
 }
 
 func (m *Moments) catchUp(j, end int) {
-	d, stride, first := m.data, m.data.stride, j*m.segments()
+	d, stride, cuts := m.data, m.data.stride, m.cuts[:end+1]
+	products, covered, values := m.products[j*m.perColumn:], m.covered[j*m.segments():][:end], d.values
 	offsets, weights := m.rows.offsets, m.rows.weights
 	for s := m.current[j]; s < end; s++ {
-		sums := m.products[(first+s)*stride:][:stride]
-		now, old := span{m.cuts[s], m.cuts[s+1]}, m.covered[first+s]
-		m.covered[first+s] = now
+		sums := products[s*stride:][:stride]
+		now, old := span{cuts[s], cuts[s+1]}, covered[s]
+		covered[s] = now
 		n := 2
 		switch {
 		case now.from == old.from+1 && now.to == old.to+1 && now.to-now.from > n: // the usual step, kept short
 			offsets[0], offsets[1] = old.to*stride, old.from*stride
-			weights[0], weights[1] = d.values[old.to*stride+j], -d.values[old.from*stride+j]
+			weights[0], weights[1] = values[old.to*stride+j], -values[old.from*stride+j]
+		case now == old && now.from < now.to:
+			continue
 		case abs(now.from-old.from)+abs(now.to-old.to) < now.to-now.from:
 			n = d.list(offsets, weights, 0, j, old.to, now.to)
 			n = d.list(offsets, weights, n, j, now.from, old.from)
@@ -137,7 +142,7 @@ func (m *Moments) catchUp(j, end int) {
 			clear(sums)
 			n = d.list(offsets, weights, 0, j, now.from, now.to)
 		}
-		combine(sums, 1, sums, d.values, offsets[:n], weights, nil)
+		combine(sums, 1, sums, values, offsets[:n], weights, nil)
 	}
 	m.current[j] = end
 }
@@ -188,8 +193,8 @@ func (m *Moments) Covariance(i, j int) float64 {
 
 // segmentAt returns the segment that starts at a row, which must be a cut.
 func (m *Moments) segmentAt(row int) int {
-	s, found := slices.BinarySearch(m.cuts, row)
-	if !found {
+	s := slices.Index(m.cuts, row)
+	if s < 0 {
 		panic("solvers: a fold's bound is not among the window's cuts")
 	}
 	return s

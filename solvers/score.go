@@ -74,7 +74,7 @@ func (g *Gram) sparseMSE(dst []float64, p *Path, first, end int) {
 			m.column(j, end) // brings it up to date
 		}
 		for s := first; s < end; s++ {
-			half = half.plusHalfForm(m.products[s*stride:], m.segments()*stride, members, levels, rates)
+			half = half.plusHalfForm(m.products[s*stride:], m.perColumn, members, levels, rates)
 		}
 		half.constant += mean * (mean*weight/2 - sum)
 		half.linear += meanRate*(mean*weight-sum) - mean*sumRate

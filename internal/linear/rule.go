@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/volgrid/volgrid/internal/backtest"
 )
 
@@ -40,16 +42,12 @@ func (v *validation) nextFold() []float64 {
 
 func (v *validation) add(losses []float64, weight float64) {
 	v.weight += weight
-	for i, loss := range losses {
-		v.mean[i] += weight * loss
-	}
+	floats.AddScaled(v.mean, weight, losses)
 }
 
 func (v *validation) finish() {
-	for i := range v.mean {
-		v.mean[i] /= v.weight
-		v.absolute[i] /= v.weight
-	}
+	floats.Scale(1/v.weight, v.mean)
+	floats.Scale(1/v.weight, v.absolute)
 	// Pairs whose folds overlap in time can leave a pool none.
 	v.converged = v.converged && v.weight > 0
 }
