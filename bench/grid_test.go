@@ -46,7 +46,9 @@ func BenchmarkSpeed(b *testing.B) {
 		}
 		data = fmt.Sprintf("data=[{path: %q}]", path)
 	}
-	onLags := func(penalty string) string { return "models=[{type: lasso-ar, transform: log, penalty: " + penalty + "}]" }
+	onLags := func(penalty string) string {
+		return "models=[{type: lasso-ar, transform: log, penalty: " + penalty + "}]"
+	}
 	for _, c := range []struct {
 		name string
 		sets []string

@@ -27,6 +27,7 @@ func (f *cholesky) resize(size, terms int) {
 }
 
 // row returns row i, from the first column of its diagonal block on, and that column.
+// Its padding may hold any finite values, and so may that of a right-hand side.
 func (f *cholesky) row(i int) (row []float64, from int) {
 	from = i &^ (lanes - 1)
 	return f.values[i*f.stride+from : i*f.stride+padded(f.size)], from

@@ -32,14 +32,13 @@ func (n *groupNewton) leading() bool {
 	return k == 0 || n.members[k-1] == k-1
 }
 
-// pack sets dst to the values in x of the members from the given one on, and pads it.
-func (n *groupNewton) pack(dst, x []float64, from int) {
-	clear(dst[len(n.members)-from:])
+// pack sets dst, by member, to their values in x.
+func (n *groupNewton) pack(dst, x []float64) {
 	if n.leading() {
-		copy(dst, x[from:len(n.members)])
+		copy(dst, x[:len(n.members)])
 		return
 	}
-	for i, j := range n.members[from:] {
+	for i, j := range n.members {
 		dst[i] = x[j]
 	}
 }
@@ -117,8 +116,12 @@ func (s *groupLasso) fillHessian(trace float64) {
 			s.shareRadial(s.groups[j])
 		}
 		row, from := n.factor.row(i)
-		n.pack(row, s.column(j), from)
-		addScaled(row, -b[j], n.packed[from:])
+		column := s.column(j)
+		if !n.leading() {
+			n.pack(n.half, column)
+			column = n.half
+		}
+		mix(row, 1, column[from:], -b[j], n.packed[from:])
 		row[i-from] += s.tension[s.groups[j]]*(1+trace) + trace
 	}
 }
@@ -136,7 +139,6 @@ func (s *groupLasso) shareRadial(group int) {
 			n.shared[other] = n.shared[parent]
 		}
 	}
-	clear(n.packed)
 	for k, j := range n.members {
 		n.packed[k] = n.shared[s.groups[j]] * s.here.slopes[j]
 	}
@@ -144,7 +146,7 @@ func (s *groupLasso) shareRadial(group int) {
 
 // findStep sets step to the inverse of the factored Hessian times pull.
 func (n *groupNewton) findStep(pull []float64) {
-	n.pack(n.packed, pull, 0)
+	n.pack(n.packed, pull)
 	n.factor.solve(n.half, n.packed)
 	clear(n.step)
 	if n.leading() {
