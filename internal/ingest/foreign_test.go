@@ -76,3 +76,14 @@ func TestDamagedAndHugeSheetsAreRefused(t *testing.T) {
 		requireRefusal(t, err, want)
 	}
 }
+
+func TestMergedHeadersOfSeveralTickers(t *testing.T) {
+	data := mustLoad(t, file(t, workbook([][]any{
+		{"Price", "Close", nil, "High", nil, "Low", nil, "Open"},
+		{"Ticker", "A", "B", "A", "B", "A", "B", "A", "B"},
+		{"Date"},
+		{"2024-01-15", 10.5, 21.5, 11.5, 22.5, 9.5, 19.5, 10.25, 20.5},
+	})))
+	requirePairs(t, data, "A", "B")
+	requireClose(t, "the open", data.Panel[1].Columns[openKey][0], 20.5)
+}

@@ -55,7 +55,7 @@ func (l *layout) judge(parts []*part, columns []int) {
 		switch {
 		case sure[i] && l.basis != stated:
 			p.refusal = l.Errorf("the values of %s in column %s %s, and not like variances; %s",
-				p.Pair, header, likes[i], l.waysOut(columns[i], sound))
+				p.Pair, header, likes[i], l.waysOut(columns[i], profiles[i], sound))
 		case likes[i] != "" && (sure[i] || l.basis != stated):
 			p.warnf("the values in column %s of %s %s, but are taken as variances; `unit: variance` confirms that",
 				header, l.Path, likes[i])
@@ -91,9 +91,11 @@ func (l *layout) judgeLevels(parts []*part, profiles []evidence.Profile, first i
 }
 
 // waysOut says how to read a table in which a column is not the variance that it was taken for.
-func (l *layout) waysOut(column int, sound []int) string {
+func (l *layout) waysOut(column int, p evidence.Profile, sound []int) string {
 	confirm := "if they are variances all the same, set `unit: variance`"
 	switch {
+	case p.IsSigned() && !p.IsReturn():
+		return "give the variances themselves, and let a model take logs (transform: log); " + confirm
 	case l.basis != asWide:
 		return "name the variance with `columns: {rv: HEADER}`; " + confirm
 	case len(sound) == 1:

@@ -40,6 +40,7 @@ func (t *Table) setText(content string) error {
 	if err != nil {
 		return err
 	}
+	freeIfLarge(len(content), maxBytes)
 	lines := strings.Count(content, "\n") + 1
 	if lines > maxLines {
 		return fmt.Errorf("the file has more than %d lines, the limit; split it by pair", maxLines)

@@ -96,6 +96,11 @@ func (t *Table) outline(g *grid) (*outline, error) {
 		return o, nil
 	}
 	o.names = headerCells(g.rows[o.header])
+	for _, row := range g.rows[o.header:o.first] {
+		if g.ragged { // a merged cell at the header's end spans the columns of the level below
+			o.names = append(o.names, make([]string, max(len(row.Cells)-len(o.names), 0))...)
+		}
+	}
 	if !g.ragged && t.lacksRowNames(o, g.rows[o.first].Cells) {
 		o.names = append([]string{""}, o.names...)
 	}

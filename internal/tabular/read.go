@@ -65,9 +65,7 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 	read := func(i int) error {
 		tables, err := files[i].tables(ctx, options)
 		for _, t := range tables {
-			if t.Rows()*len(t.Columns) > maxCells/4 {
-				runtime.GC() // else the rows, now copied to columns, stay until the heap has doubled
-			}
+			freeIfLarge(t.Rows()*len(t.Columns), maxCells)
 			if folder, name := datasetOf(t.Path); folder != "" && (len(files) > 1 || files[i].Found || len(tables) > 1 ||
 				len(Partitions(t.Path)) > 0) {
 				t.Name = cmp.Or(PartitionPair(t.Path), name)
@@ -110,6 +108,13 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 		err = fault.At(filepath.Dir(first.Path), 0, "there is no data file in it")
 	}
 	return all, files, err
+}
+
+// freeIfLarge collects what a table has just been copied from, which would stay until the heap has doubled.
+func freeIfLarge(size, limit int) {
+	if size > limit/4 {
+		runtime.GC()
+	}
 }
 
 func mayHoldData(path string) bool {
