@@ -63,7 +63,7 @@ func TestDescribeWritesWhatItRead(t *testing.T) {
 
 func TestEveryCommandSaysWhatItTookForWhat(t *testing.T) {
 	inFolderWith(t, "../../internal/ingest/testdata/cases", map[string]string{"s.yaml": "data: [idx_d.csv]\nmodels: [ar]\nwindows: 10"})
-	for _, line := range []string{"describe idx_d.csv", "plan s.yaml", "fit s.yaml", "run s.yaml"} {
+	for _, line := range []string{"describe idx_d.csv", "plan s.yaml", "fit s.yaml", "submit s.yaml --shards 1 --dry-run", "run s.yaml"} {
 		if _, stdout, stderr := volgrid(strings.Fields(line)...); strings.Count(stdout+stderr, "Garman-Klass") != 1 {
 			t.Errorf("%s says %s%s", line, stdout, stderr)
 		}

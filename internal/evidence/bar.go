@@ -51,7 +51,8 @@ func FindBar(columns [][]float64) (Bar, bool) {
 	steps := make([]float64, len(columns))
 	for j, values := range columns {
 		p := ProfileOf(values)
-		if steps[j] = p.Step; p.N >= fewestRows && p.Negative < 0.05 && p.Step < largestStep && len(prices) < mostPrices {
+		if steps[j] = p.Step; p.N >= fewestRows && p.Negative < 0.05 && p.Step < largestStep &&
+			len(prices) < mostPrices {
 			prices = append(prices, j)
 		}
 	}

@@ -189,8 +189,9 @@ func (d *Data) supply(regressors []*part) error {
 		}
 		for _, s := range pairs[k.pair] {
 			if s.Columns[k.column] != nil {
-				return byColumn[k][0].entry.errorf("%s has no variance, so its columns are regressors, but %s has a column %s already; "+
-					"name the ones to take, as in `columns: {other: %s}`", from.Source, s.Pair, k.column, tabular.Scalar(k.column))
+				return byColumn[k][0].entry.errorf("%s has no variance, so its columns are regressors, "+
+					"but %s has a column %s already; name the ones to take, as in `columns: {other: %s}`",
+					from.Source, s.Pair, k.column, tabular.Scalar(k.column))
 			}
 			s.Columns[k.column] = latestValues(from.Dates, from.Columns[k.column], s.Dates)
 		}

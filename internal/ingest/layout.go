@@ -220,7 +220,8 @@ func (l *layout) takeValues() error {
 			unused = append(unused, "column "+strconv.Itoa(j+1))
 		case twice && earlier >= 0 && !sameCells(c, &l.Columns[earlier]):
 			return l.Errorf("two columns are headed %s; rename one", tabular.Quote(c.Name))
-		case twice, tabular.IsEmpty(c), !known && !tabular.IsNumeric(c) && c.Kind != columnar.Bool, known && len(l.wide) > 1:
+		case twice, tabular.IsEmpty(c), !known && !tabular.IsNumeric(c) && c.Kind != columnar.Bool,
+			known && len(l.wide) > 1:
 			unused = append(unused, c.Name)
 		default:
 			taken[name] = j

@@ -84,7 +84,9 @@ func (l *layout) takePrices() bool {
 		return high
 	}
 	// A column with a bad cell is refused when it is read.
-	isFilled := func(values []float64) bool { return slices.ContainsFunc(values, func(x float64) bool { return x > 0 }) }
+	isFilled := func(values []float64) bool {
+		return slices.ContainsFunc(values, func(x float64) bool { return x > 0 })
+	}
 	if isFilled(high) && isFilled(low) && isFilled(inner(openKey)) && isFilled(inner(series.Close)) &&
 		!evidence.Encloses(inner(openKey), high, low, inner(series.Close)) {
 		if l.pair == nil && len(given) == 0 && l.isTicker(prices[lowKey]) {
@@ -96,7 +98,8 @@ func (l *layout) takePrices() bool {
 	}
 	for _, v := range l.values {
 		if !slices.Contains(priceKeys, v.name) && slices.Contains(slices.Collect(maps.Values(prices)), v.column) {
-			doubt = errors.New("its prices are mapped to other names, so they are regressors, and no entry has a variance")
+			doubt = errors.New("its prices are mapped to other names, so they are regressors, and no entry has a " +
+				"variance")
 		}
 	}
 	if doubt != nil {

@@ -61,7 +61,8 @@ func holdsNames(c *columnar.Column) bool {
 func (l *layout) isCalendar(column int) bool {
 	const fewest = 10
 	c := &l.Columns[column]
-	if tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name), "year month week weekday dow quarter") {
+	if tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name),
+		"year month week weekday dow quarter") {
 		return holdsNames(c) || tabular.HoldsDates(c) || holdsCodes(c)
 	}
 	if l.Rows() < fewest || !holdsCodes(c) {
@@ -167,8 +168,10 @@ func (l *layout) warnOfBlocks() {
 		blocks := slices.Compact(slices.Clone(cells))
 		if len(blocks) > 1 && len(blocks)*shortest <= len(cells) && distinct(blocks) == len(blocks) &&
 			!slices.ContainsFunc(blocks, text.IsMissing) && l.entry.pair == "" {
-			l.Warnf("all rows are read as one series, but column %s goes from %s to %s; if it names instruments, set %s",
-				tabular.Quote(l.Columns[j].Name), tabular.Quote(blocks[0]), tabular.Quote(blocks[1]), l.hint(pairKey, j))
+			l.Warnf("all rows are read as one series, but column %s goes from %s to %s; if it names instruments, "+
+				"set %s",
+				tabular.Quote(l.Columns[j].Name), tabular.Quote(blocks[0]), tabular.Quote(blocks[1]),
+				l.hint(pairKey, j))
 		}
 	}
 }

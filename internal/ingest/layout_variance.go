@@ -101,7 +101,8 @@ func (l *layout) checkRivals(chosen int) error {
 		agree := evidence.LogCorrelation(l.sample(chosen), l.sample(j)) > 0.5
 		if !agree && strings.EqualFold(name, series.RK) && l.profile(chosen).IsKurtosis() {
 			return l.Errorf("both %s and %s could be the variance, and the values of %[2]s look like a kurtosis; "+
-				"set %s or %s", tabular.Quote(rival), tabular.Quote(name), l.hint(series.RV, j), l.hint(series.RV, chosen))
+				"set %s or %s", tabular.Quote(rival), tabular.Quote(name), l.hint(series.RV, j),
+				l.hint(series.RV, chosen))
 		}
 		if !agree && namesVolatility(rival) && len(rival) > len("vol.") { // not a volume
 			l.Warnf("%s is taken for the variance, but does not move with %s; %s or %s settles it",
@@ -120,7 +121,8 @@ func (l *layout) hint(name string, column int) string {
 func (l *layout) reference(column int) string {
 	header := l.Columns[column].Name
 	for j := range l.Columns {
-		if header == "" || strings.ContainsAny(header, "`\n") || j != column && strings.EqualFold(l.Columns[j].Name, header) {
+		if header == "" || strings.ContainsAny(header, "`\n") ||
+			j != column && strings.EqualFold(l.Columns[j].Name, header) {
 			return strconv.Itoa(column + 1)
 		}
 	}

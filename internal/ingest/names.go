@@ -54,12 +54,14 @@ func measureOf(header string) string {
 }
 
 var variancePattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^((rv|rk|bv|bpv|medrv|minrv|tsrv|rvar)(_?\d+_?(s|m|min)?)?(_ss|_th2|_parzen|_twoscale|_d|_daily)?|variance)$`)
+	return regexp.MustCompile(`^((rv|rk|bv|bpv|medrv|minrv|tsrv|rvar)(_?\d+_?(s|m|min)?)?` +
+		`(_ss|_th2|_parzen|_twoscale|_d|_daily)?|variance)$`)
 })
 
 // namesVariance reports whether a header names an estimate of a day's variance, such as rv5.
 func namesVariance(header string) bool {
-	return tabular.IsOneOf(measureOf(header), "rv bpv medrv rk tsrv") || variancePattern().MatchString(tabular.Normalize(header))
+	return tabular.IsOneOf(measureOf(header), "rv bpv medrv rk tsrv") ||
+		variancePattern().MatchString(tabular.Normalize(header))
 }
 
 // namesVolatility reports whether a header may name a realized standard deviation. An implied one is a regressor.

@@ -45,6 +45,9 @@ func (s *Source) convertPrices(parts []*part, data *Data) ([]*part, error) {
 			converted = append(converted, p)
 			continue
 		}
+		for _, name := range p.priceNames {
+			delete(p.Columns, name)
+		}
 		maps.Copy(p.Columns, p.prices)
 		order = append(order, fold(p.Pair))
 		byPair[fold(p.Pair)] = append(byPair[fold(p.Pair)], p)
@@ -53,7 +56,9 @@ func (s *Source) convertPrices(parts []*part, data *Data) ([]*part, error) {
 		if s.estimator != "" {
 			data.warnf("%s: `range` has no effect, since no variance is taken from daily prices", s.label())
 		}
-		if s.given[overnightKey] != nil && !slices.ContainsFunc(parts, func(p *part) bool { return p.basis == measured }) {
+		if s.given[overnightKey] != nil && !slices.ContainsFunc(parts, func(p *part) bool {
+			return p.basis == measured
+		}) {
 			return nil, s.errorf("overnight is for bars, ticks and daily prices, but %s is a daily table of variances",
 				s.label())
 		}
@@ -95,8 +100,8 @@ func (s *Source) addRangeVariance(p *part) error {
 	complete := opens != nil && closes != nil
 	if !complete {
 		if s.estimator != parkinson || s.overnight() {
-			return s.errorf("%s has a high and a low, but lacks the open or the close; `range: parkinson` does without "+
-				"them, unless overnight is set", p.Source)
+			return s.errorf("%s has a high and a low, but lacks the open or the close; `range: parkinson` "+
+				"does without them, unless overnight is set", p.Source)
 		}
 		opens, closes = highs, highs
 	}
@@ -111,7 +116,9 @@ func (s *Source) addRangeVariance(p *part) error {
 			}
 		}
 		if !(min(open, low, closing) > 0 && high >= low) {
-			if slices.ContainsFunc([]float64{open, high, low, closing}, func(x float64) bool { return !math.IsNaN(x) }) {
+			if slices.ContainsFunc([]float64{open, high, low, closing}, func(x float64) bool {
+				return !math.IsNaN(x)
+			}) {
 				report(&broken)
 			}
 			continue

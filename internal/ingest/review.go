@@ -62,12 +62,14 @@ func (d *Data) reviewVariance(s *series.Series, parts []*part) error {
 		}
 		d.Warnings = append(d.Warnings, p.warnings...)
 		if p.guessed != "" && !namesNothing(p.guessed) && p.entry.unit == "" {
-			d.warnf("%s: column %s is taken for the variance, as no other could be it; `columns: {rv: %s}` confirms that",
+			d.warnf("%s: column %s is taken for the variance, as no other could be it; `columns: {rv: %s}` confirms "+
+				"that",
 				p.Source, tabular.Quote(p.guessed), tabular.Scalar(p.guessed))
 		}
 	}
 	if dates := nonpositiveDays(s); len(dates) > 0 {
-		d.warnf("%s has %s with a variance <= 0, which logs and QLIKE cannot take: %s; `nonpositive: drop` drops such days",
+		d.warnf("%s has %s with a variance <= 0, which logs and QLIKE cannot take: %s; `nonpositive: drop` drops "+
+			"such days",
 			s.Pair, words.Count(len(dates), "day"), tabular.Some(dates))
 	}
 	if rule := outlierRule(parts); rule != "keep" && !s.Simulated {
@@ -116,7 +118,8 @@ func (d *Data) reviewDates(s *series.Series) {
 			s.Pair, words.Count(len(found), "hole"), tabular.Some(found))
 	}
 	if sundays := sundaysForFridays(s); sundays > 0 {
-		d.warnf("%s has %s in place of Fridays; unless it trades so, its stamps were converted to UTC and fall a day early",
+		d.warnf("%s has %s in place of Fridays; unless it trades so, its stamps were converted to UTC and fall a "+
+			"day early",
 			s.Pair, words.Count(sundays, "Sunday"))
 	}
 }

@@ -28,7 +28,9 @@ func (d *Data) settleRoles(parts []*part, regressors map[string]bool) {
 		}
 	}
 	accompanies := func(p *part) bool {
-		return slices.ContainsFunc(withVariance[fold(p.Pair)], func(other *part) bool { return other.Source != p.Source })
+		return slices.ContainsFunc(withVariance[fold(p.Pair)], func(other *part) bool {
+			return other.Source != p.Source
+		})
 	}
 	isWanted := func(p *part) bool { // for a column that a model takes as exog
 		for name := range p.Columns {

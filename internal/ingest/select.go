@@ -31,7 +31,8 @@ func (s *Source) formulaHint() string {
 	if !slices.ContainsFunc(s.paths, func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".xlsx") }) {
 		return ""
 	}
-	return "; if the cells hold formulas, open and save the workbook in a spreadsheet program, which stores their values"
+	return "; if the cells hold formulas, open and save the workbook in a spreadsheet program, which stores their " +
+		"values"
 }
 
 // selectParts gives the entry's parts their variance, and keeps the days that it asks for.
@@ -99,7 +100,9 @@ func (s *Source) selectPair(parts []*part, data *Data) ([]*part, error) {
 		return parts, nil
 	}
 	pairs := pairsOf(parts)
-	chosen := slices.DeleteFunc(slices.Clone(parts), func(p *part) bool { return p.Pair != "" && fold(p.Pair) != fold(s.pair) })
+	chosen := slices.DeleteFunc(slices.Clone(parts), func(p *part) bool {
+		return p.Pair != "" && fold(p.Pair) != fold(s.pair)
+	})
 	if len(chosen) == 0 {
 		if len(pairs) != 1 {
 			return nil, s.errorf("%s has no pair %q; %s", s.label(), s.pair, fault.Suggest(s.pair, pairs))

@@ -20,6 +20,7 @@ type part struct {
 	guessed     string               // the header, in lower case, if the basis is byDefault
 	namedByPath bool                 // neither the table nor the entry names the pair
 	prices      map[string][]float64 // if the basis is fromPrices
+	priceNames  []string             // under which Columns has the prices, too
 	noVariance  error                // why a table of regressors is nothing more
 
 	// These count only if the pair's variance is used.
@@ -91,7 +92,8 @@ func (l *layout) readValues() error {
 
 func (l *layout) newPart(g group) *part {
 	p := &part{entry: l.entry, basis: l.basis, prices: map[string][]float64{}}
-	p.Series = series.Series{Pair: g.pair, Dates: pick(l.dates, g.rows), Columns: map[string][]float64{}, Source: l.Path}
+	p.Series = series.Series{Pair: g.pair, Dates: pick(l.dates, g.rows), Columns: map[string][]float64{},
+		Source: l.Path}
 	if l.pair == nil && l.basis != noneAtAll {
 		p.Pair = cmp.Or(l.entry.pair, l.Name)
 		p.namedByPath = l.entry.pair == ""
@@ -106,6 +108,7 @@ func (l *layout) newPart(g group) *part {
 	}
 	for key, j := range l.prices {
 		p.prices[key] = pick(l.numbers[j], g.rows)
+		p.priceNames = append(p.priceNames, strings.ToLower(l.Columns[j].Name))
 	}
 	if l.noVariance != nil {
 		p.noVariance = l.Errorf("%w", l.noVariance)

@@ -116,7 +116,8 @@ func (r *tableReader) splitHeaders(own []int) []heading {
 			pairs, fields := axes(headings)
 			isTuple := strings.HasPrefix(r.Columns[own[0]].Name, "('")
 			if len(headings) < len(own) || len(pairs) < 2 && !isTuple || slices.ContainsFunc(pairs, namesQuote) ||
-				countFields(fields) <= countFields(pairs) || countFields(fields) < 2 && !slices.ContainsFunc(fields, namesVariance) {
+				countFields(fields) <= countFields(pairs) ||
+				countFields(fields) < 2 && !slices.ContainsFunc(fields, namesVariance) {
 				continue
 			}
 			for i, h := range headings {

@@ -15,7 +15,9 @@ func Normalize(header string) string {
 	if unit := strings.IndexAny(header, "(["); unit > 0 {
 		header = header[:unit]
 	}
-	words := strings.FieldsFunc(strings.ToLower(header), func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) })
+	words := strings.FieldsFunc(strings.ToLower(header), func(c rune) bool {
+		return !unicode.IsLetter(c) && !unicode.IsDigit(c)
+	})
 	return strings.Join(words, "_")
 }
 
@@ -34,7 +36,8 @@ func DateRank(header string) int {
 	switch name := Normalize(header); {
 	case name == "date":
 		return 3
-	case IsOneOf(name, "dates day datum data fecha dato trade_date tradedate trading_date trading_day observation_date "+
+	case IsOneOf(name, "dates day datum data fecha dato trade_date tradedate trading_date trading_day "+
+		"observation_date "+
 		"dateid datadate caldt dlycaldt yyyymmdd 日付 日期"):
 		return 2
 	case IsOneOf(name, "time timestamp datetime date_time dt ds ts period"):

@@ -67,7 +67,8 @@ func (o *outline) isSecondHeader(row text.Record) bool {
 func isTotalLabel(cell string) bool {
 	words := strings.FieldsFunc(strings.ToLower(cell), func(c rune) bool { return strings.ContainsRune(" .:()", c) })
 	return slices.ContainsFunc(words, func(word string) bool {
-		return IsOneOf(word, "total totals subtotal sum summe mean average avg mittelwert median min minimum max maximum "+
+		return IsOneOf(word, "total totals subtotal sum summe mean average avg mittelwert median min minimum max "+
+			"maximum "+
 			"std stdev sd deviation count rows records observations")
 	})
 }

@@ -66,8 +66,9 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 		tables, err := files[i].tables(ctx, options)
 		for _, t := range tables {
 			freeIfLarge(t.Rows()*len(t.Columns), maxCells)
-			if folder, name := datasetOf(t.Path); folder != "" && (len(files) > 1 || files[i].Found || len(tables) > 1 ||
-				len(Partitions(t.Path)) > 0) {
+			if folder, name := datasetOf(t.Path); folder != "" &&
+				(len(files) > 1 || files[i].Found || len(tables) > 1 ||
+					len(Partitions(t.Path)) > 0) {
 				t.Name = cmp.Or(PartitionPair(t.Path), name)
 				pieces[i] = append(pieces[i], t)
 			} else if err == nil {

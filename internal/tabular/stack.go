@@ -184,7 +184,9 @@ func (t *Table) Lengthen(shared []int, key string, groups, fields []string,
 	for _, j := range shared {
 		columns = append(columns, concat(t.Columns[j].Name, n, func(int) *columnar.Column { return &t.Columns[j] }))
 	}
-	columns = append(columns, concat(key, n, func(i int) *columnar.Column { return new(constant(key, groups[i], rows)) }))
+	columns = append(columns, concat(key, n, func(i int) *columnar.Column {
+		return new(constant(key, groups[i], rows))
+	}))
 	for _, field := range fields {
 		columns = append(columns, concat(field, n, func(i int) *columnar.Column {
 			if c := at(groups[i], field); c != nil {

@@ -87,7 +87,9 @@ func readTables(ctx context.Context, path string) ([]*tabular.Table, error) {
 	}
 	known := func(header string) bool { return slices.Contains(headers, tabular.Normalize(header)) }
 	options := tabular.Options{Keyless: true, DateHeader: "origin", Known: known}
-	tables, _, err := tabular.Read(ctx, files, options, 1, func(t *tabular.Table) (*tabular.Table, error) { return t, nil })
+	tables, _, err := tabular.Read(ctx, files, options, 1, func(t *tabular.Table) (*tabular.Table, error) {
+		return t, nil
+	})
 	// A workbook may have other sheets with dates, such as the data itself.
 	forecasts := slices.DeleteFunc(slices.Clone(tables), func(t *tabular.Table) bool {
 		return strings.HasPrefix(t.Format, "workbook") && !slices.ContainsFunc(t.Columns, func(c columnar.Column) bool {
@@ -166,7 +168,8 @@ func (m *Model) sortRows() error {
 	for i, r := range m.rows {
 		if before := m.rows[max(i-1, 0)]; i > 0 && before.origin == r.origin {
 			return r.table.RowError(r.index, "a second forecast of %s at origin %s; the first is at %s, %s. "+
-				"Each needs a model name of its own", m.Key, r.origin, before.table.Path, before.table.Place(before.index))
+				"Each needs a model name of its own", m.Key, r.origin, before.table.Path,
+				before.table.Place(before.index))
 		}
 		m.Origins = append(m.Origins, r.origin)
 		m.Forecasts = append(m.Forecasts, r.forecast)
