@@ -196,6 +196,21 @@ func TestAGrowingTableGivesAFreshRunsTables(t *testing.T) {
 	if carried == 0 {
 		t.Error("nothing was carried over")
 	}
+
+	// Once no pair lags, three more days leave every model only the last block and the new origins.
+	m.known = slices.Repeat([]store.Date{slices.Max(m.known)}, len(m.known))
+	mustRun(t, m.load(), whole, 2)
+	m.add(3)
+	g := m.load()
+	remaining, err := g.remaining(t.Context(), whole, new(Estimate))
+	if err != nil || len(remaining) < g.Tasks()/2 {
+		t.Fatalf("%d of %d tasks have work, %v", len(remaining), g.Tasks(), err)
+	}
+	for _, r := range remaining {
+		if r.computed > (originsInBlock+4)*r.pending {
+			t.Errorf("%v: %d origins are left to compute", g.cells[r.cells[0]], r.computed)
+		}
+	}
 }
 
 // eveningSpec has one cell for each pair, of several blocks.

@@ -21,7 +21,7 @@ var (
 	derivedFiles = append(slices.Clip(derivedTables), "report.html")
 )
 
-// ErrChanged is the cause when a file was not written because its content is out of date.
+// ErrChanged is the cause when a Run cannot read rows or write a file because it is out of date.
 var ErrChanged = errors.New("a run has changed the folder since it was read")
 
 // A stamp tells one state of a folder from another: the checksums of its stampedFiles.

@@ -170,3 +170,14 @@ func TestAFileSystemWithoutLocksOnlyWarns(t *testing.T) {
 		}
 	}
 }
+
+func TestAReaderIsToldThatARunHasMovedItsRows(t *testing.T) {
+	dir := t.TempDir()
+	mustRun(t, dir, "har-a")
+	reader := mustOpen(t, dir)
+	mustRun(t, dir, "har-b")
+	err := reader.ScanForecasts([]string{"har-a"}, AllColumns, func(string, *Forecasts) error { return nil })
+	if !errors.Is(err, ErrChanged) {
+		t.Errorf("the error is %v", err)
+	}
+}

@@ -123,7 +123,13 @@ func (r *Run) ScanDiagnostics(cells []string, visit func(cell string, rows *Diag
 	return r.scan(diagnosticTable, cells, 0, func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Diagnostics) })
 }
 
-func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit func(*entry, Rows) error) error {
+func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit func(*entry, Rows) error) (err error) {
+	var visitErr error
+	defer func() {
+		if err != nil && visitErr == nil && r.folder.stamp() != r.stamp {
+			err = fmt.Errorf("%s: %w; try again", r.folder, ErrChanged)
+		}
+	}()
 	forecasts, err := r.catalogs[forecastTable]()
 	if err != nil {
 		return err
@@ -145,7 +151,6 @@ func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit f
 		}
 	}
 	var buffer Rows
-	var visitErr error
 	for _, p := range table.parts {
 		if !needed[p] {
 			continue
