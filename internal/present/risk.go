@@ -96,14 +96,14 @@ func RiskNotes(s *compare.Study, f *risk.Findings) []string {
 		switch n := len(a.Backtest.Tested); {
 		case a.Newest() < 0:
 			remarks.add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts with returns",
-				min(f.Memory, risk.LeastMemory)), a.Group.String())
+				min(f.Memory, risk.LeastMemory)), a.String())
 		case n < risk.LeastPeriods:
-			remarks.add(fmt.Sprintf("The tests need %d periods", risk.LeastPeriods), a.Group.String())
+			remarks.add(fmt.Sprintf("The tests need %d periods", risk.LeastPeriods), a.String())
 		case math.IsNaN(a.Backtest.FZ0):
-			remarks.add("fz0 is blank where a shortfall is not negative: check that ret holds returns", a.Group.String())
+			remarks.add("fz0 is blank where a shortfall is not negative: check that ret holds returns", a.String())
 		case float64(n)*a.Level < fewHits:
 			remarks.add(fmt.Sprintf("At the level %g under %d hits are to be expected, so the tests say little",
-				a.Level, fewHits), a.Group.String())
+				a.Level, fewHits), a.String())
 		}
 	}
 	return slices.Concat(remarks.sentences(), f.Notes, Notes(s))

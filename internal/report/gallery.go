@@ -8,13 +8,15 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+
+	"github.com/volgrid/volgrid/internal/report/chart"
 )
 
 // A gallery draws views, and keeps those that the page has room for when they are packed.
 type gallery struct {
 	files      *figureFiles
-	digits     int // of the values over time
-	room, used int // bytes
+	coarse     bool // dense series lose a digit to save room
+	room, used int  // bytes
 	full       bool
 	views      []*view
 	leftOut    []string
@@ -70,7 +72,12 @@ func (g *gallery) draw(v *view) error {
 		if err := g.files.save(v, f); err != nil {
 			return err
 		}
-		svg, data, err := f.chart.ForPage(f.Title+": "+v.Title, g.digits)
+		// A running sum needs all four digits to show what happened in one month.
+		digits := 4
+		if g.coarse && f.chart.IsTimeline() && f.chart.Series[0].Kind == chart.Trace {
+			digits--
+		}
+		svg, data, err := f.chart.ForPage(f.Title+": "+v.Title, digits)
 		if err != nil {
 			return err
 		}

@@ -57,7 +57,7 @@ const (
 // mostUnpackedBytes bounds what is spent on figures that need no script, so that a large page opens quickly.
 var mostUnpackedBytes = 4_000_000
 
-// mostFineGroups is the number of pairs and horizons beyond which values over time lose a digit to save room.
+// mostFineGroups is the number of pairs and horizons beyond which the gallery is coarse.
 const mostFineGroups = 40
 
 const pageName = "report.html"
@@ -141,10 +141,7 @@ func newBuilder(dir string, o Options) (b *builder, err error) {
 	b.allPairs = distinct(cells, func(c store.Cell) string { return c.Pair })
 	b.pairs = b.study.Pairs()
 	b.board = newBoard(o, len(b.study.Groups()))
-	b.gallery = &gallery{files: newFigureFiles(o, len(b.pairs)), digits: 4}
-	if len(b.study.Groups()) > mostFineGroups {
-		b.gallery.digits--
-	}
+	b.gallery = &gallery{files: newFigureFiles(o, len(b.pairs)), coarse: len(b.study.Groups()) > mostFineGroups}
 	return b, nil
 }
 
