@@ -156,7 +156,7 @@ func sampleNotes(s *compare.Summary, loss int) []string {
 			f.add(LossName(s.Losses[loss])+" is undefined for "+words.Count(undefined, "cell")+" with a forecast <= 0", g.String())
 		}
 		if g.References[loss] == compare.NoBenchmark {
-			f.add("No cell of the benchmark has finished", g.String())
+			f.add("No cell of the benchmark is among those compared", g.String())
 		}
 	}
 	return atMost(f.sentences(), mostNotes, "more such, in the note column of metrics.parquet.")

@@ -120,15 +120,18 @@ func percent(share float64) string {
 type footnotes struct {
 	texts    []string
 	subjects map[string][]string
+	seen     map[[2]string]bool
 }
 
 func (f *footnotes) add(text, subject string) {
-	if text == "" || slices.Contains(f.subjects[text], subject) {
+	if text == "" || f.seen[[2]string{text, subject}] {
 		return
 	}
 	if f.subjects == nil {
 		f.subjects = map[string][]string{}
+		f.seen = map[[2]string]bool{}
 	}
+	f.seen[[2]string{text, subject}] = true
 	if f.subjects[text] == nil {
 		f.texts = append(f.texts, text)
 	}

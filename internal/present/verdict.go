@@ -76,6 +76,9 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 	if len(p.Groups) == 1 {
 		return Explain(&p.Groups[0].Verdict, choose)
 	}
+	if first := p.Groups[0]; math.IsNaN(p.Verdict.HindsightRatio) {
+		return fmt.Sprintf("No pair has a verdict. In %s, %s.", first.Pair, first.Verdict.Note)
+	}
 	var counts []string
 	for _, outcome := range []compare.Outcome{compare.Supported, compare.Unclear, compare.NoGain, compare.TooShort} {
 		n := 0
@@ -136,6 +139,9 @@ func statedP(p float64) string {
 	if p < 0.001 {
 		return "< 0.001"
 	}
+	if math.Abs(p-compare.VerdictLevel) < 0.001 { // show on which side it lies
+		return fmt.Sprintf("= %.4f", p)
+	}
 	return fmt.Sprintf("= %.3f", p)
 }
 
@@ -157,8 +163,12 @@ func PoolName(p *compare.Pool) string {
 func answer(s *compare.Summary, most int) *table.Table {
 	t := &table.Table{Title: "Verdict: does following the best cell so far beat " + s.Study.Benchmark() + "?"}
 	for _, p := range s.Pools[:min(len(s.Pools), most)] {
-		outcome := strings.ToUpper(string(p.Verdict.Outcome))
-		t.Notes = append(t.Notes, fmt.Sprintf("Horizon %d, %s: %s. %s", p.Horizon, PoolName(p), outcome, ExplainPool(p, s.Study.Choose)))
+		outcome := strings.ToUpper(string(p.Verdict.Outcome)) + "."
+		if math.IsNaN(p.Verdict.HindsightRatio) && p.Groups[0].Verdict.N > 0 {
+			outcome = "" // it is not origins that are missing, but a benchmark
+		}
+		heading := fmt.Sprintf("Horizon %d, %s:", p.Horizon, PoolName(p))
+		t.Notes = append(t.Notes, join(heading, outcome, ExplainPool(p, s.Study.Choose)))
 	}
 	return t
 }
