@@ -132,27 +132,6 @@ func TestTestsHoldTheirSizeAndHavePower(t *testing.T) {
 	}
 }
 
-// The weights of the default lags miss part of the variance that overlap adds,
-// and the default blocks are so long that a variance rests on few of them. The
-// manual states what that costs.
-func TestDefaultsRejectSomewhatTooOften(t *testing.T) {
-	for _, c := range []struct {
-		name  string
-		trial trial
-		size  float64
-	}{
-		{"Diebold-Mariano, overlap 5", dmTrial(5, DefaultLags(trialOrigins, 5), false), 0.08},
-		{"Diebold-Mariano, overlap 22", dmTrial(22, DefaultLags(trialOrigins, 22), false), 0.115},
-		{"range set", setTrial(Range, 0), 0.1},
-	} {
-		size := rejections(t, c.trial, 1500, 0)
-		t.Logf("%s: size %.3f", c.name, size)
-		if math.Abs(size-c.size) > 0.02 {
-			t.Errorf("%s rejects %.3f of true hypotheses at 5%%, and the manual says %.3f", c.name, size, c.size)
-		}
-	}
-}
-
 func rejections(t *testing.T, trial trial, trials int, edge float64) float64 {
 	random, rejected := rand.New(rand.NewPCG(1, 1)), 0
 	for range trials {

@@ -96,7 +96,7 @@ func (a AcrossTable) Build() (*table.Table, []compare.Influence) {
 		t.Add(values...)
 	}
 	if len(t.Rows) < len(lines) {
-		t.Notes = append(t.Notes, fmt.Sprintf("Shown: %d of %s, by median; `volgrid eval --across` has all.",
+		t.Notes = append(t.Notes, fmt.Sprintf("Shown: %d of %s, by median; `volgrid eval --across --top 0` has all.",
 			len(t.Rows), words.Count(len(lines), "configuration")))
 	}
 	return t, influences

@@ -144,6 +144,10 @@ func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Sum
 
 // acrossTables returns one for each loss and set of pairs, with the legend under the last.
 func (e Evaluation) acrossTables(s *compare.Summary, members SetMembers, top int) (tables []*table.Table, influences []compare.Influence) {
+	if !slices.ContainsFunc(s.Groups, func(g *compare.GroupSummary) bool { return g.References[0] != compare.NoBenchmark }) {
+		note := "The table across pairs needs the benchmark: keep its cells, or name another with --benchmark."
+		return []*table.Table{{Notes: []string{note}}}, nil
+	}
 	for k := range s.Losses {
 		for _, set := range append([]compare.PairSet{{}}, e.PairSets...) {
 			t, found := AcrossTable{Summary: s, Set: set.Name, Loss: k, Top: top, Members: members}.Build()
