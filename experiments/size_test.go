@@ -53,7 +53,8 @@ var smooth = design{
 
 // crises has a level that shifts about once in two years, and jumps that fade over weeks.
 var crises = design{
-	name: "crises", models: 12, window: 250, origins: 1000, noisePersistence: 0.8, worseNoise: map[int]float64{1: 0.2, 22: 0.4},
+	name: "crises", models: 12, window: 250, origins: 1000, noisePersistence: 0.8,
+	worseNoise: map[int]float64{1: 0.2, 22: 0.4},
 	logVariance: func(random *rand.Rand) func() float64 {
 		daily, level, jump := autoregression(random, 0.9, 0.4), 0.0, 0.0
 		return func() float64 {
@@ -78,7 +79,9 @@ func (c computed) Manifest() store.Manifest       { return c.manifest }
 func (c computed) Cells() ([]store.Cell, error)   { return c.Tables.Cells, nil }
 func (c computed) Daily() ([]store.Column, error) { return nil, nil }
 
-func (c computed) ScanForecasts(ids []string, _ store.ForecastColumns, visit func(string, *store.Forecasts) error) error {
+func (c computed) ScanForecasts(
+	ids []string, _ store.ForecastColumns, visit func(string, *store.Forecasts) error,
+) error {
 	for i, cell := range c.Tables.Cells {
 		if slices.Contains(ids, cell.Cell) {
 			if err := visit(cell.Cell, &c.Rows[i].Forecasts); err != nil {
@@ -106,7 +109,8 @@ func (d design) simulate(t *testing.T, random *rand.Rand, horizon int, noise, la
 		for _, rv := range series.RV {
 			series.Columns[name] = append(series.Columns[name], rv*math.Exp(draw()))
 		}
-		spec += strings.ReplaceAll(`- {name: X, type: linear, terms: ["mean(1,X)", "mean(5,X)", "mean(22,X)"]}`+"\n", "X", name)
+		spec += strings.ReplaceAll(`- {name: X, type: linear, terms: ["mean(1,X)", "mean(5,X)", "mean(22,X)"]}`+"\n",
+			"X", name)
 	}
 	options := grid.Options{Workers: 1}
 	g, err := grid.New(t.Context(), []byte(spec), []grid.Series{series}, options)
@@ -179,7 +183,8 @@ func TestSizeAndPower(t *testing.T) {
 					t.Logf("%s %.0f%% |", row, 100*(1-power["ratio"]))
 				}
 				if size["ewc"] > 0.11 || size["supported"] > 0.12 {
-					t.Errorf("of equally good models, ewc rejects %.3f, and %.3f of verdicts are supported", size["ewc"], size["supported"])
+					t.Errorf("of equally good models, ewc rejects %.3f, and %.3f of verdicts are supported",
+						size["ewc"], size["supported"])
 				}
 				if d.name == smooth.name && horizon == 1 && power["supported"] < 0.6 {
 					t.Errorf("a better model is supported in only %.3f of the samples", power["supported"])

@@ -71,15 +71,20 @@ func (f *evalFlags) declare(command *cobra.Command) {
 	flags.BoolVar(&f.across, "across", false, "print the table across pairs alone, with every configuration")
 	flags.StringArrayVar(&f.groups, "group", nil, "also sum up `NAME=PAIR,PAIR...` apart; may be repeated")
 	flags.BoolVar(&f.details, "details", false, "print each pair's losses and tests, however many the pairs")
-	flags.StringVarP(&f.out, "out", "o", "", "write the tests to this Parquet `file`, and leave DIR/tests.parquet as it is")
+	flags.StringVarP(&f.out, "out", "o", "",
+		"write the tests to this Parquet `file`, and leave DIR/tests.parquet as it is")
 	flags.Var(&r.Format, "format", "text, csv, markdown or latex")
-	flags.IntVar(&r.Top, "top", present.DefaultTop, "cells in each table; 0 shows all, as CSV and --across do unless this is given")
-	flags.StringSliceVar(&f.losses, "loss", nil, "the `losses` to show and test: qlike, mse, rmse, mae, mse-log, mae-log, mse-sqrt, mae-sqrt, utility or all")
+	flags.IntVar(&r.Top, "top", present.DefaultTop,
+		"cells in each table; 0 shows all, as CSV and --across do unless this is given")
+	flags.StringSliceVar(&f.losses, "loss", nil,
+		"the `losses` to show and test: qlike, mse, rmse, mae, mse-log, mae-log, mse-sqrt, mae-sqrt, utility or all")
 	flags.StringSliceVar(&f.tests, "test", nil,
 		"the `tests` to run: ewc, dm, gw, mcs, spa, cw, mz, mz-gls, fluctuation, none or all (default all)")
-	flags.BoolVar(&r.Matrix, "matrix", false, "add Diebold-Mariano tests of all cells against all; in CSV, print those alone")
+	flags.BoolVar(&r.Matrix, "matrix", false,
+		"add Diebold-Mariano tests of all cells against all; in CSV, print those alone")
 	f.origins.add(command)
-	flags.StringArrayVar(&f.slices, "slice", nil, "also evaluate a `part`: 2020-02..2020-06, 2020, years, or a daily column's top against the rest (rq, vix:10%)")
+	flags.StringArrayVar(&f.slices, "slice", nil,
+		"also evaluate a `part`: 2020-02..2020-06, 2020, years, or a daily column's top against the rest (rq, vix:10%)")
 	flags.Var(&o.Lags, "lags", "Newey-West lags: auto, horizon or a number")
 	flags.BoolVar(&o.Uncorrected, "no-small-sample", false, "leave the small-sample factor out of Diebold-Mariano")
 	flags.BoolVar(&o.OneSided, "one-sided", false, "Diebold-Mariano tests only whether the cell is better")
@@ -88,19 +93,21 @@ func (f *evalFlags) declare(command *cobra.Command) {
 	flags.Float64Var(&r.Alpha, "alpha", compare.DefaultAlpha, "the level at which the confidence set is marked")
 	flags.StringVar(&f.setStatistic, "mcs-statistic", string(eval.Range), "range or max")
 	flags.IntVar(&o.Draws, "draws", eval.DefaultDraws, "bootstrap draws")
-	flags.Float64Var(&o.Block, "block", 0, "mean block length of the bootstrap (default: the root of the number of origins)")
+	flags.Float64Var(&o.Block, "block", 0,
+		"mean block length of the bootstrap (default: the root of the number of origins)")
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed of the bootstrap (default 0)")
 	flags.IntVarP(&o.Workers, "workers", "j", runtime.GOMAXPROCS(0), "cores to use; results do not depend on it")
 }
 
 func (f *evalFlags) checkNumbers() error {
 	const mostDraws = 1_000_000
+	within := func(x, least, most float64) bool { return least <= x && x <= most }
 	switch o, r := &f.options, &f.request; {
 	case o.Draws < 1 || o.Draws > mostDraws:
 		return fault.New("--draws must be from 1 to %d", mostDraws)
-	case o.Block != 0 && !(o.Block >= 1 && o.Block <= 1e9):
+	case o.Block != 0 && !within(o.Block, 1, 1e9):
 		return fault.New("--block must be a number of origins, at least 1")
-	case !(0.1 <= o.FluctuationWindow && o.FluctuationWindow <= 0.9 || 2 <= o.FluctuationWindow && o.FluctuationWindow <= 1e9):
+	case !within(o.FluctuationWindow, 0.1, 0.9) && !within(o.FluctuationWindow, 2, 1e9):
 		return fault.New("--fluctuation-window must be a share from 0.1 to 0.9, or a number of origins")
 	case o.Workers < 1:
 		return fault.New("--workers must be at least 1")
@@ -219,8 +226,8 @@ func (f *evalFlags) replaceTests(run *store.Run, tests []store.Test) error {
 	case err != nil:
 		return err
 	case len(dropped) > 0:
-		f.request.Warn(fmt.Sprintf("tests.parquet replaced a wider table, and lacks %s of its %s; --out FILE writes elsewhere.",
-			words.Grouped(len(dropped)), words.Count(len(earlier), "row")))
+		f.request.Warn(fmt.Sprintf("tests.parquet replaced a wider table, and lacks %s of its %s; "+
+			"--out FILE writes elsewhere.", words.Grouped(len(dropped)), words.Count(len(earlier), "row")))
 	}
 	return nil
 }

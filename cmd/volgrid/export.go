@@ -99,7 +99,8 @@ func checkOutside(path, dir string) error {
 		return err == nil && os.SameFile(folder, info)
 	}
 	if slices.ContainsFunc(export.Tables(), func(table string) bool {
-		return isFolder(filepath.Join(dir, table)) || isFolder(dir) && strings.EqualFold(filepath.Base(path), table+".parquet")
+		named := strings.EqualFold(filepath.Base(path), table+".parquet")
+		return named && isFolder(dir) || isFolder(filepath.Join(dir, table))
 	}) {
 		return fault.At(path, 0, "belongs to the run folder %s: write elsewhere", dir)
 	}

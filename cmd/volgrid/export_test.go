@@ -33,9 +33,11 @@ func TestExportKeepsEveryValue(t *testing.T) {
 
 func TestExportFilters(t *testing.T) {
 	dir := runRagged(t, raggedData(unchanged), "coefficients=all")
-	flags := []string{"--exclude-pair", "B,C,D", "--model", "hexp", "--where", "window=expanding", "--from", "2021-02", "--to", "2021-03"}
+	flags := []string{"--exclude-pair", "B,C,D", "--model", "hexp", "--where", "window=expanding", "--from",
+		"2021-02", "--to", "2021-03"}
 	want := slices.DeleteFunc(exported(t, dir, "forecasts"), func(r map[string]string) bool {
-		return r["pair"] != "A" || r["model"] != "hexp" || r["window_days"] != "" || r["origin"] < "2021-02" || r["origin"] >= "2021-04"
+		return r["pair"] != "A" || r["model"] != "hexp" || r["window_days"] != "" || r["origin"] < "2021-02" ||
+			r["origin"] >= "2021-04"
 	})
 	if got := exported(t, dir, "forecasts", flags...); len(got) < 100 || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("%d forecasts, want %d", len(got), len(want))

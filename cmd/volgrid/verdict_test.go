@@ -78,13 +78,16 @@ func exported(t *testing.T, dir, table string, flags ...string) []map[string]str
 func TestVerdictsMatchPandas(t *testing.T) {
 	python := realdata.Python(t)
 	for name, sets := range map[string][]string{
-		"leader":                 {"horizons=2", "choose={burn_in: 60}"},
-		"blend, unequal steps":   {"horizons=1,10", "step=2", "models.log-har.step=3", "choose={top: 3, memory: 50, burn_in: 40}"},
-		"forecasts below zero":   {"horizons=1", "models.hexp.filter=none", "choose={top: 2, memory: 20, burn_in: 5}"},
-		"look-ahead, other loss": {"horizons=5", "scheme=direct,one-step-sum", "choose={loss: mae, memory: 7, burn_in: 30}"},
+		"leader": {"horizons=2", "choose={burn_in: 60}"},
+		"blend, unequal steps": {"horizons=1,10", "step=2", "models.log-har.step=3",
+			"choose={top: 3, memory: 50, burn_in: 40}"},
+		"forecasts below zero": {"horizons=1", "models.hexp.filter=none", "choose={top: 2, memory: 20, burn_in: 5}"},
+		"look-ahead, other loss": {"horizons=5", "scheme=direct,one-step-sum",
+			"choose={loss: mae, memory: 7, burn_in: 30}"},
 	} {
 		dir := runRagged(t, raggedData(unchanged), sets...)
-		if out, err := exec.CommandContext(t.Context(), python, filepath.Join("testdata", "verdicts.py"), dir).CombinedOutput(); err != nil {
+		if out, err := exec.CommandContext(t.Context(), python, filepath.Join("testdata", "verdicts.py"),
+			dir).CombinedOutput(); err != nil {
 			t.Errorf("%s: %v\n%s", name, err, out)
 		}
 	}
@@ -101,11 +104,13 @@ func TestLaterDataChangesNoChoice(t *testing.T) {
 	for _, step := range []string{"1", "3", "horizon"} {
 		sets := []string{"horizons=1,2,5,22", "step=" + step, "pairs=A,C"}
 		before, after := runRagged(t, raggedData(unchanged), sets...), runRagged(t, changed, sets...)
-		for _, choose := range []string{"burn_in=30", "memory=1,burn_in=1", "memory=45,top=3,burn_in=10", "memory=10,loss=mse,burn_in=0"} {
+		for _, choose := range []string{"burn_in=30", "memory=1,burn_in=1", "memory=45,top=3,burn_in=10",
+			"memory=10,loss=mse,burn_in=0"} {
 			var upTo, later [2][]string
 			for i, dir := range []string{before, after} {
 				for _, r := range exported(t, dir, "choices", "--choose", choose) {
-					if choice := fmt.Sprint(r["pair"], r["horizon"], r["origin"], r["forecast"]); r["origin"] <= lastSame.String() {
+					if choice := fmt.Sprint(r["pair"], r["horizon"], r["origin"],
+						r["forecast"]); r["origin"] <= lastSame.String() {
 						upTo[i] = append(upTo[i], choice)
 					} else {
 						later[i] = append(later[i], choice)
@@ -113,7 +118,8 @@ func TestLaterDataChangesNoChoice(t *testing.T) {
 				}
 			}
 			if len(upTo[0]) < 100 || !slices.Equal(upTo[0], upTo[1]) || slices.Equal(later[0], later[1]) {
-				t.Errorf("step %s, %s: the %d choices up to the day must stay, and the later ones change", step, choose, len(upTo[0]))
+				t.Errorf("step %s, %s: the %d choices up to the day must stay, and the later ones change", step,
+					choose, len(upTo[0]))
 			}
 		}
 	}
@@ -123,7 +129,8 @@ func TestRunMergeAndEvalAgree(t *testing.T) {
 	dir := runRagged(t, raggedData(unchanged), "horizons=1,5", "choose={top: 2, burn_in: 60}")
 	spec, merged := filepath.Join(dir, "..", "spec.yaml"), filepath.Join(dir, "..", "merged")
 	for _, shard := range []string{"0/2", "1/2"} {
-		volgrid("run", spec, "--out", merged, "--shard", shard, "--set", "horizons=1,5", "--set", "choose={top: 2, burn_in: 60}")
+		volgrid("run", spec, "--out", merged, "--shard", shard, "--set", "horizons=1,5", "--set",
+			"choose={top: 2, burn_in: 60}")
 	}
 	volgrid("merge", merged, "--out", merged, "--workers", "3")
 	stored := func(dir, table string) []store.Column {
@@ -155,8 +162,11 @@ func TestRunMergeAndEvalAgree(t *testing.T) {
 		}
 	}
 	metrics := exported(t, dir, "metrics")
-	for _, r := range evalRecords(t, succeed(t, "eval", dir, "--loss", "qlike,mae", "--test", "ewc", "--format", "csv")) {
-		m := metrics[slices.IndexFunc(metrics, func(m map[string]string) bool { return m["cell"] == r["cell"] && m["loss"] == r["loss"] })]
+	for _, r := range evalRecords(t,
+		succeed(t, "eval", dir, "--loss", "qlike,mae", "--test", "ewc", "--format", "csv")) {
+		m := metrics[slices.IndexFunc(metrics, func(m map[string]string) bool {
+			return m["cell"] == r["cell"] && m["loss"] == r["loss"]
+		})]
 		for _, column := range []string{"relative", "ewc", "ewc_p", "label", "window_label"} {
 			if r[column] != m[column] {
 				t.Errorf("%s is %s in eval and %s in the metrics", column, r[column], m[column])
@@ -169,7 +179,8 @@ func TestAGroupOfPairsIsSummedUpLikeThosePairsAlone(t *testing.T) {
 	dir := runRagged(t, raggedData(unchanged), "choose.burn_in=60", "windows=40")
 	for _, view := range []string{"--across", "--verdicts"} {
 		rows := func(name string, flags ...string) []map[string]string {
-			all := evalRecords(t, succeed(t, append([]string{"eval", dir, view, "--test", "none", "--format", "csv"}, flags...)...))
+			all := evalRecords(t,
+				succeed(t, append([]string{"eval", dir, view, "--test", "none", "--format", "csv"}, flags...)...))
 			all = slices.DeleteFunc(all, func(r map[string]string) bool { return r["pair_group"] != name })
 			for _, r := range all {
 				delete(r, "pair_group")
@@ -193,9 +204,13 @@ func TestAPeriodLimitsTheVerdictAndNotWhatTheChoiceKnows(t *testing.T) {
 		}
 	}
 	v := exported(t, dir, "verdicts", "--from", "2021")[0]
-	cells := evalRecords(t, succeed(t, "eval", dir, "--from", "2021", "--loss", "qlike", "--test", "none", "--format", "csv"))
-	reference := cells[slices.IndexFunc(cells, func(r map[string]string) bool { return r["cell"] == v["benchmark_cell"] })]
-	if evalNumber(v["n"]) != n || !evalAgrees(evalNumber(v["realtime_ratio"]), sum/n/evalNumber(reference["mean"]), 1e-12) {
+	cells := evalRecords(t,
+		succeed(t, "eval", dir, "--from", "2021", "--loss", "qlike", "--test", "none", "--format", "csv"))
+	reference := cells[slices.IndexFunc(cells, func(r map[string]string) bool {
+		return r["cell"] == v["benchmark_cell"]
+	})]
+	if evalNumber(v["n"]) != n ||
+		!evalAgrees(evalNumber(v["realtime_ratio"]), sum/n/evalNumber(reference["mean"]), 1e-12) {
 		t.Errorf("%v, but the %v choices have a loss of %v against %v", v, n, sum/n, reference)
 	}
 }
@@ -208,7 +223,8 @@ func TestEvalOfSeveralFoldersIsThatOfOneRun(t *testing.T) {
 		t.Errorf("two folders give\n%s\nand one\n%s", got, want)
 	}
 	revised := runRagged(t, raggedData(func(_ store.Date, rv float64) float64 { return 2 * rv }), "models=ewma")
-	if status, _, stderr := volgrid("eval", first, revised); status != exitBadInput || !strings.Contains(stderr, "A has an rv of") {
+	if status, _, stderr := volgrid("eval", first, revised); status != exitBadInput ||
+		!strings.Contains(stderr, "A has an rv of") {
 		t.Errorf("other data gives status %d: %s", status, stderr)
 	}
 }
@@ -216,10 +232,13 @@ func TestEvalOfSeveralFoldersIsThatOfOneRun(t *testing.T) {
 func TestEvalOfManyPairsIsShort(t *testing.T) {
 	inSweepFolder(t)
 	for _, pairs := range []int{31, 41} {
-		expectRun(t, fmt.Sprintf("run --set data.simulate.pairs=%d --set horizons=1,2,3,4,5 --set choose.burn_in=20 ", pairs)+
-			"--set models=hexp --set kappa=0.5,0.55,0.6,0.65,0.7,0.75,0.8,0.85,0.9,0.95,1", exitDone, "Leaderboard: QLIKE across all")
+		expectRun(t, fmt.Sprintf("run --set data.simulate.pairs=%d --set horizons=1,2,3,4,5 --set "+
+			"choose.burn_in=20 ", pairs)+
+			"--set models=hexp --set "+
+			"kappa=0.5,0.55,0.6,0.65,0.7,0.75,0.8,0.85,0.9,0.95,1", exitDone, "Leaderboard: QLIKE across all")
 		out := succeed(t, "eval", "runs/sweep", "--test", "none")
-		if lines := strings.Count(out, "\n"); lines > 120 || !strings.HasPrefix(out, "Verdict") || !strings.Contains(out, "--details") {
+		if lines := strings.Count(out, "\n"); lines > 120 || !strings.HasPrefix(out, "Verdict") ||
+			!strings.Contains(out, "--details") {
 			t.Errorf("%d lines:\n%s", lines, out)
 		}
 	}
@@ -235,7 +254,8 @@ func TestEvalSaysWhenItNarrowsTheTests(t *testing.T) {
 	if got := notes() + notes() + notes("--pair", "A", "--out", elsewhere); got != "" {
 		t.Errorf("nothing was lost, yet: %s", got)
 	}
-	if got := notes("--pair", "A"); !strings.Contains(got, "replaced a wider table") || !strings.Contains(got, "--out") {
+	if got := notes("--pair", "A"); !strings.Contains(got, "replaced a wider table") ||
+		!strings.Contains(got, "--out") {
 		t.Errorf("the notes are %q", got)
 	}
 	own, _ := store.ReadTable(filepath.Join(dir, "tests.parquet"))
@@ -249,8 +269,10 @@ func TestEvalSaysWhenItNarrowsTheTests(t *testing.T) {
 
 func TestChooseAndExcludeInASpec(t *testing.T) {
 	inSweepFolder(t)
-	expectRun(t, "run --set data.simulate.pairs=3 --set exclude_pairs=sim2 --set choose.burn_in=20", exitDone, "both pairs")
-	expectRun(t, "run --set data.simulate.pairs=3 --set exclude_pairs=sim2 --set choose.burn_in=20 --loss mae-log", exitDone,
+	expectRun(t, "run --set data.simulate.pairs=3 --set exclude_pairs=sim2 --set choose.burn_in=20", exitDone,
+		"both pairs")
+	expectRun(t, "run --set data.simulate.pairs=3 --set exclude_pairs=sim2 --set choose.burn_in=20 --loss mae-log",
+		exitDone,
 		"2>0 cells computed", "Leaderboard by MAE-LOG", "burn_in=20,loss=mae-log")
 	expectRun(t, "eval runs/sweep --verdicts --choose top=2", exitDone, "top=2,memory=all,burn_in=20,loss=mae-log")
 	expectRun(t, "run --set choose.top=0", exitBadInput, "2>top must be")
@@ -275,7 +297,8 @@ func runOnDaily(t *testing.T, file, spec string) (dir, printed string) {
 }
 
 func TestOneBadDayOfAnIndexIsNamedBesideTheResult(t *testing.T) {
-	dir, printed := runOnDaily(t, "oxfordman_rk_long.csv", "models: [har, {name: log-har, type: har, transform: log}]\nwindows: 500\n")
+	dir, printed := runOnDaily(t, "oxfordman_rk_long.csv",
+		"models: [har, {name: log-har, type: har, transform: log}]\nwindows: 500\n")
 	for _, out := range []string{printed, succeed(t, "eval", dir, "--across", "--test", "none")} {
 		if !strings.Contains(out, "in .STI, horizon 1, the origin 2016-07-14 makes") {
 			t.Errorf("the day is not named in\n%s", out)
@@ -290,7 +313,8 @@ func TestOneBadDayOfAnIndexIsNamedBesideTheResult(t *testing.T) {
 func TestAnAbsurdForecastIsNamed(t *testing.T) {
 	const spec = "models: [har, {type: charq, transform: log}]\nwindows: 250\npairs: USDJPY\n"
 	_, printed := runOnDaily(t, "fx_5min.csv", spec)
-	if !strings.Contains(printed, "2019-01-03, charq (USDJPY, horizon 1) forecasts 300,000 times") || !strings.Contains(printed, "filter: range") {
+	if !strings.Contains(printed, "2019-01-03, charq (USDJPY, horizon 1) forecasts 300,000 times") ||
+		!strings.Contains(printed, "filter: range") {
 		t.Errorf("the run printed %s", printed)
 	}
 	if _, printed = runOnDaily(t, "fx_5min.csv", spec+"filter: range\n"); strings.Contains(printed, "Absurd") {

@@ -102,7 +102,8 @@ func (p *Pool) tabulate(s *Summary) {
 		if p.Pairs == nil {
 			p.setDenominators(s.Study, configurations, k)
 		}
-		if at := slices.IndexFunc(p.Groups, func(g *GroupSummary) bool { return g.Denominators[k] != NoBenchmark }); at >= 0 {
+		at := slices.IndexFunc(p.Groups, func(g *GroupSummary) bool { return g.Denominators[k] != NoBenchmark })
+		if at >= 0 {
 			table.Denominator = &p.Groups[at].Entries[p.Groups[at].Denominators[k]]
 		}
 		if !p.Groups[0].repeats(k) {
@@ -118,8 +119,11 @@ func (p *Pool) tabulate(s *Summary) {
 func (p *Pool) setDenominators(s *Study, configurations [][]Member, loss int) {
 	var candidates [][]Member
 	means := map[*GroupSummary][]float64{}
-	for _, i := range s.benchmarkCandidates(len(configurations), func(i int) *Entry { return configurations[i][0].Entry() }) {
-		scored := slices.DeleteFunc(slices.Clone(configurations[i]), func(m Member) bool { return math.IsNaN(m.mean(loss)) })
+	entry := func(i int) *Entry { return configurations[i][0].Entry() }
+	for _, i := range s.benchmarkCandidates(len(configurations), entry) {
+		scored := slices.DeleteFunc(slices.Clone(configurations[i]), func(m Member) bool {
+			return math.IsNaN(m.mean(loss))
+		})
 		for _, m := range scored {
 			means[m.GroupSummary] = append(means[m.GroupSummary], m.mean(loss))
 		}

@@ -89,7 +89,8 @@ func (s *Study) matchBenchmarks(entries []Entry) {
 // only if all do.
 func (s *Study) benchmarkCandidates(n int, entry func(i int) *Entry) []int {
 	all := rowsWhere(n, func(i int) bool { return entry(i).answersTo(s.Benchmark()) })
-	if honest := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return entry(i).Cell.LookAhead }); len(honest) > 0 {
+	honest := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return entry(i).Cell.LookAhead })
+	if len(honest) > 0 {
 		return honest
 	}
 	return all

@@ -70,7 +70,9 @@ func newChooser(t *tally, whole Frame, settings eval.Choose, period *Period) *ch
 	known := past.completeAt(frame.Origins)
 	inOrigins := func(days int) int { return (days + c.step - 1) / c.step }
 	c.first, _ = slices.BinarySearch(known, inOrigins(settings.BurnIn))
-	judged := rowsWhere(len(c.pastRows), func(t int) bool { return c.pastRows[t] >= c.first && period.Has(past.Origins[t]) })
+	judged := rowsWhere(len(c.pastRows), func(t int) bool {
+		return c.pastRows[t] >= c.first && period.Has(past.Origins[t])
+	})
 	if len(judged) > 0 {
 		c.from, c.to = judged[0], judged[len(judged)-1]+1
 	}

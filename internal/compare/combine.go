@@ -50,7 +50,8 @@ func (c Combination) name() string {
 func (s *Sample) combine(combinations []Combination) {
 	sources := s.Entries
 	for _, c := range combinations {
-		if at := slices.IndexFunc(c.Members, func(name string) bool { return len(named(sources, name)) == 0 }); at >= 0 {
+		at := slices.IndexFunc(c.Members, func(name string) bool { return len(named(sources, name)) == 0 })
+		if at >= 0 {
 			s.doubt("There is no " + c.name() + " here, for want of " + c.Members[at] + ".")
 			continue
 		}

@@ -93,7 +93,8 @@ func (c Condition) check(cells []store.Cell) error {
 				}
 			}
 		}
-		return fault.New("no cell has a setting %q: %s", c.Key, fault.Suggest(c.Key, slices.DeleteFunc(keys, func(key string) bool { return key == c.Key })))
+		return fault.New("no cell has a setting %q: %s", c.Key,
+			fault.Suggest(c.Key, slices.DeleteFunc(keys, func(key string) bool { return key == c.Key })))
 	}
 	for _, want := range c.Values {
 		if !slices.ContainsFunc(values, func(have string) bool { return c.same(have, want) }) {

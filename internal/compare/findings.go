@@ -58,7 +58,8 @@ type Findings struct {
 
 // test runs those of the tests that suit the loss.
 func (sc *Scores) test(ctx context.Context, tests []Test) (f *Findings, err error) {
-	f = &Findings{Scores: sc, Tested: true, Regressions: map[Test][]eval.Regression{}, results: map[Test][]eval.Result{}}
+	f = &Findings{Scores: sc, Tested: true, Regressions: map[Test][]eval.Regression{},
+		results: map[Test][]eval.Result{}}
 	for _, test := range Tests() {
 		if slices.Contains(tests, test) && (sc.Loss == eval.MSE || !test.needsMSE()) {
 			f.Tests = append(f.Tests, test)
@@ -144,7 +145,8 @@ func (f *Findings) appendRows(rows []store.Test, period *Period) []store.Test {
 		for _, test := range f.Tests {
 			r := f.results[test][i]
 			note := joinNotes(r.Note, f.context(test, i), shared)
-			rows = append(rows, store.Test{Axes: axes, Loss: string(f.Loss), Test: string(test), Statistic: r.Statistic, PValue: r.PValue, Note: note})
+			rows = append(rows, store.Test{Axes: axes, Loss: string(f.Loss), Test: string(test),
+				Statistic: r.Statistic, PValue: r.PValue, Note: note})
 		}
 	}
 	return rows

@@ -28,7 +28,9 @@ func wholeFrame(f *store.Forecasts, factor float64) Frame {
 
 // newFrame takes a cell's origins but the live ones, and scales its realized values.
 func newFrame(f *store.Forecasts, factor float64) Frame {
-	return wholeFrame(f, factor).subset(rowsWhere(len(f.Origin), func(t int) bool { return !math.IsNaN(f.Realized[t]) }))
+	return wholeFrame(f, factor).subset(rowsWhere(len(f.Origin), func(t int) bool {
+		return !math.IsNaN(f.Realized[t])
+	}))
 }
 
 func (f Frame) subset(rows []int) Frame {
@@ -117,7 +119,8 @@ func newScorer(f Frame, loss eval.Loss, overlap int) *scorer {
 	if loss.NeedsPositive() && slices.ContainsFunc(f.Realized, func(y float64) bool { return y <= 0 }) {
 		s.rows = rowsWhere(len(f.Realized), func(t int) bool { return f.Realized[t] > 0 })
 		s.Frame = f.subset(s.rows)
-		s.note = words.Count(len(f.Realized)-len(s.rows), "origin") + " with a realized value <= 0 left out for all cells"
+		s.note = words.Count(len(f.Realized)-len(s.rows), "origin") +
+			" with a realized value <= 0 left out for all cells"
 	}
 	s.dm.Overlap = overlap
 	s.dm.Lags = eval.DefaultLags(len(s.Origins), s.dm.Overlap)

@@ -87,7 +87,8 @@ func difference(a, b *series.Series) string {
 		}
 	}
 	if len(a.Dates) != len(b.Dates) {
-		return fmt.Sprintf("it has %d days of %s, and that one %d; run the shorter again", len(b.Dates), a.Pair, len(a.Dates))
+		return fmt.Sprintf("it has %d days of %s, and that one %d; run the shorter again", len(b.Dates), a.Pair,
+			len(a.Dates))
 	}
 	return ""
 }
@@ -109,7 +110,8 @@ func (j *joined) tellFoldersApart() {
 	}
 	for i := range j.cells {
 		if c := &j.cells[i]; clashing[c.Model] {
-			folder := store.Setting{Name: "folder", Kind: store.Text, Text: filepath.Clean(j.runs[j.owner[c.Cell]].Dir())}
+			folder := store.Setting{Name: "folder", Kind: store.Text,
+				Text: filepath.Clean(j.runs[j.owner[c.Cell]].Dir())}
 			c.Settings = append(slices.Clip(c.Settings), folder)
 		}
 	}
@@ -119,7 +121,9 @@ func (j *joined) Manifest() store.Manifest       { return j.runs[0].Manifest() }
 func (j *joined) Cells() ([]store.Cell, error)   { return j.cells, nil }
 func (j *joined) Daily() ([]store.Column, error) { return j.daily, nil }
 
-func (j *joined) ScanForecasts(cells []string, which store.ForecastColumns, visit func(string, *store.Forecasts) error) error {
+func (j *joined) ScanForecasts(
+	cells []string, which store.ForecastColumns, visit func(string, *store.Forecasts) error,
+) error {
 	for r, run := range j.runs {
 		own := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return j.owner[cell] != r })
 		if err := run.ScanForecasts(own, which, visit); err != nil {

@@ -85,7 +85,8 @@ func sweptKeys(cells []store.Cell) sweep {
 	namesakes := make(map[namesake]*store.Cell, len(cells))
 	for i := range cells {
 		c := &cells[i]
-		if first := firstOf(namesakes, namesake{familyOf(c), labelled.label(c)}, func() *store.Cell { return c }); first != c {
+		first := firstOf(namesakes, namesake{familyOf(c), labelled.label(c)}, func() *store.Cell { return c })
+		if first != c {
 			differences(c, first, func(key string) { add(c.Model, key) })
 		}
 	}

@@ -1,11 +1,8 @@
 package compare
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/words"
@@ -43,72 +40,6 @@ func (g *GroupSummary) Ranking(loss int) []int {
 	ranking := allRows(len(g.Entries))
 	slices.SortStableFunc(ranking, func(i, j int) int { return ByLoss(g.Metric(i, loss).Mean, g.Metric(j, loss).Mean) })
 	return ranking
-}
-
-// Influence is an origin, or a run of origins, that makes over a quarter of a mean loss.
-type Influence struct {
-	Group
-	Label   string // of the cell; empty for the real-time choice
-	Loss    eval.Loss
-	First   store.Date
-	Origins int
-	Share   float64
-}
-
-// String says what the influence is, without its group.
-func (in Influence) String() string {
-	subject := fmt.Sprintf("the origin %s makes", in.First)
-	if in.Origins > 1 {
-		subject = fmt.Sprintf("the %d origins from %s make", in.Origins, in.First)
-	}
-	return fmt.Sprintf("%s %.0f%% of the %s of %s",
-		subject, 100*in.Share, strings.ToUpper(string(in.Loss)), cmp.Or(in.Label, "the real-time choice"))
-}
-
-// Influences returns those on the losses of some entries, of which NoBenchmark has none.
-func (g *GroupSummary) Influences(loss int, entries ...int) (found []Influence) {
-	for _, i := range entries {
-		if row := i*len(g.losses) + loss; i != NoBenchmark && g.influences[row].Origins > 0 {
-			in := g.influences[row]
-			found = append(found, Influence{g.Group, g.Entries[i].Label, g.losses[loss], store.Date(in.First), in.Origins, in.Share})
-		}
-	}
-	return found
-}
-
-// AbsurdFactor is how many times the largest realized value a forecast must be to be called absurd.
-const AbsurdFactor = 10
-
-// Absurd counts a group's entries with an absurd forecast, and describes the largest of those forecasts.
-type Absurd struct {
-	Entries int
-	Entry   int
-	Origin  store.Date
-	Factor  float64 // over the largest realized value
-}
-
-func (v *visit) findAbsurd() {
-	at, forecast := largestOf(v.rows.Forecast)
-	factor := forecast * v.factor(v.entry) / v.largest
-	if !(v.largest > 0 && factor > AbsurdFactor) {
-		return
-	}
-	v.mutex.Lock()
-	defer v.mutex.Unlock()
-	a := &v.Absurd
-	if a.Entries++; factor > a.Factor || factor == a.Factor && v.entry < a.Entry {
-		*a = Absurd{Entries: a.Entries, Entry: v.entry, Origin: v.rows.Origin[at], Factor: factor}
-	}
-}
-
-// largestOf passes over NaN, and is 0 if no value is above that.
-func largestOf(x []float64) (at int, largest float64) {
-	for t, value := range x {
-		if value > largest {
-			at, largest = t, value
-		}
-	}
-	return at, largest
 }
 
 // record writes an entry's rows, but for the figures against the reference.
@@ -170,7 +101,8 @@ func (t *tally) conclude(s *Study) {
 			if reference != NoBenchmark {
 				row.Relative = ratio(row.Mean, t.Metric(reference, k).Mean)
 			}
-			if t.Shortener != "" && (t.scored.lacking != nil || e.Cell.Origins != t.Entries[t.scored.shortest].Cell.Origins) {
+			if t.Shortener != "" &&
+				(t.scored.lacking != nil || e.Cell.Origins != t.Entries[t.scored.shortest].Cell.Origins) {
 				row.Note = joinNotes(row.Note, shortenedBy+t.Shortener)
 			}
 		}
@@ -196,72 +128,6 @@ func (t *tally) shortener(c *commonOrigins) string {
 		return least.Label
 	}
 	return least.Label + " and " + words.Count(len(asShort)-1, "other cell")
-}
-
-// denominators returns the entries that the second pass tests against.
-func (t *tally) denominators() []int {
-	entries := distinct(slices.Concat(t.References, t.Denominators), func(i int) int { return i })
-	return slices.DeleteFunc(entries, func(i int) bool { return i == NoBenchmark })
-}
-
-// test runs an entry's cosine tests against the references, and computes its part in the tests across pairs.
-func (v *visit) test() {
-	v.summed = v.summed[:0]
-	for k, reference := range v.References {
-		row := v.Metric(v.entry, k)
-		if !math.IsNaN(row.Relative) && v.differs(reference) {
-			test := v.cosineSums(k, reference, nil).Test(row.N, v.overlap, false)
-			row.EWC, row.EWCPValue = test.Statistic, test.PValue
-			if test.Note != "" {
-				row.Note = joinNotes(row.Note, "ewc: "+test.Note)
-			}
-		}
-		against := v.Denominators[k]
-		for part := v.pooled[v.entry*len(v.losses)+k]; part != nil && v.differs(against); part = part.next {
-			mean := v.held[place{v.tally, against}].scores[k].mean
-			part.sums = v.cosineSums(k, against, part.calendar).Times(1 / mean)
-		}
-	}
-}
-
-// differs reports whether the visited forecasts are not those of a held entry.
-func (v *visit) differs(against int) bool {
-	return slices.ContainsFunc(v.summed, func(s summed) bool { return s.against == against }) ||
-		!eval.Identical(v.own.forecast, v.held[place{v.tally, against}].forecast)
-}
-
-// summed is what cosineSums has computed for the visited entry. Most of its calls repeat an earlier one.
-type summed struct {
-	loss, against int
-	calendar      *calendar
-	sums          eval.CosineSums
-}
-
-// cosineSums returns those of the gains over a held entry: on the group's origins or, if there is a calendar,
-// spread over its dates and divided by the pairs that have each.
-func (v *visit) cosineSums(loss, against int, on *calendar) eval.CosineSums {
-	switch {
-	case v.repeats(loss):
-		return v.cosineSums(loss-1, against, on)
-	case on != nil && on.shared:
-		return v.cosineSums(loss, against, nil).Times(on.weights[0])
-	}
-	for _, s := range v.summed {
-		if s.loss == loss && s.against == against && s.calendar == on {
-			return s.sums
-		}
-	}
-	gains := v.gains(loss, against)
-	if on != nil {
-		gains = on.spread(v.scratch(1, len(on.dates)), v.origins[loss], gains)
-	}
-	v.summed = append(v.summed, summed{loss, against, on, eval.SumCosines(gains)})
-	return v.summed[len(v.summed)-1].sums
-}
-
-// repeats reports whether a loss is at each origin the same as the one before it.
-func (g *GroupSummary) repeats(loss int) bool {
-	return loss > 0 && g.losses[loss] == eval.RMSE && g.losses[loss-1] == eval.MSE
 }
 
 func noteNoBenchmark(baseline string) string {

@@ -37,7 +37,8 @@ func (s *Study) newPools(sets []PairSet) (pools []*Pool, err error) {
 		}
 		for _, pair := range set.Pairs {
 			if !slices.Contains(pairs, pair) {
-				return nil, fault.New("group %s: no finished cell compared has the pair %q: %s", set.Name, pair, fault.Suggest(pair, pairs))
+				return nil, fault.New("group %s: no finished cell compared has the pair %q: %s", set.Name, pair,
+					fault.Suggest(pair, pairs))
 			}
 		}
 	}

@@ -58,7 +58,8 @@ func (e *Entry) Name() string {
 // addedEntry stands for forecasts that the run did not make.
 func addedEntry(g Group, model string) Entry {
 	id := sha256.Sum256(fmt.Appendf(nil, "%q %d %q", g.Pair, g.Horizon, model))
-	axes := store.Axes{Cell: fmt.Sprintf("added-%x", id[:6]), Pair: g.Pair, Model: model, Kappa: math.NaN(), Horizon: g.Horizon, Window: noWindow, Rule: "none"}
+	axes := store.Axes{Cell: fmt.Sprintf("added-%x", id[:6]), Pair: g.Pair, Model: model, Kappa: math.NaN(),
+		Horizon: g.Horizon, Window: noWindow, Rule: "none"}
 	return Entry{Cell: &store.Cell{Axes: axes, Status: store.Done}, Label: model}
 }
 
@@ -75,10 +76,11 @@ func cellsOf(entries []Entry) []*store.Cell {
 func (s *Sample) read(ctx context.Context) error {
 	cells := cellsOf(s.study.stored[s.Group])
 	least := shortest(cells)
-	err := s.study.run.ScanForecasts([]string{cells[least].Cell}, frameColumns, func(_ string, f *store.Forecasts) error {
-		s.Frame = newFrame(f, targetFactor(cells[least], cells[0]))
-		return nil
-	})
+	err := s.study.run.ScanForecasts([]string{cells[least].Cell}, frameColumns,
+		func(_ string, f *store.Forecasts) error {
+			s.Frame = newFrame(f, targetFactor(cells[least], cells[0]))
+			return nil
+		})
 	if err != nil {
 		return err
 	}
@@ -88,14 +90,15 @@ func (s *Sample) read(ctx context.Context) error {
 	complete, scorable := make([]bool, len(s.Entries)), make([]int, len(cells))
 	stored := allRows(len(cells))
 	id := func(i int) string { return cells[i].Cell }
-	err = scanCells(ctx, s.study.run, stored, id, forecastColumns|store.RealizedColumn, s.study.options.Workers, func() func(int, *store.Forecasts) {
-		return func(i int, f *store.Forecasts) {
-			complete[i] = s.align(s.Entries[i].Forecast, f.Origin, f.Forecast, targetFactor(cells[i], cells[0]))
-			if scorable[i] = slices.IndexFunc(f.Realized, math.IsNaN); scorable[i] < 0 {
-				scorable[i] = len(f.Realized)
+	err = scanCells(ctx, s.study.run, stored, id, forecastColumns|store.RealizedColumn, s.study.options.Workers,
+		func() func(int, *store.Forecasts) {
+			return func(i int, f *store.Forecasts) {
+				complete[i] = s.align(s.Entries[i].Forecast, f.Origin, f.Forecast, targetFactor(cells[i], cells[0]))
+				if scorable[i] = slices.IndexFunc(f.Realized, math.IsNaN); scorable[i] < 0 {
+					scorable[i] = len(f.Realized)
+				}
 			}
-		}
-	})
+		})
 	if err != nil {
 		return err
 	}
@@ -147,8 +150,9 @@ func (s *Sample) keepCommon(complete []bool, scorable []int) {
 			labels[k] = s.Entries[i].Label
 		}
 		s.shortening = shortenedBy + words.Some(labels, 3, ", ")
-		s.Notes = append(s.Notes, fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
-			len(s.Origins), longest, words.Some(labels, 3, ", ")))
+		s.Notes = append(s.Notes,
+			fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
+				len(s.Origins), longest, words.Some(labels, 3, ", ")))
 	}
 }
 
@@ -166,7 +170,8 @@ func (s *Sample) findTwins() {
 
 // part returns the sample at some of its origins, in increasing order.
 func (s *Sample) part(name string, rows []int) *Sample {
-	p := &Sample{Group: s.Group, Frame: s.subset(rows), Slice: name, Entries: slices.Clone(s.Entries), study: s.study, overlap: s.overlap, shortening: s.shortening}
+	p := &Sample{Group: s.Group, Frame: s.subset(rows), Slice: name, Entries: slices.Clone(s.Entries),
+		study: s.study, overlap: s.overlap, shortening: s.shortening}
 	unbroken := len(rows) > 0 && rows[len(rows)-1]-rows[0] == len(rows)-1
 	for i, e := range p.Entries {
 		if unbroken {

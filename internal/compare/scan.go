@@ -14,7 +14,8 @@ type Source interface {
 	Cells() ([]store.Cell, error)
 	Daily() ([]store.Column, error)
 	// ScanForecasts is called from several goroutines.
-	ScanForecasts(cells []string, which store.ForecastColumns, visit func(cell string, rows *store.Forecasts) error) error
+	ScanForecasts(cells []string, which store.ForecastColumns,
+		visit func(cell string, rows *store.Forecasts) error) error
 }
 
 // The columns that make a Frame, and those that place a forecast on it.
@@ -83,7 +84,9 @@ type withAdded struct {
 	added map[string]*store.Forecasts
 }
 
-func (w withAdded) ScanForecasts(cells []string, which store.ForecastColumns, visit func(string, *store.Forecasts) error) error {
+func (w withAdded) ScanForecasts(
+	cells []string, which store.ForecastColumns, visit func(string, *store.Forecasts) error,
+) error {
 	var stored []string
 	for _, cell := range cells {
 		if rows := w.added[cell]; rows == nil {

@@ -33,7 +33,8 @@ type Scores struct {
 // Score computes every entry's mean loss.
 func (s *Sample) Score(ctx context.Context, loss eval.Loss) (*Scores, error) {
 	scorer := s.study.newScorer(s.Frame, loss, s.overlap, s.Horizon)
-	sc := &Scores{Sample: s, Loss: loss, Frame: scorer.Frame, Note: scorer.note, Means: make([]float64, len(s.Entries)), scorer: scorer}
+	sc := &Scores{Sample: s, Loss: loss, Frame: scorer.Frame, Note: scorer.note,
+		Means: make([]float64, len(s.Entries)), scorer: scorer}
 	err := s.forEach(ctx, func(i int, scratch []float64) {
 		sc.Means[i] = loss.Report(scorer.score(scratch, s.Entries[i].Forecast).mean)
 	})
@@ -41,7 +42,9 @@ func (s *Sample) Score(ctx context.Context, loss eval.Loss) (*Scores, error) {
 		return nil, err
 	}
 	sc.Ranking = allRows(len(s.Entries))
-	slices.SortStableFunc(sc.Ranking, func(i, j int) int { return ByLoss(sc.Means[s.Entries[i].Twin], sc.Means[s.Entries[j].Twin]) })
+	slices.SortStableFunc(sc.Ranking, func(i, j int) int {
+		return ByLoss(sc.Means[s.Entries[i].Twin], sc.Means[s.Entries[j].Twin])
+	})
 	sc.Reference = s.study.reference(s.Entries, func(i int) float64 { return sc.Means[i] })
 	return sc, nil
 }
@@ -75,7 +78,8 @@ func (sc *Scores) Gains(i, against int) []float64 {
 // gains takes twice the frame's length of scratch, and returns the first half.
 func (sc *Scores) gains(i, against int, scratch []float64) []float64 {
 	n, entries := len(sc.Frame.Origins), sc.Sample.Entries
-	return gains(sc.scorer.score(scratch[:n], entries[i].Forecast), sc.scorer.score(scratch[n:], entries[against].Forecast))
+	return gains(sc.scorer.score(scratch[:n], entries[i].Forecast),
+		sc.scorer.score(scratch[n:], entries[against].Forecast))
 }
 
 // WhyUndefined says why entry i has no mean loss, and is empty if it has one.
@@ -93,7 +97,8 @@ func (sc *Scores) Influences(entries []int) (found []Influence) {
 		e := &sc.Sample.Entries[i]
 		own = sc.scorer.score(own.losses, e.Forecast)
 		if in := eval.FindInfluence(own.losses, sc.Sample.overlap); in.Origins > 0 {
-			found = append(found, Influence{sc.Sample.Group, e.Label, sc.Loss, sc.Frame.Origins[in.First], in.Origins, in.Share})
+			found = append(found,
+				Influence{sc.Sample.Group, e.Label, sc.Loss, sc.Frame.Origins[in.First], in.Origins, in.Share})
 		}
 	}
 	return found

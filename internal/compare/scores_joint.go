@@ -54,7 +54,8 @@ func (sc *Scores) ConfidenceSet(ctx context.Context) (*ConfidenceSet, error) {
 			entrants = append(entrants, i)
 		default:
 			set.Results[i] = eval.Undefined(fmt.Sprintf("not among the %d best, which alone entered the set", most))
-			set.Note = fmt.Sprintf("Only the %d best cells and the benchmark's best entered the confidence set, so it does not allow for the others.", most)
+			set.Note = fmt.Sprintf("Only the %d best cells and the benchmark's best entered the "+
+				"confidence set, so it does not allow for the others.", most)
 		}
 	}
 	slices.Sort(entrants)
@@ -98,7 +99,8 @@ func (sc *Scores) SPA(ctx context.Context) (eval.Superiority, error) {
 		}
 	}
 	if len(rivals) == 0 {
-		byEntry[sc.Reference].Note = cmp.Or(byEntry[sc.Reference].Note, "no other forecast differs from it and has a loss")
+		byEntry[sc.Reference].Note = cmp.Or(byEntry[sc.Reference].Note,
+			"no other forecast differs from it and has a loss")
 		return untested(byEntry[sc.Reference].Note, byEntry), nil
 	}
 	reference := sc.scorer.score(nil, entries[sc.Reference].Forecast)

@@ -35,7 +35,8 @@ func (sc *Scores) giacominiWhite(ctx context.Context) ([]eval.Result, error) {
 func (sc *Scores) clarkWest(ctx context.Context) ([]eval.Result, error) {
 	entries := sc.Sample.Entries
 	return sc.againstBenchmarks(ctx, func(i, against int, scratch []float64) eval.Result {
-		return eval.ClarkWest(sc.Frame.Realized, entries[against].Forecast, entries[i].Forecast, sc.scorer.dm.Lags, scratch)
+		return eval.ClarkWest(sc.Frame.Realized, entries[against].Forecast, entries[i].Forecast, sc.scorer.dm.Lags,
+			scratch)
 	})
 }
 
@@ -81,7 +82,9 @@ func (sc *Scores) mincerZarnowitz(ctx context.Context, gls bool) ([]eval.Regress
 	})
 }
 
-func (sc *Scores) againstBenchmarks(ctx context.Context, test func(i, against int, scratch []float64) eval.Result) ([]eval.Result, error) {
+func (sc *Scores) againstBenchmarks(
+	ctx context.Context, test func(i, against int, scratch []float64) eval.Result,
+) ([]eval.Result, error) {
 	results := make([]eval.Result, len(sc.Means))
 	return results, sc.Sample.forEach(ctx, func(i int, scratch []float64) {
 		against := sc.Sample.Entries[i].Benchmark

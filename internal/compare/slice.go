@@ -105,7 +105,8 @@ func ParseSlice(text string) (Slice, error) {
 	s.column, s.percent = column, defaultPercent
 	if given {
 		number, ok := strings.CutSuffix(share, "%")
-		if s.percent, err = strconv.ParseFloat(number, 64); !ok || err != nil || column == "" || !(s.percent > 0 && s.percent < 100) {
+		if s.percent, err = strconv.ParseFloat(number, 64); !ok || err != nil || column == "" ||
+			!(s.percent > 0 && s.percent < 100) {
 			return s, fault.New("write a column and a share between 0%% and 100%%, as in rq:10%%")
 		}
 	}
@@ -125,7 +126,9 @@ func (s *Sample) Cut(slice Slice) ([]*Sample, error) {
 		var parts []*Sample
 		for t, origin := range s.Origins {
 			if year := origin.Time().Year(); t == 0 || year != s.Origins[t-1].Time().Year() {
-				parts = append(parts, s.part(strconv.Itoa(year), rowsWhere(len(s.Origins), func(t int) bool { return s.Origins[t].Time().Year() == year })))
+				parts = append(parts, s.part(strconv.Itoa(year), rowsWhere(len(s.Origins), func(t int) bool {
+					return s.Origins[t].Time().Year() == year
+				})))
 			}
 		}
 		return parts, nil
@@ -150,7 +153,8 @@ func (s *Sample) cutAtTop(slice Slice, values []float64) []*Sample {
 	top := s.part(name, rowsWhere(len(values), func(t int) bool { return values[t] >= least }))
 	rest := s.part("below the "+name, rowsWhere(len(values), func(t int) bool { return values[t] < least }))
 	if missing := len(values) - len(sorted); missing > 0 {
-		top.Notes = []string{"Neither slice has the " + words.Count(missing, "origin") + " at which " + slice.column + " is missing."}
+		top.Notes = []string{"Neither slice has the " + words.Count(missing, "origin") + " at which " +
+			slice.column + " is missing."}
 	}
 	return []*Sample{top, rest}
 }
@@ -170,7 +174,8 @@ func (s *Study) dailyColumn(name string) (values []float64, daily []store.Column
 		}
 		names = append(names, c.Name)
 	}
-	return nil, nil, fault.New("the run's daily data has no column %q to slice by: %s", name, fault.Suggest(name, names))
+	return nil, nil, fault.New("the run's daily data has no column %q to slice by: %s", name,
+		fault.Suggest(name, names))
 }
 
 // dailyValues returns a pair's values of a column on some days, NaN where it has none.

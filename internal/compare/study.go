@@ -116,7 +116,8 @@ func (s *Study) checkNames() error {
 	}
 	for i, c := range s.options.Combinations {
 		if slices.ContainsFunc(all, func(e Entry) bool { return e.Cell.Model == c.name() }) ||
-			slices.ContainsFunc(s.options.Combinations[:i], func(other Combination) bool { return other.name() == c.name() }) {
+			slices.ContainsFunc(s.options.Combinations[:i],
+				func(other Combination) bool { return other.name() == c.name() }) {
 			return fault.New("two models are named %q", c.name())
 		}
 		for _, member := range c.Members {

@@ -13,7 +13,9 @@ const batchRows = 1 << 13
 
 // SummarizeWithChoices is Summarize, and hands over the rows of the choices within the scope's period, in
 // batches of which there is at least one.
-func (s *Study) SummarizeWithChoices(ctx context.Context, scope Scope, write func([]store.Column) error) (*Summary, error) {
+func (s *Study) SummarizeWithChoices(
+	ctx context.Context, scope Scope, write func([]store.Column) error,
+) (*Summary, error) {
 	var rows []choiceRecord
 	scope.Visit = func(c *Choice) error {
 		if len(rows) >= batchRows {
@@ -153,7 +155,8 @@ func mapped[R, V any](rows []R, value func(R) V) []V {
 // textColumn stores empty text as null.
 func textColumn[R any](name string, rows []R, value func(R) string) store.Column {
 	texts := mapped(rows, value)
-	return store.Column{Name: name, Kind: store.Text, Texts: texts, Nulls: mapped(texts, func(text string) bool { return text == "" })}
+	return store.Column{Name: name, Kind: store.Text, Texts: texts,
+		Nulls: mapped(texts, func(text string) bool { return text == "" })}
 }
 
 func floatColumn[R any](name string, rows []R, value func(R) float64) store.Column {

@@ -158,7 +158,8 @@ func (c *chooser) judge(reference, hindsight *judged) *Choice {
 func (c *chooser) findInfluence(label string, pastLosses []float64) {
 	if in := eval.FindInfluence(pastLosses[c.from:c.to], c.past.dm.Overlap); in.Origins > 0 {
 		first := c.past.Origins[c.from+in.First]
-		c.Verdict.Influences = append(c.Verdict.Influences, Influence{c.Group, label, c.past.loss, first, in.Origins, in.Share})
+		c.Verdict.Influences = append(c.Verdict.Influences,
+			Influence{c.Group, label, c.past.loss, first, in.Origins, in.Share})
 	}
 }
 

@@ -39,7 +39,8 @@ func TestCosineTestFollowsItsFormula(t *testing.T) {
 
 func TestFluctuationFindsAGainThatTurnsIntoALoss(t *testing.T) {
 	d := overlapping(rand.New(rand.NewPCG(1, 1)), 1000, 1)
-	if f := FluctuationTest(d, 0, 6); f.Rejects() || f.Window != 300 || !near(f.Critical, 3.012) || !math.IsNaN(f.PValue) {
+	if f := FluctuationTest(d, 0, 6); f.Rejects() || f.Window != 300 || !near(f.Critical, 3.012) ||
+		!math.IsNaN(f.PValue) {
 		t.Errorf("noise gives %v, a window of %d and a critical value of %v", f.Result, f.Window, f.Critical)
 	}
 	shifted(d[:500], 0.4)
@@ -49,7 +50,8 @@ func TestFluctuationFindsAGainThatTurnsIntoALoss(t *testing.T) {
 		want = max(want, math.Abs(Mean(d[from:from+250]))*math.Sqrt(250/longRunVariance(d, Mean(d), 6)))
 	}
 	f := FluctuationTest(d, 250, 6)
-	if !near(f.Statistic, want) || !near(f.Critical, (3.179+3.012)/2) || !strings.HasPrefix(f.Note, "rejected") || len(f.Path) != 751 {
+	if !near(f.Statistic, want) || !near(f.Critical, (3.179+3.012)/2) || !strings.HasPrefix(f.Note, "rejected") ||
+		len(f.Path) != 751 {
 		t.Errorf("%v with a critical value of %v, want %v", f.Result, f.Critical, want)
 	}
 	if f := FluctuationTest(d, 950, 6); f.Path != nil || f.Rejects() {

@@ -13,7 +13,8 @@ func TestMovingSumsForgetWhatHasPassed(t *testing.T) {
 	for width := 1; width < 45; width++ {
 		for end, got := range movingSums(make([]float64, len(x)), x, width) {
 			window := x[max(0, end+1-width) : end+1]
-			if want := Mean(window) * float64(len(window)); math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-12*(1+math.Abs(want)) {
+			if want := Mean(window) * float64(len(window)); math.IsNaN(got) != math.IsNaN(want) ||
+				math.Abs(got-want) > 1e-12*(1+math.Abs(want)) {
 				t.Errorf("%d values up to %d: %v, want %v", width, end, got, want)
 			}
 		}
@@ -23,8 +24,10 @@ func TestMovingSumsForgetWhatHasPassed(t *testing.T) {
 func TestLeadersByHand(t *testing.T) {
 	nan := math.NaN()
 	losses := [][]float64{{2, 1, 1, 9}, {1, nan, 1, 1}, {2, 1, 3, 1}}
-	filtered := [][]bool{{false, false, false, true, true}, {false, false, false, false, true}, {false, false, false, false, true}}
-	// Nothing known; 1 leads and 0 wins the tie; 1 has no score; 0 is filtered too; all are filtered, and 1 has a score again.
+	filtered := [][]bool{{false, false, false, true, true}, {false, false, false, false, true},
+		{false, false, false, false, true}}
+	// Nothing known; 1 leads and 0 wins the tie; 1 has no score; 0 is filtered too; all are filtered, and 1
+	// has a score again.
 	want := [][]int{{0, 1}, {1, 0}, {0, 2}, {2}, {1, 2}}
 	leaders := NewLeaders([]int{0, 1, 2, 3, 4}, 2, 2)
 	for _, i := range []int{2, 0, 1} {

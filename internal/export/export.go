@@ -19,7 +19,8 @@ import (
 // Tables returns the names of the tables.
 func Tables() []string {
 	return []string{
-		"forecasts", "coefficients", "diagnostics", "cells", "daily", "metrics", "choices", "verdicts", "across", "tests", "risk",
+		"forecasts", "coefficients", "diagnostics", "cells", "daily", "metrics", "choices", "verdicts", "across",
+		"tests", "risk",
 	}
 }
 

@@ -34,7 +34,8 @@ func Arrow(w io.Writer, scan func(func([]store.Column) error) error) error {
 		columns := make([]columnar.Column, len(batch))
 		for i, c := range batch {
 			columns[i] = columnar.Column{
-				Name: c.Name, Kind: columnar.Kind(c.Kind), Floats: c.Floats, Ints: c.Ints, Texts: c.Texts, Nulls: c.Nulls,
+				Name: c.Name, Kind: columnar.Kind(c.Kind), Floats: c.Floats, Ints: c.Ints, Texts: c.Texts,
+				Nulls: c.Nulls,
 			}
 		}
 		return file.Write(columns)

@@ -206,7 +206,8 @@ func acrossCSV(s *compare.Summary, members SetMembers) *table.Table {
 				row := &across.Rows[i]
 				e := row.Members[0].Entry()
 				t.Add(table.String(cmp.Or(p.Name, "all")), table.Int(p.Horizon), table.String(string(across.Loss)),
-					table.String(e.Cell.Model), table.String(e.Label), table.Exact(e.Cell.Kappa), positive(e.Cell.Window),
+					table.String(e.Cell.Model), table.String(e.Label), table.Exact(e.Cell.Kappa),
+					positive(e.Cell.Window),
 					table.String(compare.WindowLabel(e.Cell)), table.String(e.Cell.Rule), flag(e.Cell.LookAhead),
 					table.Int(row.Pairs), table.Exact(row.MeanRatio), table.Exact(row.MedianRatio), table.Int(row.Wins),
 					table.Exact(row.Statistic), table.Exact(row.PValue), table.Exact(members.Share(across.Loss, row)),
@@ -228,13 +229,16 @@ func influenceList(influences []compare.Influence) string {
 // verdictsCSV has the columns of verdicts.parquet, and then the labels of its cells.
 func verdictsCSV(s *compare.Summary) *table.Table {
 	t := &table.Table{Header: []string{
-		"pair", "horizon", "n", "benchmark_cell", "hindsight_cell", "hindsight_ratio", "realtime_ratio", "statistic", "p_value",
-		"verdict", "next_cell", "loss", "benchmark_label", "hindsight_label", "next_label", "note", "pair_group",
+		"pair", "horizon", "n", "benchmark_cell", "hindsight_cell", "hindsight_ratio", "realtime_ratio",
+		"statistic", "p_value", "verdict", "next_cell",
+		"loss", "benchmark_label", "hindsight_label", "next_label", "note", "pair_group",
 	}}
 	add := func(v *compare.Verdict, set string) {
 		row := []table.Value{
-			table.String(v.Pair), table.Int(v.Horizon), table.Int(v.N), table.String(v.Reference.ID()), table.String(v.Hindsight.ID()),
-			table.Exact(v.HindsightRatio), table.Exact(v.RealtimeRatio), table.Exact(v.Statistic), table.Exact(v.PValue),
+			table.String(v.Pair), table.Int(v.Horizon), table.Int(v.N), table.String(v.Reference.ID()),
+			table.String(v.Hindsight.ID()),
+			table.Exact(v.HindsightRatio), table.Exact(v.RealtimeRatio), table.Exact(v.Statistic),
+			table.Exact(v.PValue),
 		}
 		t.Add(append(row, table.Strings(string(v.Outcome), v.Next.ID(), string(s.Study.Choose.Loss),
 			v.Reference.Name(), v.Hindsight.Name(), v.Next.Name(), v.Remark(), set)...)...)

@@ -43,7 +43,8 @@ func InfluenceNotes(influences []compare.Influence) (notes []string) {
 	var others []string
 	for _, in := range influences {
 		reach := store.Date(2 * in.Horizon) // in calendar days, within which targets overlap
-		if slices.ContainsFunc(named[in.Pair], func(day store.Date) bool { return max(day-in.First, in.First-day) < reach }) {
+		if slices.ContainsFunc(named[in.Pair],
+			func(day store.Date) bool { return max(day-in.First, in.First-day) < reach }) {
 			continue
 		}
 		named[in.Pair] = append(named[in.Pair], in.First)
@@ -62,8 +63,12 @@ func InfluenceNotes(influences []compare.Influence) (notes []string) {
 
 // AbsurdNotes names the largest absurd forecasts, one for each pair.
 func AbsurdNotes(s *compare.Summary) (notes []string) {
-	groups := slices.DeleteFunc(slices.Clone(s.Groups), func(g *compare.GroupSummary) bool { return g.Absurd.Entries == 0 })
-	slices.SortStableFunc(groups, func(a, b *compare.GroupSummary) int { return cmp.Compare(b.Absurd.Factor, a.Absurd.Factor) })
+	groups := slices.DeleteFunc(slices.Clone(s.Groups), func(g *compare.GroupSummary) bool {
+		return g.Absurd.Entries == 0
+	})
+	slices.SortStableFunc(groups, func(a, b *compare.GroupSummary) int {
+		return cmp.Compare(b.Absurd.Factor, a.Absurd.Factor)
+	})
 	cells, seen := 0, map[string]bool{}
 	var others []string
 	for _, g := range groups {
@@ -73,8 +78,9 @@ func AbsurdNotes(s *compare.Summary) (notes []string) {
 		}
 		seen[g.Pair] = true
 		if len(notes) < mostNotes {
-			notes = append(notes, fmt.Sprintf("Absurd forecast: at origin %s, %s (%s) forecasts %s times the largest realized value.",
-				a.Origin, g.Entries[a.Entry].Label, g.Group, roughly(a.Factor)))
+			notes = append(notes,
+				fmt.Sprintf("Absurd forecast: at origin %s, %s (%s) forecasts %s times the largest realized value.",
+					a.Origin, g.Entries[a.Entry].Label, g.Group, roughly(a.Factor)))
 		} else {
 			others = append(others, g.Pair+" "+a.Origin.String())
 		}

@@ -143,8 +143,11 @@ func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Sum
 }
 
 // acrossTables returns one for each loss and set of pairs, with the legend under the last.
-func (e Evaluation) acrossTables(s *compare.Summary, members SetMembers, top int) (tables []*table.Table, influences []compare.Influence) {
-	if !slices.ContainsFunc(s.Groups, func(g *compare.GroupSummary) bool { return g.References[0] != compare.NoBenchmark }) {
+func (e Evaluation) acrossTables(
+	s *compare.Summary, members SetMembers, top int,
+) (tables []*table.Table, influences []compare.Influence) {
+	if !slices.ContainsFunc(s.Groups,
+		func(g *compare.GroupSummary) bool { return g.References[0] != compare.NoBenchmark }) {
 		note := "The table across pairs needs the benchmark: keep its cells, or name another with --benchmark."
 		return []*table.Table{{Notes: []string{note}}}, nil
 	}
@@ -179,17 +182,22 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 	if err != nil {
 		return nil, err
 	}
-	const rest = "For the rest: --details or --pair NAME prints each pair's losses and tests, --verdicts every verdict, " +
-		"--across the whole table across pairs, and --format csv every figure."
+	const rest = "For the rest: --details or --pair NAME prints each pair's losses and tests, --verdicts every " +
+		"verdict, --across the whole table across pairs, and --format csv every figure."
 	var text bytes.Buffer
 	for _, size := range []struct{ answers, verdicts, top int }{
-		{mostAnswers, verdictRows, e.Top}, {mostAnswers, verdictRows, min(e.Top, 10)}, {mostAnswers, 1, min(e.Top, 10)}, {3, 1, min(e.Top, 5)},
+		{mostAnswers, verdictRows, e.Top},
+		{mostAnswers, verdictRows, min(e.Top, 10)},
+		{mostAnswers, 1, min(e.Top, 10)},
+		{3, 1, min(e.Top, 5)},
 	} {
 		across, influences := e.acrossTables(s, members, size.top)
 		doubts := e.doubts(s, append(influences, VerdictInfluences(s)...))
-		closing := &table.Table{Notes: slices.Concat(doubts, atMost(notes.doubts, mostNotes, "more such: see --details."), []string{rest})}
+		closing := &table.Table{Notes: slices.Concat(doubts,
+			atMost(notes.doubts, mostNotes, "more such: see --details."), []string{rest})}
 		text.Reset()
-		tables := slices.Concat([]*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts)}, across, []*table.Table{closing})
+		tables := slices.Concat([]*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts)}, across,
+			[]*table.Table{closing})
 		if err := table.WriteAll(&text, e.Format, tables...); err != nil {
 			return nil, err
 		}

@@ -46,7 +46,8 @@ func (p *csvPrinter) finish() error { return nil }
 func (p *csvPrinter) write(header []string, rows [][]table.Value) error {
 	t := &table.Table{Rows: rows}
 	if !p.begun {
-		p.begun, t.Header = true, append([]string{"pair", "horizon", "slice", "loss", "n", "cell", "model", "label"}, header...)
+		p.begun = true
+		t.Header = append([]string{"pair", "horizon", "slice", "loss", "n", "cell", "model", "label"}, header...)
 	}
 	return t.Write(p.w, table.CSV)
 }
@@ -58,13 +59,15 @@ func (p *csvPrinter) lead(f *compare.Findings, i int) []table.Value {
 		slice = "all"
 	}
 	return []table.Value{
-		table.String(s.Pair), table.Int(s.Horizon), table.String(slice), table.String(string(f.Loss)), table.Int(len(f.Frame.Origins)),
+		table.String(s.Pair), table.Int(s.Horizon), table.String(slice), table.String(string(f.Loss)),
+		table.Int(len(f.Frame.Origins)),
 		table.String(s.Entries[i].Cell.Cell), table.String(s.Entries[i].Cell.Model), table.String(s.Entries[i].Label),
 	}
 }
 
 func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
-	header := []string{"kappa", "window_days", "rule", "look_ahead", "simulated", "rank", "mean", "ratio", "r2", "benchmark"}
+	header := []string{"kappa", "window_days", "rule", "look_ahead", "simulated", "rank", "mean", "ratio", "r2",
+		"benchmark"}
 	for _, test := range releasedTests {
 		header = append(header, string(test), string(test)+"_p")
 	}
@@ -131,7 +134,8 @@ func (p *csvPrinter) matrix(ctx context.Context, f *compare.Findings) error {
 				other := &f.Sample.Entries[against]
 				note := strings.Trim(r.Note+"; "+f.Sample.Caveat(i, against), "; ")
 				rows = append(rows, append(p.lead(f, i), table.String(other.Cell.Cell), table.String(other.Label),
-					table.Exact(f.Ratio(i, against)), table.Exact(r.Statistic), table.Exact(r.PValue), table.String(note)))
+					table.Exact(f.Ratio(i, against)), table.Exact(r.Statistic), table.Exact(r.PValue),
+					table.String(note)))
 			}
 		}
 		return p.write([]string{"benchmark_cell", "benchmark", "ratio", "dm", "dm_p", "note"}, rows)

@@ -52,14 +52,16 @@ func (p *tablePrinter) finish() error {
 func (p *tablePrinter) legend() (notes []string) {
 	o := p.study.Options()
 	if p.made[compare.EWC] {
-		notes = append(notes, "ewc: the cosine test (two-sided); positive favours the cell. It does not allow for picking the best of many.")
+		notes = append(notes, "ewc: the cosine test (two-sided); positive favours the cell. It does not "+
+			"allow for picking the best of many.")
 	}
 	if p.made[compare.DM] {
 		factor := ""
 		if o.Uncorrected {
 			factor = ", no small-sample factor"
 		}
-		notes = append(notes, fmt.Sprintf("dm: Diebold-Mariano (%s, lags %s%s); positive favours the cell.", p.sides(), o.Lags.String(), factor))
+		notes = append(notes, fmt.Sprintf("dm: Diebold-Mariano (%s, lags %s%s); positive favours the cell.",
+			p.sides(), o.Lags.String(), factor))
 	}
 	if p.made[compare.GW] {
 		notes = append(notes, "gw: Giacomini-White, whether the gain over the benchmark can be predicted.")
@@ -71,18 +73,21 @@ func (p *tablePrinter) legend() (notes []string) {
 		notes = append(notes, "fluct: the fluctuation test; * says at 5% that one of the two was better for a time.")
 	}
 	if p.made[compare.MCS] {
-		notes = append(notes, fmt.Sprintf("mcs: model confidence set (%s statistic), of the hypothesis that the cell is the best.", cmp.Or(o.SetStatistic, eval.Range)))
+		notes = append(notes, fmt.Sprintf("mcs: model confidence set (%s statistic), of the hypothesis "+
+			"that the cell is the best.", cmp.Or(o.SetStatistic, eval.Range)))
 	}
 	if p.made[compare.SPA] {
-		notes = append(notes, "spa: superior predictive ability, of the hypothesis that the cell does not beat the benchmark's best; "+
-			"any cell: that none does.")
+		notes = append(notes,
+			"spa: superior predictive ability, of the hypothesis that the cell does not beat the benchmark's best; "+
+				"any cell: that none does.")
 	}
 	if p.made[compare.MCS] || p.made[compare.SPA] {
 		notes = append(notes, fmt.Sprintf("Bootstrap: %d draws, seed %d.", cmp.Or(o.Draws, eval.DefaultDraws), o.Seed))
 	}
 	if p.made[compare.DM] || p.made[compare.MCS] || p.made[compare.SPA] {
-		notes = append(notes, "On rolling forecasts, dm, mcs and spa reject true hypotheses several times as often as they should. "+
-			"The verdict does not rest on them.")
+		notes = append(notes,
+			"On rolling forecasts, dm, mcs and spa reject true hypotheses several times as often as they should. "+
+				"The verdict does not rest on them.")
 	}
 	return notes
 }

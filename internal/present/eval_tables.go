@@ -26,7 +26,8 @@ type tablePrinter struct {
 func (p *tablePrinter) sample(ctx context.Context, shown []*compare.Findings) error {
 	s := shown[0].Sample
 	if len(s.Origins) == 0 {
-		return writeAfter(p.w, p.Format, &table.Table{Title: s.Name(), Notes: append(slices.Clip(s.Notes), "There is no origin to compare on.")})
+		return writeAfter(p.w, p.Format,
+			&table.Table{Title: s.Name(), Notes: append(slices.Clip(s.Notes), "There is no origin to compare on.")})
 	}
 	tables := []*table.Table{p.losses(shown)}
 	for _, f := range shown {
@@ -58,7 +59,8 @@ func (p *tablePrinter) sample(ctx context.Context, shown []*compare.Findings) er
 func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 	s := shown[0].Sample
 	t := &table.Table{
-		Title:  fmt.Sprintf("%s: mean losses on %s from %s to %s", s.Name(), words.Count(len(s.Origins), "origin"), s.Origins[0], s.Origins[len(s.Origins)-1]),
+		Title: fmt.Sprintf("%s: mean losses on %s from %s to %s", s.Name(), words.Count(len(s.Origins), "origin"),
+			s.Origins[0], s.Origins[len(s.Origins)-1]),
 		Header: []string{"model"},
 		Notes:  slices.Clone(s.Notes),
 	}
@@ -84,7 +86,8 @@ func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 		t.Rows[row] = append(t.Rows[row], table.Fixed(s.R2(i), 4))
 	}
 	if len(best) < len(s.Entries) {
-		p.closing.add(fmt.Sprintf("Each table shows the best %d cells, and the benchmark's best; --top 0 shows all.", p.Top), "")
+		p.closing.add(fmt.Sprintf("Each table shows the best %d cells, and the benchmark's best; --top 0 shows all.",
+			p.Top), "")
 	}
 	t.Notes = append(t.Notes, gaps.bySubject()...)
 	return t
@@ -120,8 +123,10 @@ func (p *tablePrinter) testColumns(f *compare.Findings) []testColumn {
 		return value
 	}
 	columns := []testColumn{
-		{compare.MCS, "", "mcs p", func(_ int, r eval.Result) table.Value { return starred(table.PValue(r.PValue), r.PValue >= p.Alpha) }},
-		{"", best, "relative", func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, f.Reference), 4) }},
+		{compare.MCS, "", "mcs p",
+			func(_ int, r eval.Result) table.Value { return starred(table.PValue(r.PValue), r.PValue >= p.Alpha) }},
+		{"", best, "relative",
+			func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, f.Reference), 4) }},
 		{compare.EWC, best, "ewc", statistic},
 		{compare.EWC, best, "ewc p", pValue},
 		{compare.SPA, best, "spa p", func(i int, r eval.Result) table.Value {
@@ -130,16 +135,20 @@ func (p *tablePrinter) testColumns(f *compare.Findings) []testColumn {
 			}
 			return table.PValue(r.PValue)
 		}},
-		{"", own, "ratio", func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, s.Entries[i].Benchmark), 4) }},
+		{"", own, "ratio",
+			func(i int, _ eval.Result) table.Value { return table.Fixed(f.Ratio(i, s.Entries[i].Benchmark), 4) }},
 		{compare.DM, own, "dm", statistic},
 		{compare.DM, own, "dm p", pValue},
 		{compare.GW, own, "gw p", pValue},
 		{compare.CW, own, "cw p", pValue},
-		{compare.Fluctuation, own, "fluct", func(i int, r eval.Result) table.Value { return starred(statistic(i, r), f.Unstable[i]) }},
+		{compare.Fluctuation, own, "fluct",
+			func(i int, r eval.Result) table.Value { return starred(statistic(i, r), f.Unstable[i]) }},
 		{"", own, "against", func(i int, _ eval.Result) table.Value { return against(s, i) }},
 	}
 	extras := slices.ContainsFunc(columns, func(c testColumn) bool { return c.above == own && f.Has(c.test) })
-	return slices.DeleteFunc(columns, func(c testColumn) bool { return c.test != "" && !f.Has(c.test) || c.above == own && !extras })
+	return slices.DeleteFunc(columns, func(c testColumn) bool {
+		return c.test != "" && !f.Has(c.test) || c.above == own && !extras
+	})
 }
 
 func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
@@ -193,7 +202,8 @@ func titleOf(s *compare.Sample, i int) table.Value {
 func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 	if f.Has(compare.MCS) {
 		if size := f.Set.Size(p.Alpha); size > 0 {
-			notes = append(notes, fmt.Sprintf("The %.4g%% confidence set (*) holds %d of the %s tested.", 100*(1-p.Alpha), size, words.Count(f.Set.Tested(), "cell")))
+			notes = append(notes, fmt.Sprintf("The %.4g%% confidence set (*) holds %d of the %s tested.",
+				100*(1-p.Alpha), size, words.Count(f.Set.Tested(), "cell")))
 		}
 		if f.Set.Note != "" {
 			notes = append(notes, f.Set.Note)
@@ -201,7 +211,8 @@ func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 	}
 	if f.Has(compare.SPA) && f.Superiority.Note == "" {
 		notes = append(notes, fmt.Sprintf("SPA, that no cell beats %s: p %s (lower bound %s, upper %s).",
-			f.Sample.Entries[f.Reference].Title(), table.PValue(f.Superiority.PValue), table.PValue(f.Superiority.Lower), table.PValue(f.Superiority.Upper)))
+			f.Sample.Entries[f.Reference].Title(), table.PValue(f.Superiority.PValue),
+			table.PValue(f.Superiority.Lower), table.PValue(f.Superiority.Upper)))
 	}
 	if (f.Has(compare.MCS) || f.Has(compare.SPA)) && f.Doubt() != "" {
 		p.closing.add(f.Doubt(), "")
@@ -210,7 +221,8 @@ func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 }
 
 func (p *tablePrinter) regressions(f *compare.Findings) *table.Table {
-	t := &table.Table{Title: f.Sample.Name() + ": Mincer-Zarnowitz regressions", Header: []string{"model"}, Above: []string{""}}
+	t := &table.Table{Title: f.Sample.Name() + ": Mincer-Zarnowitz regressions", Header: []string{"model"},
+		Above: []string{""}}
 	shown := f.Best(p.Top)
 	for _, i := range shown {
 		t.Add(table.String(f.Sample.Entries[i].Title()))
@@ -245,7 +257,8 @@ func (p *tablePrinter) matrix(ctx context.Context, f *compare.Findings) (*table.
 	t := &table.Table{
 		Title:  f.Sample.Name() + ": Diebold-Mariano on " + LossName(f.Loss) + ", all against all",
 		Header: []string{"", "model"},
-		Notes:  []string{"A positive statistic favours the row. *, ** and ***: " + p.sides() + " p below 0.1, 0.05 and 0.01. Identical forecasts have none."},
+		Notes: []string{"A positive statistic favours the row. *, ** and ***: " + p.sides() +
+			" p below 0.1, 0.05 and 0.01. Identical forecasts have none."},
 	}
 	return t, f.Matrix(ctx, entries, func(i int, results []eval.Result) error {
 		number := fmt.Sprintf("(%d)", len(t.Rows)+1)

@@ -54,7 +54,9 @@ func (r *memoryRun) Manifest() store.Manifest       { return store.Manifest{Benc
 func (r *memoryRun) Cells() ([]store.Cell, error)   { return r.cells, nil }
 func (r *memoryRun) Daily() ([]store.Column, error) { return nil, nil }
 
-func (r *memoryRun) ScanForecasts(cells []string, _ store.ForecastColumns, visit func(string, *store.Forecasts) error) error {
+func (r *memoryRun) ScanForecasts(
+	cells []string, _ store.ForecastColumns, visit func(string, *store.Forecasts) error,
+) error {
 	for _, cell := range cells {
 		if err := visit(cell, r.rows[cell]); err != nil {
 			return err

@@ -27,7 +27,8 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 		notes := append([]string{"No cell has finished, so there is nothing to rank."}, Notes(s.Study)...)
 		return (&table.Table{Notes: notes}).Write(w, table.Text)
 	}
-	b := &board{Summary: s, loss: slices.Index(s.Losses, s.Study.Choose.Loss), second: slices.Index(s.Losses, eval.RMSE)}
+	b := &board{Summary: s, loss: slices.Index(s.Losses, s.Study.Choose.Loss),
+		second: slices.Index(s.Losses, eval.RMSE)}
 	if b.second == b.loss || s.Losses[b.loss] == eval.MSE {
 		b.second = slices.Index(s.Losses, eval.QLIKE)
 	}
@@ -39,7 +40,8 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 	} else {
 		t = b.table(cells)
 	}
-	t.Notes = slices.Concat(t.Notes, sampleNotes(s, b.loss), InfluenceNotes(append(b.influences, VerdictInfluences(s)...)), Notes(s.Study))
+	t.Notes = slices.Concat(t.Notes, sampleNotes(s, b.loss),
+		InfluenceNotes(append(b.influences, VerdictInfluences(s)...)), Notes(s.Study))
 	return table.WriteAll(w, table.Text, t, verdictTable(s, boardGroups), answer(s, mostAnswers))
 }
 
@@ -59,10 +61,11 @@ func (b *board) table(cells int) *table.Table {
 	}
 	loss := b.Losses[b.loss]
 	t := &table.Table{
-		Title:  "Leaderboard by " + LossName(loss) + ", in hindsight (lower is better)",
-		Header: []string{"pair", "h", "n", "rank", "model", string(loss), "relative", "ewc", "p", string(b.Losses[b.second])},
-		Notes: []string{"relative, ewc (the cosine test; positive favours the cell) and its two-sided p are against the " +
-			"benchmark's best cell. They do not allow for picking the best of many; the verdict does."},
+		Title: "Leaderboard by " + LossName(loss) + ", in hindsight (lower is better)",
+		Header: []string{"pair", "h", "n", "rank", "model", string(loss), "relative", "ewc", "p",
+			string(b.Losses[b.second])},
+		Notes: []string{"relative, ewc (the cosine test; positive favours the cell) and its two-sided p are against " +
+			"the benchmark's best cell. They do not allow for picking the best of many; the verdict does."},
 	}
 	b.baselines = slices.ContainsFunc(groups, func(g *compare.GroupSummary) bool {
 		return slices.ContainsFunc(g.Entries, func(e compare.Entry) bool { return b.hasBaseline(g, &e) })
@@ -84,7 +87,8 @@ func (b *board) table(cells int) *table.Table {
 		if len(groups) < len(b.Groups) {
 			note += fmt.Sprintf(", for the first %d of %d pairs and horizons", len(groups), len(b.Groups))
 		}
-		t.Notes = append(t.Notes, note+". Left out: "+words.Count(cells-len(t.Rows), "cell")+"; metrics.parquet has all.")
+		t.Notes = append(t.Notes,
+			note+". Left out: "+words.Count(cells-len(t.Rows), "cell")+"; metrics.parquet has all.")
 	}
 	return t
 }
@@ -153,7 +157,8 @@ func sampleNotes(s *compare.Summary, loss int) []string {
 		if g.Metric(0, loss).N == 0 {
 			f.add("No origin with a realized value is common to all cells", g.String())
 		} else if undefined > 0 {
-			f.add(LossName(s.Losses[loss])+" is undefined for "+words.Count(undefined, "cell")+" with a forecast <= 0", g.String())
+			f.add(LossName(s.Losses[loss])+" is undefined for "+
+				words.Count(undefined, "cell")+" with a forecast <= 0", g.String())
 		}
 		if g.References[loss] == compare.NoBenchmark {
 			f.add("No cell of the benchmark is among those compared", g.String())

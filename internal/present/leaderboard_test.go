@@ -43,7 +43,8 @@ func TestLeaderboardOfThousandsFitsAScreen(t *testing.T) {
 	if lines := strings.Count(board, "\n"); lines > 70 {
 		t.Errorf("%d lines", lines)
 	}
-	requireText(t, board, "across all 20 pairs, relative to har", "lasso kappa=", "har 1.000 1.000", "11 of 101 configurations")
+	requireText(t, board, "across all 20 pairs, relative to har", "lasso kappa=", "har 1.000 1.000",
+		"11 of 101 configurations")
 }
 
 func TestLeaderboardShowsTheBestOfEachModel(t *testing.T) {

@@ -27,7 +27,8 @@ func markNotes(cells []store.Cell) (notes []string) {
 		}
 	}
 	if len(simulated) > 0 {
-		notes = append(notes, "Simulated data: "+words.Some(simulated, 5, ", ")+". These results say nothing about real markets.")
+		notes = append(notes,
+			"Simulated data: "+words.Some(simulated, 5, ", ")+". These results say nothing about real markets.")
 	}
 	if slices.ContainsFunc(cells, func(c store.Cell) bool { return c.LookAhead && c.Status == store.Done }) {
 		notes = append(notes, lookAheadNote)
@@ -54,12 +55,14 @@ func cellNotes(cells []store.Cell, labels []string) []string {
 		case store.Done:
 			filtered.add(i, c.Filtered, c.Origins)
 			unconverged.add(i, c.Unconverged, c.Origins)
-			if rule := compare.Value(c, "rule"); rule != "" && rule != "fixed" && rule != "nardi-rinaldo" { // these two search no grid
+			if rule := compare.Value(c, "rule"); rule != "" && rule != "fixed" &&
+				rule != "nardi-rinaldo" { // these two search no grid
 				smallest.add(i, c.SmallestPenalty, c.Origins)
 			}
 		case store.Failed:
 			if failed++; failed == 1 {
-				firstFailure = fmt.Sprintf("%s (%s): %s", labels[i], compare.GroupOf(c.Axes), strings.TrimSuffix(c.Message, "."))
+				firstFailure = fmt.Sprintf("%s (%s): %s", labels[i], compare.GroupOf(c.Axes),
+					strings.TrimSuffix(c.Message, "."))
 			}
 		default:
 			pending++
@@ -76,7 +79,8 @@ func cellNotes(cells []store.Cell, labels []string) []string {
 		if compare.Value(&cells[smallest.worst], "positive") == "true" {
 			advice = ". That is common under positive: true; a lower min_ratio shows whether it matters."
 		}
-		notes = append(notes, "The smallest penalty of the grid was chosen at "+smallest.spell("origins", cells, labels)+advice)
+		notes = append(notes,
+			"The smallest penalty of the grid was chosen at "+smallest.spell("origins", cells, labels)+advice)
 	}
 	if filtered.worstShare >= oftenFiltered {
 		notes = append(notes, "The filter replaced "+filtered.spell("forecasts", cells, labels)+".")
@@ -104,7 +108,8 @@ func (f *frequency) add(cell, events, origins int) {
 func (f *frequency) spell(things string, cells []store.Cell, labels []string) string {
 	text := fmt.Sprintf("%d of %d %s (%s)", f.events, f.origins, things, percent(float64(f.events)/float64(f.origins)))
 	if f.cells > 1 {
-		text += fmt.Sprintf(", most in %s (%s: %s)", labels[f.worst], compare.GroupOf(cells[f.worst].Axes), percent(f.worstShare))
+		text += fmt.Sprintf(", most in %s (%s: %s)", labels[f.worst], compare.GroupOf(cells[f.worst].Axes),
+			percent(f.worstShare))
 	}
 	return text
 }

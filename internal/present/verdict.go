@@ -29,16 +29,19 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 	if v.Pair == "" {
 		where = "In hindsight, in the median pair,"
 	}
-	hindsight := fmt.Sprintf("%s the best cell had %s %s than the benchmark's best.", where, change(v.HindsightRatio), loss)
+	hindsight := fmt.Sprintf("%s the best cell had %s %s than the benchmark's best.", where,
+		change(v.HindsightRatio), loss)
 	if v.HindsightRatio == 1 {
 		hindsight = where + " no cell beat the benchmark's best."
 	}
 	realtime := fmt.Sprintf("Following %s day by day gave %s", followed(choose), change(v.RealtimeRatio))
 	switch {
 	case math.IsNaN(v.RealtimeRatio):
-		realtime = fmt.Sprintf("Following %s day by day gave an undefined %s, as a forecast <= 0 does.", followed(choose), loss)
+		realtime = fmt.Sprintf("Following %s day by day gave an undefined %s, as a forecast <= 0 does.",
+			followed(choose), loss)
 	case v.Outcome == compare.Supported && v.RealtimeRatio >= 1:
-		realtime += fmt.Sprintf(", yet the mean over the pairs is a gain that is unlikely to be luck (p %s).", statedP(v.PValue))
+		realtime += fmt.Sprintf(", yet the mean over the pairs is a gain that is unlikely to be luck (p %s).",
+			statedP(v.PValue))
 	case v.Outcome == compare.Supported:
 		realtime += fmt.Sprintf(": a gain that is unlikely to be luck (p %s).", statedP(v.PValue))
 	case v.Outcome == compare.Unclear && !math.IsNaN(v.PValue):
@@ -63,7 +66,8 @@ func advice(v *compare.Verdict, choose eval.Choose) string {
 	case v.Next == nil:
 		return ""
 	case v.Outcome == compare.NoGain && v.Next != v.Reference:
-		return fmt.Sprintf("The leader is now %s, but nothing here speaks for leaving %s.", v.Next.Label, v.Reference.Label)
+		return fmt.Sprintf("The leader is now %s, but nothing here speaks for leaving %s.", v.Next.Label,
+			v.Reference.Label)
 	case choose.Top > 1:
 		return fmt.Sprintf("Use next: %s, headed by %s.", followed(choose), v.Next.Label)
 	default:
@@ -106,7 +110,8 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 		}
 		next = "Use next: " + strings.Join(leaders, "; ") + "."
 	case pairs > 1:
-		next = fmt.Sprintf("Use next: each pair's leader, which is %s in %d of %d.", favourite.Label, pairs, len(p.Groups))
+		next = fmt.Sprintf("Use next: each pair's leader, which is %s in %d of %d.", favourite.Label, pairs,
+			len(p.Groups))
 	case pairs == 1:
 		next = "Use next: each pair's own leader."
 	}
@@ -177,7 +182,8 @@ func answer(s *compare.Summary, most int) *table.Table {
 // horizons side by side; if the pairs are still more, it has the pools alone.
 func verdictTable(s *compare.Summary, most int) *table.Table {
 	choose, pairs := s.Study.Choose, s.Study.Pairs()
-	t := &table.Table{Title: fmt.Sprintf("%s over that of the benchmark's best cell (below 1 is a gain)", LossName(choose.Loss))}
+	t := &table.Table{Title: fmt.Sprintf("%s over that of the benchmark's best cell (below 1 is a gain)",
+		LossName(choose.Loss))}
 	if s.Period != nil {
 		t.Title += ", origins " + s.Period.String()
 	}
@@ -198,7 +204,8 @@ func verdictTable(s *compare.Summary, most int) *table.Table {
 			missing.add("No test: "+v.Note, g.String())
 		}
 	}
-	t.Notes = append([]string{legend}, atMost(missing.sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`.")...)
+	t.Notes = append([]string{legend},
+		atMost(missing.sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`.")...)
 	return t
 }
 
@@ -224,7 +231,8 @@ func addVerdictRows(t *table.Table, groups []*compare.GroupSummary, pools []*com
 
 func verdictValues(v *compare.Verdict) []table.Value {
 	return []table.Value{
-		table.Fixed(v.HindsightRatio, 3), table.Fixed(v.RealtimeRatio, 3), table.PValue(v.PValue), table.String(string(v.Outcome)),
+		table.Fixed(v.HindsightRatio, 3), table.Fixed(v.RealtimeRatio, 3), table.PValue(v.PValue),
+		table.String(string(v.Outcome)),
 	}
 }
 

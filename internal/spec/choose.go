@@ -14,7 +14,8 @@ func (r *reader) readChoose(choose *eval.Choose, n *node) error {
 	}
 	for _, f := range n.fields {
 		if f.value.kind != scalarNode {
-			return r.errorf(f.line, "choose: %s takes one value; `volgrid eval --choose` tries others on a finished run", f.typed)
+			return r.errorf(f.line,
+				"choose: %s takes one value; `volgrid eval --choose` tries others on a finished run", f.typed)
 		}
 		if err := choose.Set(f.key, f.value.text); err != nil {
 			return r.errorf(f.line, "choose: %w", err)

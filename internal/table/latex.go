@@ -60,7 +60,8 @@ func (t *Table) writeSpans(out *bufio.Writer) {
 	var headings, rules string
 	column := 0
 	for _, s := range t.spans() {
-		headings += strings.Repeat(" & ", s.first-column) + fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.last-s.first+1, latexText(s.text))
+		headings += strings.Repeat(" & ", s.first-column) +
+			fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.last-s.first+1, latexText(s.text))
 		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, s.first+1, s.last+1)
 		column = s.last
 	}

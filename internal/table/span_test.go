@@ -12,7 +12,8 @@ func TestHeadingsAboveColumns(t *testing.T) {
 		Text:     "       --- h=1 ---   a & b\nmodel   mean  wins        p\n",
 		CSV:      "model,h=1: mean,h=1: wins,a & b: p\nhar,1,2,0.5\n",
 		Markdown: "h=1: wins",
-		LaTeX:    ` & \multicolumn{2}{c}{h=1} & \multicolumn{1}{c}{a \& b} \\` + "\n" + `\cmidrule(lr){2-3}\cmidrule(lr){4-4}`,
+		LaTeX: ` & \multicolumn{2}{c}{h=1} & \multicolumn{1}{c}{a \& b} \\` + "\n" +
+			`\cmidrule(lr){2-3}\cmidrule(lr){4-4}`,
 	} {
 		var out strings.Builder
 		if err := table.Write(&out, format); err != nil || !strings.Contains(out.String(), want) {

@@ -1,0 +1,92 @@
+package compare
+
+import (
+	"context"
+
+	"github.com/volgrid/volgrid/store"
+)
+
+// place is an entry of a group.
+type place struct {
+	*tally
+	entry int
+}
+
+func (p place) id() string { return p.Entries[p.entry].Cell.Cell }
+
+// scan hands over the rows of entries, from several goroutines.
+func (p *pass) scan(ctx context.Context, places []place, which store.ForecastColumns, visit placeVisitor) error {
+	newVisitor := func() placeVisitor { return visit }
+	return scanCells(ctx, p.source, places, place.id, which, p.Study.options.Workers, newVisitor)
+}
+
+type placeVisitor = func(place, *store.Forecasts)
+
+// scoredEntry is an entry's forecasts on the common origins, with its losses.
+type scoredEntry struct {
+	forecast []float64
+	scores   []score // by loss
+}
+
+func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
+	dst.forecast = at.scored.align(dst.forecast, at.entry, rows, at.factor(at.entry))
+	dst.scores = resized(dst.scores, len(at.scorers))
+	for k, s := range at.scorers {
+		if at.repeats(k) {
+			dst.scores[k] = dst.scores[k-1]
+		} else {
+			dst.scores[k] = s.score(dst.scores[k].losses, dst.forecast)
+		}
+	}
+}
+
+// visit is one streamed entry, with memory that its goroutine reuses for the next.
+type visit struct {
+	place
+	rows *store.Forecasts
+	own  scoredEntry
+	held map[place]*scoredEntry
+
+	floats [3][]float64
+	flags  []bool
+	summed []summed
+}
+
+// scratch returns n values of one of the three buffers.
+func (v *visit) scratch(buffer, n int) []float64 {
+	v.floats[buffer] = resized(v.floats[buffer], n)
+	return v.floats[buffer]
+}
+
+// gains returns a held entry's losses less the visited one's, in the first buffer.
+func (v *visit) gains(loss, against int) []float64 {
+	own, theirs := v.own.scores[loss].losses, v.held[place{v.tally, against}].scores[loss].losses
+	gains := v.scratch(0, len(own))
+	for t := range own {
+		gains[t] = theirs[t] - own[t]
+	}
+	return gains
+}
+
+// stream scores the held entries and keeps them, and then scores and visits the streamed ones.
+func (p *pass) stream(
+	ctx context.Context, held, streamed []place, more store.ForecastColumns, work func(*visit),
+) error {
+	kept := make(map[place]*scoredEntry, len(held))
+	for _, at := range held {
+		kept[at] = &scoredEntry{}
+	}
+	err := p.scan(ctx, held, forecastColumns, func(at place, rows *store.Forecasts) { at.score(kept[at], rows) })
+	if err != nil {
+		return err
+	}
+	return scanCells(ctx, p.source, streamed, place.id, forecastColumns|more, p.Study.options.Workers,
+		func() placeVisitor {
+			v := &visit{held: kept}
+			return func(at place, rows *store.Forecasts) {
+				v.place, v.rows = at, rows
+				at.score(&v.own, rows)
+				work(v)
+			}
+		})
+}
