@@ -107,14 +107,14 @@ func (c Condition) check(cells []store.Cell) error {
 // filter returns the cells that meet all conditions, with their labels in the whole run.
 func filter(cells []store.Cell, conditions []Condition) (chosen []store.Cell, labels []string, err error) {
 	if len(conditions) == 0 {
-		return cells, Labels(cells), nil
+		return cells, storedLabels(cells), nil
 	}
 	for _, c := range conditions {
 		if err := c.check(cells); err != nil {
 			return nil, nil, err
 		}
 	}
-	for i, label := range Labels(cells) {
+	for i, label := range storedLabels(cells) {
 		if !slices.ContainsFunc(conditions, func(c Condition) bool { return !c.admits(&cells[i]) }) {
 			chosen, labels = append(chosen, cells[i]), append(labels, label)
 		}

@@ -36,6 +36,7 @@ func Join(runs []*store.Run) (Source, error) {
 			return nil, err
 		}
 		for _, c := range cells {
+			c.Label = "" // more settings may vary among the cells of all
 			if i, seen := at[c.Cell]; !seen {
 				at[c.Cell] = len(j.cells)
 				j.cells = append(j.cells, c)

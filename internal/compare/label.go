@@ -31,6 +31,17 @@ func Labels(cells []store.Cell) []string {
 	return labels
 }
 
+// storedLabels returns the cells' own labels, or new ones if a cell has none.
+func storedLabels(cells []store.Cell) []string {
+	labels := make([]string, len(cells))
+	for i := range cells {
+		if labels[i] = cells[i].Label; labels[i] == "" {
+			return Labels(cells)
+		}
+	}
+	return labels
+}
+
 // Swept returns the keys that tell one model's cells apart, as Labels spells them.
 func Swept(cells []store.Cell) []string {
 	s := sweptKeys(cells)

@@ -56,7 +56,7 @@ func (e Evaluation) Write(ctx context.Context, w io.Writer, study *compare.Study
 		return nil, err
 	}
 	scope := compare.Scope{Losses: e.Losses, Period: e.Period, PairSets: e.PairSets}
-	if e.Losses == nil && !(e.View == Across && e.Format == table.CSV) {
+	if e.Losses == nil && (e.View != Across || e.Format != table.CSV) {
 		scope.Losses = []eval.Loss{study.Choose.Loss}
 	}
 	s, err := study.Summarize(ctx, scope)
