@@ -50,7 +50,7 @@ func scanIPCFile(f *io.SectionReader, visit func([]Column) error) error {
 		reader, err = ipc.NewFileReader(f, ipc.WithAllocator(new(boundedAllocator)))
 	}
 	if err != nil {
-		return fmt.Errorf("the Arrow file is damaged or cut short: %w", err)
+		return openError(err)
 	}
 	return scanRecords(reader, reader.Schema(), visit)
 }
@@ -65,9 +65,19 @@ func scanIPCStream(f *io.SectionReader, visit func([]Column) error) error {
 		reader, err = ipc.NewReader(bufio.NewReader(f), ipc.WithAllocator(new(boundedAllocator)))
 	}
 	if err != nil {
-		return fmt.Errorf("the Arrow stream is damaged or cut short: %w", err)
+		return openError(err)
 	}
 	return scanRecords(reader, reader.Schema(), visit)
+}
+
+// openError tells a type that is newer than Arrow v17 from damage, which only its message does.
+func openError(err error) error {
+	if strings.Contains(err.Error(), "could not convert field type") {
+		return errors.New("a column has a type that cannot be read from Arrow files, " +
+			"such as a decimal of 32 or 64 bits; " +
+			"leave it out, or write the table as Parquet")
+	}
+	return fmt.Errorf("the Arrow file is damaged or cut short: %w", err)
 }
 
 func checkIPCFile(f *io.SectionReader) error {

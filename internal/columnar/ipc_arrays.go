@@ -46,7 +46,8 @@ func scanRecords(reader arrio.Reader, schema *arrow.Schema, visit func([]Column)
 		rows, step := int(record.NumRows()), batchRows(schema.NumFields())
 		for i, column := range record.Columns() {
 			if column.Len() != rows || rows < 0 || rows > math.MaxInt32 {
-				return fmt.Errorf("the file is damaged: column %q has %d of %d rows", record.ColumnName(i), column.Len(), rows)
+				return fmt.Errorf("the file is damaged: column %q has %d of %d rows", record.ColumnName(i),
+					column.Len(), rows)
 			}
 		}
 		for from := 0; from < rows && record.NumCols() > 0; from += step {
@@ -238,6 +239,10 @@ func intGetter(a arrow.Array) func(int) (int64, bool) {
 	}
 }
 
-func widened[T ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32](value func(int) T) func(int) (int64, bool) {
+type narrowInteger interface {
+	~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32
+}
+
+func widened[T narrowInteger](value func(int) T) func(int) (int64, bool) {
 	return func(i int) (int64, bool) { return int64(value(i)), true }
 }

@@ -57,7 +57,8 @@ func scanParquet(source *io.SectionReader, visit func([]Column) error) error {
 			if err := column.read(&batch[i], rows); errors.Is(err, (limitError{})) {
 				return err
 			} else if err != nil {
-				return fmt.Errorf("the file is damaged: column %q, after row %d of %d: %w", column.Name, done, f.rows, err)
+				return fmt.Errorf("the file is damaged: column %q, after row %d of %d: %w", column.Name, done, f.rows,
+					err)
 			}
 		}
 		if err := visit(batch); err != nil {
@@ -141,10 +142,12 @@ func (f *parquetFile) openColumn(e schemaElement, leaf int) parquetColumn {
 		}
 	case e.physical == int96Type || e.physical >= bytesType:
 		column.read = converting(e.convertBytes,
-			&pageReader[string]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width, newDecoder: textDecoder})
+			&pageReader[string]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width,
+				newDecoder: textDecoder})
 	default:
 		column.read = converting(e.convertNumbers,
-			&pageReader[int64]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width, newDecoder: numberDecoder})
+			&pageReader[int64]{file: f, leaf: leaf, isOptional: e.repetition == optional, width: width,
+				newDecoder: numberDecoder})
 	}
 	return column
 }
@@ -207,7 +210,8 @@ func (e *schemaElement) convertNumbers(c *Column, values []int64) {
 		c.Floats = mapped(values, func(bits int64) float64 { return float64(math.Float32frombits(uint32(bits))) })
 	case c.Kind == Float:
 		var digits big.Int
-		c.Floats = mapped(values, func(value int64) float64 { return decimalToFloat(digits.SetInt64(value), int32(e.scale)) })
+		c.Floats = mapped(values,
+			func(value int64) float64 { return decimalToFloat(digits.SetInt64(value), int32(e.scale)) })
 	case c.Kind == Text:
 		c.Texts = mapped(values, func(value int64) string { return timeOfDay(value * e.unit) })
 	case c.Kind == Timestamp:

@@ -19,7 +19,8 @@ const (
 type limitError struct{}
 
 func (limitError) Error() string {
-	return fmt.Sprintf("reading it takes over %d MiB at a time, the limit; write it again in smaller row groups or batches",
+	return fmt.Sprintf("reading it takes over %d MiB at a time, the limit; "+
+		"write it again in smaller row groups or batches",
 		maxBuffers>>20)
 }
 

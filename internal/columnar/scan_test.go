@@ -121,20 +121,23 @@ func TestSoundFilesOfNewerWritersAreRead(t *testing.T) {
 }
 
 func TestDamageIsRefusedBeforeItTakesMemory(t *testing.T) {
-	for name, want := range map[string]string{"crc_one_bit": "fails its checksum", "bad14": "damaged", "bad4531": "damaged"} {
+	for name, want := range map[string]string{"crc_one_bit": "fails its checksum", "bad14": "damaged",
+		"bad4531": "damaged"} {
 		content := foreignContent(t, foreignFiles(t, name+".parquet")[0])
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		_, err := readBytes(content)
 		runtime.ReadMemStats(&after)
-		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), want) || taken > 1<<24 {
+		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), want) ||
+			taken > 1<<24 {
 			t.Errorf("%s: %v, after allocating %d bytes", name, err, taken)
 		}
 	}
 }
 
 func TestDamagedFileIsNeverAShorterTable(t *testing.T) {
-	for _, path := range slices.Concat(foreignFiles(t, "thirds-*"), foreignFiles(t, "cubes-*"), foreignFiles(t, "types.*")) {
+	for _, path := range slices.Concat(foreignFiles(t, "thirds-*"), foreignFiles(t, "cubes-*"),
+		foreignFiles(t, "types.*")) {
 		whole := foreignContent(t, path)
 		want, _ := readBytes(foreignContent(t, path))
 		for at := 0; at < len(whole); at += 53 {

@@ -82,7 +82,8 @@ func (c *Calendar) Check() error {
 	length := c.sinceOpen(c.Close-1) + 1
 	for _, b := range c.Breaks {
 		if from := c.sinceOpen(b.From); from >= c.sinceOpen(b.To-1)+1 || c.sinceOpen(b.To-1) >= length {
-			return fmt.Errorf("the break %s does not lie within the trading day, %s to %s", b, timeOfDay(c.Open), timeOfDay(c.Close))
+			return fmt.Errorf("the break %s does not lie within the trading day, %s to %s", b, timeOfDay(c.Open),
+				timeOfDay(c.Close))
 		}
 	}
 	if length <= 2*c.Trim || len(c.Session(0)) == 0 {
@@ -106,7 +107,8 @@ func (c *Calendar) Trades(date store.Date) bool {
 		return false
 	}
 	year, month, day := t.Date()
-	return !slices.Contains(c.Holidays, Holiday{year, month, day}) && !slices.Contains(c.Holidays, Holiday{0, month, day})
+	return !slices.Contains(c.Holidays, Holiday{year, month, day}) &&
+		!slices.Contains(c.Holidays, Holiday{0, month, day})
 }
 
 // Session returns the hours of a date, whether or not it is a trading day.

@@ -41,7 +41,8 @@ func (m *Measurer) widestSpread(ticks Ticks) (float64, error) {
 
 // eachPrice passes visit one price for each stamp that cleaning leaves, some
 // at a time. Visit may overwrite them.
-func (m *Measurer) eachPrice(ticks Ticks, widest float64, drops *Drops, visit func(times []int64, prices []float64)) error {
+func (m *Measurer) eachPrice(ticks Ticks, widest float64, drops *Drops,
+	visit func(times []int64, prices []float64)) error {
 	out := &m.prices
 	out.visit = visit
 	defer out.flush()

@@ -17,7 +17,8 @@ func isNYSEHoliday(t time.Time) bool {
 	year, month, day := t.Date()
 	// A holiday on a Sunday moves to the Monday, and one on a Saturday to a Friday of the same month.
 	observed := func(m time.Month, d int) bool {
-		return month == m && (day == d || day == d+1 && t.Weekday() == time.Monday || day == d-1 && t.Weekday() == time.Friday)
+		return month == m && (day == d || day == d+1 && t.Weekday() == time.Monday ||
+			day == d-1 && t.Weekday() == time.Friday)
 	}
 	return observed(time.January, 1) || observed(time.July, 4) || observed(time.December, 25) ||
 		year >= 2022 && observed(time.June, 19) ||

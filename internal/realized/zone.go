@@ -63,7 +63,8 @@ func LoadZone(name string) (*time.Location, error) {
 	for _, place := range places {
 		_, city, _ := strings.Cut(strings.ToUpper(place.zone), "/")
 		if strings.Contains(" "+place.abbreviations+" "+city+" ", " "+strings.ReplaceAll(upper, " ", "_")+" ") {
-			return nil, fmt.Errorf("%q is not the name of a zone; did you mean %q? A fixed offset is written -05:00", name, place.zone)
+			return nil, fmt.Errorf("%q is not the name of a zone; did you mean %q? A fixed offset is written -05:00",
+				name, place.zone)
 		}
 		zones = append(zones, place.zone)
 	}
@@ -72,7 +73,8 @@ func LoadZone(name string) (*time.Location, error) {
 			return zone, nil
 		}
 	}
-	return nil, fmt.Errorf("unknown zone %q (IANA names, UTC and offsets such as -05:00 work); %s", name, fault.Suggest(name, zones))
+	return nil, fmt.Errorf("unknown zone %q (IANA names, UTC and offsets such as -05:00 work); %s", name,
+		fault.Suggest(name, zones))
 }
 
 // capitalize spells america/new_york as the zone database does.

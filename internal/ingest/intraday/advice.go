@@ -35,7 +35,8 @@ func (l *priceTable) reference(column int) string {
 	if l.header != nil {
 		heading := l.header[column]
 		isSame := func(other string) bool { return strings.EqualFold(other, heading) }
-		if heading != "" && !strings.ContainsAny(heading, ",{}\"'`\ufffd") && slices.IndexFunc(l.header, isSame) == column {
+		if heading != "" && !strings.ContainsAny(heading, ",{}\"'`\ufffd") &&
+			slices.IndexFunc(l.header, isSame) == column {
 			return heading
 		}
 	}

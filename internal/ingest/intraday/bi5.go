@@ -35,7 +35,8 @@ func parseBi5Path(path string) (pair pairName, hour time.Time, err error) {
 	}
 	match := bi5Path.FindStringSubmatch(filepath.ToSlash(path))
 	if match == nil {
-		return pair, hour, errors.New("a .bi5 file has its date in its path, which must end like EURUSD/2019/00/31/23h_ticks.bi5")
+		return pair, hour, errors.New("a .bi5 file has its date in its path, " +
+			"which must end like EURUSD/2019/00/31/23h_ticks.bi5")
 	}
 	number := func(group int) int { return int(text.DigitsValue(match[group])) }
 	year, month := number(2), time.Month(number(3)+1)
@@ -51,7 +52,8 @@ func parseBi5Path(path string) (pair pairName, hour time.Time, err error) {
 
 // bi5Scales are the pairs whose units are certain. Dukascopy gives others, such as USDTHB, units of their own.
 var bi5Scales = map[float64]*regexp.Regexp{
-	1e5: regexp.MustCompile(`^(USD|EUR|GBP|CHF|AUD|CAD)(USD|GBP|CHF|AUD|NZD|CAD|SEK|NOK|DKK|PLN|RON|TRY|ZAR|MXN|SGD|HKD|CNH)$|` +
+	1e5: regexp.MustCompile(`^(USD|EUR|GBP|CHF|AUD|CAD)` +
+		`(USD|GBP|CHF|AUD|NZD|CAD|SEK|NOK|DKK|PLN|RON|TRY|ZAR|MXN|SGD|HKD|CNH)$|` +
 		`^NZD(USD|CHF|CAD|SGD)$`),
 	1e4: regexp.MustCompile(`^(USD|EUR)CZK$`),
 	1e3: regexp.MustCompile(`^(USD|EUR|GBP|CHF|AUD|NZD|CAD|SGD|TRY|ZAR)(JPY|HUF)$|^XA[UG](USD|EUR|GBP|CHF|AUD)$`),
@@ -70,7 +72,8 @@ func bi5Units(pair string) (float64, bool) {
 // readBi5 reads an hour of Dukascopy's ticks.
 func readBi5(source tabular.Source, s *Settings, out *collector) error {
 	if strings.Contains(strings.ToLower(filepath.Base(source.Path)), "candles") {
-		return companion{errors.New("of .bi5 files only ticks are read, not candles; download ticks, or candles as CSV")}
+		return companion{errors.New("of .bi5 files only ticks are read, not candles; download ticks, " +
+			"or candles as CSV")}
 	}
 	pair, hour, err := parseBi5Path(source.Path)
 	if err != nil {
@@ -106,7 +109,8 @@ func readBi5(source tabular.Source, s *Settings, out *collector) error {
 		field := func(n int) uint32 { return binary.BigEndian.Uint32(records[i+4*n:]) }
 		after := time.Duration(field(0)) * time.Millisecond
 		if after >= time.Hour {
-			return fmt.Errorf("tick %d lies %s after the start of its hour; the file is damaged or does not hold ticks", i/bi5Record+1, after)
+			return fmt.Errorf("tick %d lies %s after the start of its hour; the file is damaged or does not hold ticks",
+				i/bi5Record+1, after)
 		}
 		volumes := hashBits(0, uint64(field(3))<<32|uint64(field(4)))
 		at := text.Stamp{Nanos: hour.UnixNano() + int64(after), Zoned: true}

@@ -171,7 +171,8 @@ func (c cache) store(ctx context.Context, result *Result) {
 	}
 	var content bytes.Buffer
 	entry, err := c.entry(ctx)
-	if err != nil || slices.ContainsFunc(c.files, summedFile.changed) || gob.NewEncoder(&content).Encode(result) != nil {
+	if err != nil || slices.ContainsFunc(c.files, summedFile.changed) ||
+		gob.NewEncoder(&content).Encode(result) != nil {
 		return
 	}
 	_ = wholefile.Write(entry, func(w io.Writer) error {

@@ -58,7 +58,8 @@ func (l *priceTable) addCleaningRules() {
 		// Polygon's numbers for the same, and for a trade that is exempt from the trade-through rule.
 		isIrregular := func(code string) bool { return !slices.Contains([]string{"0", "3", "14", "37", "41"}, code) }
 		keeps := func(codes string) bool {
-			return !slices.ContainsFunc(strings.FieldsFunc(codes, func(c rune) bool { return c < '0' || c > '9' }), isIrregular)
+			return !slices.ContainsFunc(strings.FieldsFunc(codes, func(c rune) bool { return c < '0' || c > '9' }),
+				isIrregular)
 		}
 		l.rules = append(l.rules, codeRule{column, keeps, irregular})
 	}
@@ -90,9 +91,11 @@ func (l *priceTable) eventColumn(s *sample) int {
 			return slices.Contains(tradeEvents, cell)
 		}
 		// Single letters could be venues or conditions, so they need a heading or Add and Cancel to go by.
-		isNamed := slices.Contains(strings.Fields("action event eventtype type msgtype messagetype op"), simplify(heading))
+		isNamed := slices.Contains(strings.Fields("action event eventtype type msgtype messagetype op"),
+			simplify(heading))
 		lacks := func(code string) bool { return s.all(column, func(cell string) bool { return cell != code }) }
-		if s.all(column, isEvent) && orders > 0 && (letters == 0 || isNamed || !lacks("A") && !lacks("C") && lacks("N")) {
+		if s.all(column, isEvent) && orders > 0 &&
+			(letters == 0 || isNamed || !lacks("A") && !lacks("C") && lacks("N")) {
 			return column
 		}
 	}

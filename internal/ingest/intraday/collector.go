@@ -71,7 +71,8 @@ func (c *collector) open(spelling string, name streamName) *stream {
 	}
 	// A table's first pair may be its only one, which the user is renaming. A label may lengthen a name.
 	s.ignored = settings.Pair != "" && name.pairName != c.first &&
-		!strings.HasPrefix(strings.ToUpper(withoutSeparators(settings.Pair)), strings.ToUpper(withoutSeparators(name.name)))
+		!strings.HasPrefix(strings.ToUpper(withoutSeparators(settings.Pair)),
+			strings.ToUpper(withoutSeparators(name.name)))
 	usual := usualCalendar(table.format, name.name)
 	if usual == realized.UTC && table.calendar == "" && settings.Pair != "" {
 		usual = usualCalendar(table.format, settings.Pair)
@@ -205,13 +206,17 @@ func (c *collector) locate(s *stream, instant int64) (b block, until int64) {
 	if instant < span.Start {
 		until = span.Start
 		date, span = s.calendar.Next(instant - 1)
-		if b.atClose = span.End == instant && s.kind == bars && !s.endStamped && c.job.settings.stamped == ""; !b.atClose {
+		b.atClose = span.End == instant && s.kind == bars && !s.endStamped && c.job.settings.stamped == ""
+		if !b.atClose {
 			return block{date: store.NoDate}, until
 		}
 		until = instant + 1
 	}
-	isNight := s.calendar.Open > s.calendar.Close && s.calendar.Trades(date-1)
-	if b.date = date; !isNight && !s.calendar.Trades(date) {
+	switch b.date = date; {
+	case s.calendar.Trades(date):
+	case s.calendar.Open > s.calendar.Close && s.calendar.Trades(date-1) && instant < morning(&s.calendar, date):
+		until = min(until, morning(&s.calendar, date))
+	default:
 		b.date = store.NoDate
 	}
 	return b, until

@@ -69,6 +69,14 @@ func TestBarsAreFoundUnderAnyHeadingsInAnyOrder(t *testing.T) {
 	}
 }
 
+func TestEmptyHighsAndLowsContradictNothing(t *testing.T) {
+	as := func(pattern string) string {
+		return tableOf("time,open,high,low,close", market(pattern, 1, 50, 99, time.Minute))
+	}
+	requireSame(t, measureText(t, openToClose, as("{t},{o},,0,{c}")),
+		measureText(t, openToClose, as("{t},{o},{h},{l},{c}")))
+}
+
 func TestTicksAreFoundByTheirValues(t *testing.T) {
 	as := func(header, pattern string) string {
 		return tableOf(header, market(pattern, 2, 98, 400, 7*time.Second))
@@ -89,7 +97,8 @@ func TestTicksAreFoundByTheirValues(t *testing.T) {
 		{trades, "成交时间,成交量,成交价,性质", "{t},{v},{c},{side}"},
 		{trades, "time,ClosePrice,LastPrice,Volume", "{t},0,{c},{n}"},
 		{trades, "time,price,bid,ask,type", "{t},{c},{b},{a},trade"},
-		{trades, "ticker,conditions,correction,exchange,id,participant_timestamp,price,sequence_number,sip_timestamp,size,tape",
+		{trades, "ticker,conditions,correction,exchange,id,participant_timestamp,price," +
+			"sequence_number,sip_timestamp,size,tape",
 			`X,"14,41",0,4,{n},{ns},{c},{n},{ns},{v},1`},
 		{quotes, "Zeitpunkt,Brief,Stück,Geld", "{t},{a},{v},{b}"},
 		{quotes, "", "{t},{b},{v},{a},{v}"},
@@ -124,7 +133,8 @@ func TestValuesThatContradictAreRefusedWithAFlagThatWorks(t *testing.T) {
 		if advice == nil {
 			t.Fatalf("%v gives no flag", err)
 		}
-		_, err = Measure(t.Context(), list(t, path), Settings{Columns: map[string]string{advice[1]: advice[2]}}, Options{})
+		_, err = Measure(t.Context(), list(t, path), Settings{Columns: map[string]string{advice[1]: advice[2]}},
+			Options{})
 		must(t, err)
 	}
 }
@@ -230,8 +240,9 @@ func TestCodesOfTradesAreCleaned(t *testing.T) {
 func TestLOBSTER(t *testing.T) {
 	const name = "AAPL_2012-06-21_34200000_57600000_"
 	dir := t.TempDir()
-	write(t, dir, name+"message_1.csv", "34200.01,1,11,18,5850000,1\n34200.5,4,11,18,5853300,1\n34400.25,3,12,5,5000000,-1\n"+
-		"34500.000000001,5,0,7,5860000,-1\n34900,7,0,0,-1,-1\n")
+	write(t, dir, name+"message_1.csv",
+		"34200.01,1,11,18,5850000,1\n34200.5,4,11,18,5853300,1\n34400.25,3,12,5,5000000,-1\n"+
+			"34500.000000001,5,0,7,5860000,-1\n34900,7,0,0,-1,-1\n")
 	book := write(t, dir, name+"orderbook_1.csv", "5859400,200,5853300,18\n5859400,200,5853300,18\n")
 	got := measure(t, "", dir)
 	want := fmt.Sprintf("AAPL 2012-06-21 586 %.6g", math.Log(586/585.33))
@@ -251,7 +262,8 @@ func TestDateAndPairFromThePath(t *testing.T) {
 			t.Errorf("%s: the pair is %s", name, got.Panel[0].Pair)
 		}
 	}
-	requireRefusal(t, "no column holds their date", "", tempFile(t, "ABC_20240116_20240117.csv", tableOf("time,price", lines)))
+	requireRefusal(t, "no column holds their date", "",
+		tempFile(t, "ABC_20240116_20240117.csv", tableOf("time,price", lines)))
 }
 
 func TestBarsInXZ(t *testing.T) {

@@ -46,8 +46,9 @@ func (j *job) newInstrument(name string, t *tally) (*instrument, error) {
 		clean:     valueOr(s.clean, t.kind != bars),
 	}
 	if t.rows > 2 && t.first < t.last && t.shortestGap > int64(12*time.Hour) {
-		return nil, fault.At(t.path, 0, "%s has at most one price a day, and measuring takes bars or ticks from within the day; "+
-			"if a column holds the time of day, name it as columns.time", name)
+		return nil, fault.At(t.path, 0,
+			"%s has at most one price a day, and measuring takes bars or ticks from within the day; "+
+				"if a column holds the time of day, name it as columns.time", name)
 	}
 	in.placeClosingBars()
 	in.placeNights()
@@ -102,7 +103,8 @@ func (j *job) measure(ctx context.Context, instruments []*instrument) error {
 			measurer.Sampling, measurer.Clean = s.sampling, s.clean
 			previous := 0.0
 			measureDay := func(d *day) (realized.Day, error) {
-				measured, err := measurer.Measure(merger.ticks(ctx, d.blocks), s.calendar.Session(d.date), s.origin(d, previous))
+				measured, err := measurer.Measure(merger.ticks(ctx, d.blocks), s.calendar.Session(d.date),
+					s.origin(d, previous))
 				if s.overnight && measured.Close > 0 {
 					previous = measured.Close
 				}

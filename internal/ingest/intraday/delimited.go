@@ -53,7 +53,8 @@ func (d *delimited) sample() (records []text.Record, delimiter text.Delimiter, e
 
 // eachLine visits the lines from the first row on, with their ends. Before
 // each, skim may take lines off the rest of the chunk.
-func (d *delimited) eachLine(l *priceTable, skim func(string) (rest string, taken int), visit func(line string, number int) error) error {
+func (d *delimited) eachLine(l *priceTable, skim func(string) (rest string, taken int),
+	visit func(line string, number int) error) error {
 	number := 0
 	err := d.Chunks(d.sheet, func(chunk string) error {
 		for chunk != "" {
@@ -174,7 +175,8 @@ func (l *priceTable) checkWidth(cells []string) error {
 
 // isHeader reports whether cells repeat the header, as in files that were joined.
 func (l *priceTable) isHeader(cells []string) bool {
-	return l.header != nil && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell == l.header[l.bid] })
+	return l.header != nil &&
+		slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell == l.header[l.bid] })
 }
 
 // isWords reports whether cells are a remark or a total, and not a damaged row.

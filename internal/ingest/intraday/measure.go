@@ -98,7 +98,8 @@ func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 	}
 
 	slices.Sort(j.skipped)
-	result := &Result{Readings: slices.Sorted(maps.Keys(j.readings)), Skipped: j.skipped, Remarks: j.remarks, Others: others}
+	result := &Result{Readings: slices.Sorted(maps.Keys(j.readings)), Skipped: j.skipped, Remarks: j.remarks,
+		Others: others}
 	for _, in := range instruments {
 		report, kept := in.report(&j.settings)
 		result.Reports = append(result.Reports, report)
@@ -133,7 +134,8 @@ func newSeries(pair string, days []day) *series.Series {
 	names := measureNames()
 	for _, d := range days {
 		daily.Dates = append(daily.Dates, d.date)
-		for i, value := range [...]float64{d.RV, d.RQ, d.BPV, d.RSNeg, d.RSPos, d.TPQ, d.MedRV, d.RK, d.TSRV, d.Ret, d.Close, float64(d.N)} {
+		for i, value := range [...]float64{d.RV, d.RQ, d.BPV, d.RSNeg, d.RSPos, d.TPQ, d.MedRV, d.RK, d.TSRV, d.Ret,
+			d.Close, float64(d.N)} {
 			daily.Columns[names[i]] = append(daily.Columns[names[i]], value)
 		}
 	}

@@ -16,9 +16,10 @@ import (
 )
 
 const (
-	currencies = "(?:USD|EUR|JPY|GBP|CHF|AUD|NZD|CAD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|RUB|ZAR|MXN|BRL|SGD|HKD|CNH|CNY|INR|KRW|ILS|THB|XAU|XAG|XPT|XPD)"
-	coins      = "(?:BTC|XBT|ETH|LTC|XRP|BCH|SOL|ADA|BNB|DOGE)"
-	coinPair   = "[A-Z0-9]{2,12}(?:USDT|USDC|BUSD|BTC)|" + coins + "[-_]?" + currencies
+	currencies = "(?:USD|EUR|JPY|GBP|CHF|AUD|NZD|CAD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|RUB|ZAR|MXN|" +
+		"BRL|SGD|HKD|CNH|CNY|INR|KRW|ILS|THB|XAU|XAG|XPT|XPD)"
+	coins    = "(?:BTC|XBT|ETH|LTC|XRP|BCH|SOL|ADA|BNB|DOGE)"
+	coinPair = "[A-Z0-9]{2,12}(?:USDT|USDC|BUSD|BTC)|" + coins + "[-_]?" + currencies
 )
 
 var (

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/realized"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -54,17 +55,20 @@ func (in *instrument) placeNights() {
 	if c.Open <= c.Close {
 		return
 	}
-	opensOnDayOff := slices.ContainsFunc(in.blocks, func(b block) bool {
-		evening := store.DateOf(time.Unix(0, b.first).In(c.Zone))
-		return evening < b.date && !c.Trades(evening)
-	})
+	hasNight, opensOnSunday := map[store.Date]bool{}, false
+	for _, b := range in.blocks {
+		if !hasNight[b.date] && b.first < morning(c, b.date) {
+			hasNight[b.date] = true
+			opensOnSunday = opensOnSunday || b.date.Time().Weekday() == time.Monday && !c.Weekends
+		}
+	}
 	for i := range in.blocks {
 		b := &in.blocks[i]
 		next := b.date
-		for !opensOnDayOff && !c.Trades(next) && next < b.date+31 {
+		for !opensOnSunday && !c.Trades(next) && next < b.date+31 {
 			next++
 		}
-		if next == b.date || !c.Trades(next) {
+		if next == b.date || hasNight[next] || !c.Trades(next) {
 			continue
 		}
 		if from, to := c.Session(b.date), c.Session(next); len(to) > 0 {
@@ -74,6 +78,12 @@ func (in *instrument) placeNights() {
 		}
 	}
 	in.dropBlocks(func(b block) bool { return !c.Trades(b.date) })
+}
+
+// morning returns 07:00 on a date, by when every night session has ended.
+func morning(c *realized.Calendar, date store.Date) int64 {
+	clock := realized.ZoneClock(c.Zone)
+	return clock.Instant(date.Time().Add(7 * time.Hour).UnixNano())
 }
 
 func (in *instrument) dropBlocks(drops func(block) bool) {

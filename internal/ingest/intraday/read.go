@@ -76,7 +76,8 @@ func readTable(source tabular.Source, s *Settings, out *collector) error {
 }
 
 // describe works out all about a table from its first records, and from more where its dates need that.
-func describe(path string, table rowSource, records []text.Record, delimiter text.Delimiter, s *Settings) (*priceTable, error) {
+func describe(path string, table rowSource, records []text.Record, delimiter text.Delimiter, s *Settings) (*priceTable,
+	error) {
 	l, first, err := findRows(path, records, s)
 	if err == nil {
 		err = l.findColumns(first, s)

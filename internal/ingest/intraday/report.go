@@ -62,11 +62,13 @@ func (in *instrument) notes(s *Settings) (notes []string) {
 			advise("stamped", stampedAtOpen)+" undoes that")
 	}
 	if in.nights > 0 {
-		notes = append(notes, words.Count(in.nights, "row")+" of nights before a weekend or a holiday went to the next trading day")
+		notes = append(notes, words.Count(in.nights, "row")+
+			" of nights before a weekend or a holiday went to the next trading day")
 	}
 	lacksOpen := func(d day) bool { return d.blocks[0].open == 0 && d.N > 0 }
 	if in.kind == bars && !in.overnight && slices.ContainsFunc(in.days, lacksOpen) {
-		notes = append(notes, "a day whose first bar has no open starts at its first close, and lacks that bar's return")
+		notes = append(notes, "a day whose first bar has no open starts at its first close, "+
+			"and lacks that bar's return")
 	}
 	return notes
 }
@@ -93,7 +95,8 @@ func (in *instrument) method() string {
 	if in.endStamped {
 		clock += ", stamped close"
 	}
-	return fmt.Sprintf("trading_day %s (%s), %s, sampling %s, overnight %t, clean %t", cmp.Or(in.calendarName, "as given"),
+	return fmt.Sprintf("trading_day %s (%s), %s, sampling %s, overnight %t, clean %t",
+		cmp.Or(in.calendarName, "as given"),
 		&in.calendar, clock, realized.FormatDuration(in.sampling), in.overnight, in.clean)
 }
 
@@ -134,7 +137,8 @@ func (r *Result) Notes() []string {
 			days += fmt.Sprintf(", %s to %s,", report.First, report.Last)
 		}
 		notes = append(notes,
-			fmt.Sprintf("%s: %s from %s of %s in %s", report.Pair, days, words.Count(report.Rows, "row"), report.Contents, words.Count(report.Files, "file")),
+			fmt.Sprintf("%s: %s from %s of %s in %s", report.Pair, days, words.Count(report.Rows, "row"),
+				report.Contents, words.Count(report.Files, "file")),
 			fmt.Sprintf("%s: %s", report.Pair, report.Method),
 			fmt.Sprintf("%s: dropped %s", report.Pair, report.losses()))
 		for _, note := range report.Notes {
@@ -148,7 +152,8 @@ func (r *Result) Notes() []string {
 		notes = append(notes, fmt.Sprintf("skipped %s of titles, comments or footers", words.Count(r.Remarks, "line")))
 	}
 	if len(r.Skipped) > 0 {
-		notes = append(notes, fmt.Sprintf("skipped %s without prices: %s", words.Count(len(r.Skipped), "file"), someOf(r.Skipped)))
+		notes = append(notes, fmt.Sprintf("skipped %s without prices: %s", words.Count(len(r.Skipped), "file"),
+			someOf(r.Skipped)))
 	}
 	return notes
 }

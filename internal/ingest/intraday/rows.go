@@ -89,7 +89,8 @@ func (l *priceTable) stampOf(stamps *text.StampReader, cells []string) (text.Sta
 	case l.inSeconds:
 		midnight, isDate := stamps.Split(l.day, "0:00")
 		seconds, ok := parsePrice(cells[l.time], text.Point)
-		return text.Stamp{Nanos: midnight.Nanos + int64(math.Round(seconds*1e9))}, isDate && ok && seconds >= 0 && seconds < 86400
+		return text.Stamp{Nanos: midnight.Nanos + int64(math.Round(seconds*1e9))}, isDate && ok && seconds >= 0 &&
+			seconds < 86400
 	case l.day != "":
 		return stamps.Split(l.day, unquote(cells[l.time]))
 	case l.date == absent:

@@ -66,13 +66,16 @@ func TestBarsStampedAtTheirEnd(t *testing.T) {
 				t.Errorf("sound bars have the warnings %q", got.Warnings)
 			}
 		}
-		requireSame(t, measureText(t, "", strings.Replace(ended, "time", "Bar End", 1)), measureText(t, "", ohlcCSV(rows)))
+		requireSame(t, measureText(t, "", strings.Replace(ended, "time", "Bar End", 1)),
+			measureText(t, "", ohlcCSV(rows)))
 		requireMention(t, measureText(t, keys+" stamped=open", ended).Notes(), "20 rows outside")
 		requireMention(t, measureText(t, shanghai, ended).Warnings, "breaks: [11:30-13:00]")
 	}
 	// A bar at the open too may be an auction's, at either end.
-	requireMention(t, measureText(t, shanghai, ohlcCSV(during(time.Minute, "09:30-15:01"))).Warnings, "`stamped: close`")
-	requireMention(t, measureText(t, "trading_day=nyse", ohlcCSV(during(time.Hour, "08:00-18:00"))).Notes(), "New_York, sampling")
+	requireMention(t, measureText(t, shanghai, ohlcCSV(during(time.Minute, "09:30-15:01"))).Warnings,
+		"`stamped: close`")
+	requireMention(t, measureText(t, "trading_day=nyse", ohlcCSV(during(time.Hour, "08:00-18:00"))).Notes(),
+		"New_York, sampling")
 }
 
 func TestNightSessions(t *testing.T) {
@@ -85,9 +88,19 @@ func TestNightSessions(t *testing.T) {
 		for _, content := range []string{ohlcCSV(rows), ohlcCSV(later(rows, 5*time.Minute))} {
 			got := measureText(t, keys, content)
 			n := got.Panel[0].Columns["n"]
-			if slices.ContainsFunc(n[1:len(n)-1], func(n float64) bool { return n != 114 }) || got.Reports[0].Outside > 0 {
+			if slices.ContainsFunc(n[1:len(n)-1], func(n float64) bool { return n != 114 }) ||
+				got.Reports[0].Outside > 0 {
 				t.Errorf("got %s, %q", summary(got, "n"), got.Notes())
 			}
+		}
+	}
+
+	// The daytime of a day that is left out must not go to the next.
+	full := ohlcCSV(during(5*time.Minute, "09:00-11:30", "13:30-15:00", "21:00-24:00", "00:00-02:30"))
+	for _, holiday := range []string{"01-24", "01-26"} {
+		if r := measureText(t, futures+" trading_day.holidays="+holiday, full).Reports[0]; r.Merged > 0 ||
+			r.Outside != 114 {
+			t.Errorf("without %s: %+v", holiday, r)
 		}
 	}
 
@@ -100,12 +113,15 @@ func TestNightSessions(t *testing.T) {
 func TestZoneInAHeading(t *testing.T) {
 	content := barsCSV(someBars)
 	headed := func(heading string) string { return strings.Replace(content, "time", heading, 1) }
-	for heading, clock := range map[string]string{"Time (ET)": "America/New_York", "Zeit UTC+2": "+02:00", "日時(JST)": "Asia/Tokyo"} {
-		requireSame(t, measureText(t, "trading_day=fx", headed(heading)), measureText(t, "trading_day=fx clock="+clock, content))
+	for heading, clock := range map[string]string{"Time (ET)": "America/New_York", "Zeit UTC+2": "+02:00",
+		"日時(JST)": "Asia/Tokyo"} {
+		requireSame(t, measureText(t, "trading_day=fx", headed(heading)),
+			measureText(t, "trading_day=fx clock="+clock, content))
 	}
 	requireRefusal(t, "`clock: America/Chicago`", "", tempFile(t, "bars.csv", headed("Time CST")))
 	requireSame(t, measureText(t, shanghai, headed("Time CST")), measureText(t, shanghai, content))
-	requireMention(t, measureText(t, "trading_day=nyse", barsCSV(during(time.Minute, "14:30-21:00"))).Warnings, "`clock: UTC`")
+	requireMention(t, measureText(t, "trading_day=nyse", barsCSV(during(time.Minute, "14:30-21:00"))).Warnings,
+		"`clock: UTC`")
 }
 
 func TestARollWithinADayIsNamed(t *testing.T) {

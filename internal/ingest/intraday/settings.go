@@ -38,24 +38,31 @@ type Key struct {
 func Keys() []Key {
 	return []Key{
 		{Name: "sampling", Type: "text", Default: "5m",
-			Doc: "The interval between sampled prices, such as 30s, 1m or 1h. Bars longer than the default are sampled at their own length."},
+			Doc: "The interval between sampled prices, such as 30s, 1m or 1h. Bars longer than the default are " +
+				"sampled at their own length."},
 		{Name: "trading_day", Type: "text", Choices: []string{realized.FX, realized.UTC, realized.NYSE},
 			Doc: "The trading day: fx, utc or nyse. By default it follows from the format and the pair."},
 		{Name: "trading_day.zone", Type: "text", Doc: "The exchange's zone, such as Europe/London."},
 		{Name: "trading_day.open", Type: "text", Doc: "The local time at which a day opens, such as 09:30."},
-		{Name: "trading_day.close", Type: "text", Doc: "The local time at which a day closes. If that is not after the open, the day opens on the date before."},
+		{Name: "trading_day.close", Type: "text",
+			Doc: "The local time at which a day closes. If that is not after the open, " +
+				"the day opens on the date before."},
 		{Name: "trading_day.trim", Type: "text", Doc: "The time cut from each end of a day, such as 30m."},
-		{Name: "trading_day.breaks", Type: "text", List: true, Doc: "Pauses in every day, in local time, such as 11:30-13:00."},
-		{Name: "trading_day.holidays", Type: "text", List: true, Doc: "Dates without trading: 2024-07-04, or 07-04 for every year."},
+		{Name: "trading_day.breaks", Type: "text", List: true,
+			Doc: "Pauses in every day, in local time, such as 11:30-13:00."},
+		{Name: "trading_day.holidays", Type: "text", List: true,
+			Doc: "Dates without trading: 2024-07-04, or 07-04 for every year."},
 		{Name: "trading_day.weekends", Type: "boolean", Doc: "Whether Saturday and Sunday are trading days."},
 		{Name: "clock", Type: "text",
-			Doc: "What stamps without a zone mean: a zone, an offset, histdata or metatrader. By default the trading day's zone."},
+			Doc: "What stamps without a zone mean: a zone, an offset, histdata or metatrader. By default the " +
+				"trading day's zone."},
 		{Name: "stamped", Type: "text", Default: stampedAtOpen, Choices: []string{stampedAtOpen, stampedAtClose},
 			Doc: "Whether a bar's stamp is its start or its end: open or close."},
 		{Name: "overnight", Type: "boolean",
 			Doc: "Start each day at the previous day's final price. The default for fx and utc."},
 		{Name: "clean", Type: "boolean",
-			Doc: "Drop corrected and irregular trades, crossed quotes, wide spreads and outliers. The default for ticks."},
+			Doc: "Drop corrected and irregular trades, crossed quotes, " +
+				"wide spreads and outliers. The default for ticks."},
 		{Name: "min_returns", Type: "integer", Default: "1", Doc: "Drop days with fewer sampled returns."},
 		{Name: "point", Type: "number",
 			Doc: "The price of one unit in .bi5 files: 0.00001, or 0.001 for yen pairs and metals."},
@@ -69,7 +76,8 @@ func SharedKeys() []Key {
 		{Name: "from", Type: "date", Doc: "The first trading day kept."},
 		{Name: "to", Type: "date", Doc: "The last trading day kept."},
 		{Name: "columns", Type: "mapping",
-			Doc: "The heading or number of the columns for " + strings.Join(ColumnNames(), ", ") + ", such as time=stamp,price=3."},
+			Doc: "The heading or number of the columns for " + strings.Join(ColumnNames(),
+				", ") + ", such as time=stamp,price=3."},
 		{Name: "date_order", Type: "text", Doc: "dmy, mdy or ymd, where the file does not settle it."},
 		{Name: "decimal", Type: "text", Doc: "point or comma, where the file does not settle it."},
 		{Name: "sheet", Type: "text", Doc: "The sheet of a workbook that holds several tables."},
@@ -222,8 +230,9 @@ func (s *Settings) fingerprint() string {
 	// A pointer prints as its address, so each is spelled apart from the rest.
 	values.From, values.To, values.zone, values.clock, values.open, values.close = nil, nil, nil, nil, nil, nil
 	values.weekends, values.overnight, values.clean = nil, nil, nil
-	return fmt.Sprintf("%#v %q", values, []string{zone, clock, spell(s.From), spell(s.To), spell(s.open), spell(s.close),
-		spell(s.weekends), spell(s.overnight), spell(s.clean)})
+	return fmt.Sprintf("%#v %q", values,
+		[]string{zone, clock, spell(s.From), spell(s.To), spell(s.open), spell(s.close),
+			spell(s.weekends), spell(s.overnight), spell(s.clean)})
 }
 
 func spell[T any](given *T) string {
@@ -328,7 +337,8 @@ func parseDuration(text string, least, most time.Duration) (time.Duration, error
 		return 0, fmt.Errorf("%q is not a length of time with its unit, such as 30s, 5m or 1h", text)
 	}
 	if d < least || d > most {
-		return 0, fmt.Errorf("%s is not between %s and %s", text, realized.FormatDuration(least), realized.FormatDuration(most))
+		return 0, fmt.Errorf("%s is not between %s and %s", text, realized.FormatDuration(least),
+			realized.FormatDuration(most))
 	}
 	return d, nil
 }

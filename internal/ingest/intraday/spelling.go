@@ -29,7 +29,8 @@ func (l *priceTable) findMark(rows []text.Record, delimiter text.Delimiter, give
 			_, asPoint := text.ParseNumber(cell, text.Point)
 			_, asComma := text.ParseNumber(cell, text.Comma)
 			switch {
-			case column == l.time || column == l.date || slices.ContainsFunc(l.rules, func(r codeRule) bool { return r.column == column }):
+			case column == l.time || column == l.date ||
+				slices.ContainsFunc(l.rules, func(r codeRule) bool { return r.column == column }):
 			case asPoint && !asComma:
 				return nil
 			case asComma && !asPoint:

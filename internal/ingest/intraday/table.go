@@ -190,7 +190,8 @@ func (l *priceTable) isFree(column int) bool {
 func (l *priceTable) reading() string {
 	var roles []string
 	add := func(role string, columns ...int) {
-		if columns = slices.DeleteFunc(slices.Compact(columns), func(c int) bool { return c == absent }); len(columns) > 0 {
+		columns = slices.DeleteFunc(slices.Compact(columns), func(c int) bool { return c == absent })
+		if len(columns) > 0 {
 			roles = append(roles, l.headings(columns)+" as the "+role)
 		}
 	}
@@ -202,7 +203,8 @@ func (l *priceTable) reading() string {
 	add("open", l.openBid, l.openAsk)
 	add(map[kind]string{bars: "close", trades: "price", quotes: "bid and the ask"}[l.kind], l.bid, l.ask)
 	for _, rule := range l.rules {
-		add(map[exclusion]string{notATrade: "event", corrected: "correction", irregular: "sale condition"}[rule.reason], rule.column)
+		add(map[exclusion]string{notATrade: "event", corrected: "correction", irregular: "sale condition"}[rule.reason],
+			rule.column)
 	}
 	return "read " + strings.Join(roles, ", ")
 }
@@ -238,7 +240,8 @@ func (l *priceTable) takeGiven(given map[string]string) error {
 		}
 		switch {
 		case (column == absent || column >= l.width) && l.header == nil:
-			return fmt.Errorf("columns.%s: the file has no header, so give a number from 1 to %d, not %q", name, l.width, heading)
+			return fmt.Errorf("columns.%s: the file has no header, so give a number from 1 to %d, not %q", name,
+				l.width, heading)
 		case column == absent || column >= l.width:
 			return fmt.Errorf("columns.%s: there is no column %q; %s", name, heading, fault.Suggest(heading, l.header))
 		}

@@ -103,7 +103,8 @@ func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) er
 		}
 		// Snapshots of a market carry yesterday's close, or zero, beside the last price.
 		moves := !math.IsNaN(s.profile(bid).Step)
-		if chosen == nil || moves && len(s.single) >= fewestRows && !(isBar && bar.Close == findName(l.header, chosen.bid...)) {
+		isFlatBar := chosen != nil && isBar && bar.Close == findName(l.header, chosen.bid...)
+		if chosen == nil || moves && len(s.single) >= fewestRows && !isFlatBar {
 			chosen = &priceChoices[i]
 		}
 		if moves {
@@ -115,7 +116,8 @@ func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) er
 	}
 	bid, ask := l.orNamed(absent, chosen.bid), l.orNamed(absent, chosen.ask)
 	if twin := findName(l.header[bid+1:], simplify(l.header[bid])); twin != absent {
-		return fmt.Errorf("columns %d and %d are both headed %q; choose one, as in %s", bid+1, bid+twin+2, l.header[bid],
+		return fmt.Errorf("columns %d and %d are both headed %q; choose one, as in %s", bid+1, bid+twin+2,
+			l.header[bid],
 			adviseColumns(chosen.kind.role(), strconv.Itoa(bid+1)))
 	}
 	named := evidence.Bar{Open: l.orNamed(absent, chosen.openBid), High: findName(l.header, "high"),
@@ -129,19 +131,7 @@ func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) er
 		open != absent && s.areNear(bid, named.Open, 0.5) {
 		l.openBid, l.openAsk = named.Open, open
 	}
-
-	doubt := ""
-	switch p := s.profile(bid); {
-	case len(s.single) < fewestRows:
-	case p.Step > 2*largestPriceStep && p.Spread > largestPriceStep && p.Roughness > 1:
-		doubt = "leaps from row to row, as a size does or as the prices of several instruments do"
-	case ask != bid && s.share(bid, ask, func(b, a float64) bool { return a < 3*b && b < 3*a }) < 0.5:
-		doubt = "is nowhere near " + l.heading(ask)
-	case hasRange && named.Open != absent && slices.Contains(closeNames, simplify(l.header[bid])) && p.N > 0 && !s.encloses(named):
-		doubt = "and the open do not lie between the high and the low"
-	case isBar && bar.Close == named.Open && evidence.OpenFollowsClose(s.series(bid), s.series(named.Open)):
-		doubt = "follows the last row's " + l.headings([]int{named.Open}) + ", as an open would"
-	}
+	doubt := l.doubt(s, named, isBar && bar.Close == named.Open)
 	if doubt == "" {
 		return nil
 	}
@@ -149,8 +139,28 @@ func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) er
 	if isBar {
 		advice = l.advise("close", bar.Close)
 	}
-	return fmt.Errorf("%s %s; say which column it is, as in %s, and which holds the pair if there are several",
+	return fmt.Errorf("%s %s; say which column is the price, as in %s, and which is the pair if there are several",
 		l.heading(bid), doubt, advice)
+}
+
+// doubt says how the values contradict the heading of the price, or returns "". named is the bar that
+// the headings give, and openMayClose says that by the values its open is a bar's close.
+func (l *priceTable) doubt(s *sample, named evidence.Bar, openMayClose bool) string {
+	isFilled := func(column int) bool { return column != absent && s.profile(column).N > 0 }
+	isWholeBar := isFilled(named.Open) && isFilled(named.High) && isFilled(named.Low) &&
+		slices.Contains(closeNames, simplify(l.header[l.bid]))
+	switch p := s.profile(l.bid); {
+	case len(s.single) < fewestRows:
+	case p.Step > 2*largestPriceStep && p.Spread > largestPriceStep && p.Roughness > 1:
+		return "leaps from row to row, as a size does or as the prices of several instruments do"
+	case l.ask != l.bid && s.share(l.bid, l.ask, func(b, a float64) bool { return a < 3*b && b < 3*a }) < 0.5:
+		return "is nowhere near " + l.heading(l.ask)
+	case isWholeBar && p.N > 0 && !s.encloses(named):
+		return "and the open do not lie between the high and the low"
+	case openMayClose && evidence.OpenFollowsClose(s.series(l.bid), s.series(named.Open)):
+		return "follows the last row's " + l.headings([]int{named.Open}) + ", as an open would"
+	}
+	return ""
 }
 
 // applyEvents keeps the prices of orders from passing for those of trades. It measures the best quotes

@@ -99,7 +99,8 @@ func (l *priceTable) findTickPrices(s *sample) error {
 	case len(prices) == 1:
 		l.setPrices(trades, prices[0], prices[0])
 	// Two headings may be two instruments, which hardly stay as close as a bid and an ask.
-	case len(prices) == 2 && s.isBelow(prices[0], prices[1]) && (l.header == nil || s.areNear(prices[0], prices[1], 0.002)):
+	case len(prices) == 2 && s.isBelow(prices[0], prices[1]) &&
+		(l.header == nil || s.areNear(prices[0], prices[1], 0.002)):
 		l.setPrices(quotes, prices[0], prices[1])
 	// A trade beside the quote of its moment. On whole minutes these could be a close, a low and a high.
 	case len(prices) == 3 && l.header == nil && s.isBelow(prices[1], prices[2]) &&
@@ -117,7 +118,8 @@ func (l *priceTable) findTickPrices(s *sample) error {
 	default:
 		return fmt.Errorf("%s hold prices that are neither a bar nor plainly a bid and an ask; "+
 			"name the close of a bar, as in %s, or a quote, as in %s", l.headings(prices),
-			l.advise("close", prices[n-1]), adviseColumns("bid", l.reference(prices[n-2]), "ask", l.reference(prices[n-1])))
+			l.advise("close", prices[n-1]),
+			adviseColumns("bid", l.reference(prices[n-2]), "ask", l.reference(prices[n-1])))
 	}
 }
 
@@ -155,7 +157,7 @@ func (l *priceTable) priceLike(s *sample) (prices []int, rivals int) {
 	if slices.ContainsFunc(moving, s.hasDecimals) {
 		moving = slices.DeleteFunc(moving, isWhole)
 	}
-	lead := absent
+	var lead int
 	switch {
 	case len(moving) > 0:
 		lead = moving[0]

@@ -29,7 +29,8 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 	}
 	isTimeOfDay := func(cell string) bool {
 		_, isFraction := text.ParseDayFraction(cell)
-		isDigits := cell != "" && text.AllDigits(cell) && (len(cell) <= 6 || (len(cell) == 9 || len(cell) == 15) && cell < "24")
+		isDigits := cell != "" && text.AllDigits(cell) &&
+			(len(cell) <= 6 || (len(cell) == 9 || len(cell) == 15) && cell < "24")
 		return text.IsTimeOfDay(cell) || isFraction || isDigits
 	}
 
@@ -61,7 +62,8 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 	}
 
 	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, isDate)
-	times := slices.DeleteFunc(candidates(l.time, timeNames), func(column int) bool { return column == date && l.time == absent })
+	times := slices.DeleteFunc(candidates(l.time, timeNames),
+		func(column int) bool { return column == date && l.time == absent })
 	timeOfDay := first(times, isTimeOfDay, l.time, text.IsTimeOfDay)
 	if date != absent && timeOfDay == absent && l.time == absent && l.followsWithTime(rows, date) {
 		timeOfDay = date + 1
@@ -209,9 +211,8 @@ func (l *priceTable) findTimeDigits(rows []text.Record) {
 
 // headsAnEnd reports whether the heading of the times says that they are the ends of bars.
 func (l *priceTable) headsAnEnd() bool {
-	return l.header != nil && slices.ContainsFunc(strings.Split(tabular.Normalize(l.header[l.time]), "_"), func(word string) bool {
-		return tabular.IsOneOf(word, "end close endtime closetime")
-	})
+	isEnd := func(word string) bool { return tabular.IsOneOf(word, "end close endtime closetime") }
+	return l.header != nil && slices.ContainsFunc(strings.Split(tabular.Normalize(l.header[l.time]), "_"), isEnd)
 }
 
 // hasTimeOfDay reports whether the column of times lacks their dates.

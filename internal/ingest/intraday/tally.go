@@ -64,7 +64,9 @@ func (t *tally) noteOpen(instant int64) {
 func (t *tally) merge(pair string, other *tally) error {
 	switch {
 	case other.kind != t.kind:
-		return fault.At(other.path, 0, "this has %s of %s, and %s has %s; measure them apart, by naming the files of one kind", other.kind, pair, t.path, t.kind)
+		return fault.At(other.path, 0,
+			"this has %s of %s, and %s has %s; measure them apart, by naming the files of one kind", other.kind, pair,
+			t.path, t.kind)
 	case other.calendarName != t.calendarName:
 		return fault.At(other.path, 0, "this suggests the trading day %s for %s, and %s suggests %s; set trading_day",
 			other.calendarName, pair, t.path, t.calendarName)

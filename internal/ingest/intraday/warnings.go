@@ -20,19 +20,24 @@ func (in *instrument) warnings(s *Settings, r *Report, kept []day) []string {
 	warnings := append(in.clockWarnings(s), in.splitWeeks(s), in.holes(s), thinDays(kept), in.gaps(kept), leaps(kept),
 		in.cutDays(kept), in.dailyPause(kept), in.unfinished(kept), in.fillers(kept), loneMoves(kept))
 	if in.mayBeEndStamped {
-		warnings = append(warnings, "most days have a bar stamped at their close, which was dropped; if bars are stamped at their end, write "+
-			advise("stamped", stampedAtClose))
+		warnings = append(warnings,
+			"most days have a bar stamped at their close, which was dropped; if bars are stamped at their end, write "+
+				advise("stamped", stampedAtClose))
 	}
 	if in.kind != bars && s.stamped == stampedAtClose {
 		warnings = append(warnings, "stamped has no effect, since these are not bars; columns.close reads them as bars")
 	}
 	if length := in.barLength(); length > 0 && in.sampling%length != 0 {
-		warnings = append(warnings, fmt.Sprintf("sampling %s is not a multiple of the bars' %s, so returns span unequal times, which distorts all but rv",
-			realized.FormatDuration(in.sampling), realized.FormatDuration(length)))
+		warnings = append(warnings,
+			fmt.Sprintf("sampling %s is not a multiple of the bars' %s, so returns span unequal times, "+
+				"which distorts all but rv",
+				realized.FormatDuration(in.sampling), realized.FormatDuration(length)))
 	}
 	if in.kind == bars && r.Merged > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s had the stamp of another and a different close; do the files mix pairs, vendors or lengths of bar?",
-			words.Count(r.Merged, "bar")))
+		warnings = append(warnings,
+			fmt.Sprintf("%s had the stamp of another and a different close; do the files mix pairs, "+
+				"vendors or lengths of bar?",
+				words.Count(r.Merged, "bar")))
 	}
 	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
 }
@@ -42,10 +47,12 @@ func (in *instrument) splitWeeks(s *Settings) string {
 	has := func(weekday time.Weekday) bool {
 		return slices.ContainsFunc(in.days, func(d day) bool { return d.date.Time().Weekday() == weekday })
 	}
-	if in.calendarName != realized.UTC || s.tradingDay != "" || len(in.days) < 7 || has(time.Saturday) || !has(time.Sunday) {
+	if in.calendarName != realized.UTC || s.tradingDay != "" || len(in.days) < 7 || has(time.Saturday) ||
+		!has(time.Sunday) {
 		return ""
 	}
-	return "there are prices on Sundays but not on Saturdays, and trading_day utc measures each Sunday as a day; fx adds it to Monday"
+	return "there are prices on Sundays but not on Saturdays, and trading_day utc measures each Sunday as a day; " +
+		"fx adds it to Monday"
 }
 
 // holes warns of trading days without a price, the longest runs first.
@@ -64,7 +71,8 @@ func (in *instrument) holes(s *Settings) string {
 		var hole []store.Date
 		for date := dates[i-1] + 1; date < dates[i]; date++ {
 			weekday := date.Time().Weekday()
-			if in.calendar.Trades(date) && s.wants(date) && (traded[weekday] || weekday != time.Saturday && weekday != time.Sunday) {
+			if in.calendar.Trades(date) && s.wants(date) &&
+				(traded[weekday] || weekday != time.Saturday && weekday != time.Sunday) {
 				hole = append(hole, date)
 			}
 		}
@@ -131,7 +139,8 @@ func (in *instrument) gaps(days []day) string {
 	if len(paused) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("holes: no price for over %s within %s: %s", roughly(time.Duration(limit)), words.Count(len(paused), "day"), someOf(paused))
+	return fmt.Sprintf("holes: no price for over %s within %s: %s", roughly(time.Duration(limit)),
+		words.Count(len(paused), "day"), someOf(paused))
 }
 
 const leapFactor = 1.5
@@ -143,17 +152,18 @@ func leaps(days []day) string {
 	if len(leapt) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("the price changes by a factor of over %g in one step on %s: %s; is that a wrong price or a split?",
+	return fmt.Sprintf("the price changes by a factor of over %g in one step on %s: %s; "+
+		"is that a wrong price or a split?",
 		leapFactor, words.Count(len(leapt), "day"), someOf(leapt))
 }
 
 // loneMoves warns of smaller leaps: one step that is most of its day's variance, and many usual days' worth.
 func loneMoves(days []day) string {
 	const usualDays, share = 25, 0.75
-	usual := median(days, func(d *day) float64 { return max(d.RV-d.LargestMove*d.LargestMove, d.RV/1e4) })
+	usual := quantile(days, 0.49, func(d *day) float64 { return d.RV }) // the lower of two middle days
 	multiple := func(d *day) float64 {
 		square := d.LargestMove * d.LargestMove
-		if square < share*d.RV || square > 2*d.RV || d.LargestMove > math.Log(leapFactor) || d.Moves < 5 || usual == 0 {
+		if square < share*d.RV || square > 2*d.RV || d.LargestMove > math.Log(leapFactor) || usual == 0 {
 			return 0
 		}
 		return square / usual
@@ -178,7 +188,8 @@ func (in *instrument) fillers(days []day) string {
 	usual := quantile(days, 0.75, moving)
 	var dates []string
 	for i := range days {
-		if d := &days[i]; in.kind == bars && d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8 && usual > 0.25 {
+		if d := &days[i]; in.kind == bars && d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8 &&
+			usual > 0.25 {
 			dates = append(dates, d.date.String())
 		}
 	}
@@ -200,12 +211,14 @@ func (in *instrument) unfinished(kept []day) string {
 	session := in.calendar.Session(last.date)
 	usual := session.Between(session[0].Start, math.MaxInt64) - usualIdle
 	missing := in.idle(last) - usualIdle
-	if missing < max(usual/20, in.sampling, 3*time.Duration(median(recent, func(d *day) float64 { return float64(d.LongestGap) }))/2) {
+	usualPause := time.Duration(median(recent, func(d *day) float64 { return float64(d.LongestGap) }))
+	if missing < max(usual/20, in.sampling, 3*usualPause/2) {
 		return ""
 	}
 	if !in.endStamped {
 		usual += in.barLength()
 	}
-	return fmt.Sprintf("the last day, %s, is unfinished: its prices end after %s of %s, so its measures are too low; %s leaves it out",
+	return fmt.Sprintf("the last day, %s, is unfinished: its prices end after %s of %s, "+
+		"so its measures are too low; %s leaves it out",
 		last.date, roughly(usual-missing), roughly(usual), advise("to", (last.date-1).String()))
 }

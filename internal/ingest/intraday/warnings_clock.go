@@ -27,8 +27,9 @@ func (in *instrument) clockWarnings(s *Settings) []string {
 			advice = "clock: histdata corrects that"
 		}
 		if f.usualClock != "" && s.clock == nil && !in.clocks[f.usualClock] {
-			warnings = append(warnings, fmt.Sprintf("the stamps were read as %s time, but those of %s mostly need clock: %s",
-				in.calendar.Zone, f.vendor, f.usualClock))
+			warnings = append(warnings,
+				fmt.Sprintf("the stamps were read as %s time, but those of %s mostly need clock: %s",
+					in.calendar.Zone, f.vendor, f.usualClock))
 		}
 	}
 	slices.Sort(warnings)
@@ -37,11 +38,13 @@ func (in *instrument) clockWarnings(s *Settings) []string {
 	}
 	usual, weeks, moved := in.weeklyOpens(s)
 	if in.calendarName == realized.FX && weeks >= 3 && usual.Abs() >= 2*time.Hour && len(warnings) == 0 {
-		warnings = append(warnings, fmt.Sprintf("most weeks open %s away from the trading day's open; %s", roughly(usual.Abs()), advice))
+		warnings = append(warnings,
+			fmt.Sprintf("most weeks open %s away from the trading day's open; %s", roughly(usual.Abs()), advice))
 	}
 	if len(moved) > 0 {
-		warnings = append(warnings, fmt.Sprintf("the clock shifts: the weekly open moves by an hour in %s, those of %s; %s",
-			words.Count(len(moved), "week"), someOf(moved), advice))
+		warnings = append(warnings,
+			fmt.Sprintf("the clock shifts: the weekly open moves by an hour in %s, those of %s; %s",
+				words.Count(len(moved), "week"), someOf(moved), advice))
 	}
 	return warnings
 }
@@ -62,7 +65,8 @@ func (in *instrument) weeklyOpens(s *Settings) (usual time.Duration, weeks int, 
 		}
 		open := session[0].Start
 		// The data's first week may have been cut anywhere.
-		if delay := time.Duration(instant - open); delay.Abs() < 15*time.Hour && s.wants(monday) && (instant > in.first || delay < early) {
+		if delay := time.Duration(instant - open); delay.Abs() < 15*time.Hour && s.wants(monday) &&
+			(instant > in.first || delay < early) {
 			delay = time.Duration(math.Floor(float64(delay+early)/float64(step))) * step
 			mondays[delay] = append(mondays[delay], monday)
 		}
@@ -86,14 +90,18 @@ func (in *instrument) weeklyOpens(s *Settings) (usual time.Duration, weeks int, 
 
 // cutDays warns when most days fill only one end of their hours, and many rows lie outside them.
 func (in *instrument) cutDays(kept []day) string {
-	late := median(kept, func(d *day) float64 { return float64(in.calendar.Session(d.date).Between(0, d.Traded.Start)) })
+	late := median(kept, func(d *day) float64 {
+		session := in.calendar.Session(d.date)
+		return float64(session.Between(session[0].Start, d.Traded.Start))
+	})
 	early := median(kept, func(d *day) float64 { return float64(in.idle(d)) })
 	missing := time.Duration(max(late, early)) - in.barLength()
 	if !in.zoneless || missing < 55*time.Minute || 10*in.outside < in.rows || in.calendarName == realized.FX {
 		return ""
 	}
 	return fmt.Sprintf("most days lack prices for %s of their hours, while %s lie outside them; "+
-		"if the stamps are in another zone, name it, as in %s", roughly(missing), words.Count(in.outside, "row"), advise("clock", "UTC"))
+		"if the stamps are in another zone, name it, as in %s", roughly(missing), words.Count(in.outside, "row"),
+		advise("clock", "UTC"))
 }
 
 // idle returns the trading time after a day's last price.
@@ -128,7 +136,8 @@ func (in *instrument) dailyPause(kept []day) string {
 			for _, known := range append(slices.Clone(in.calendar.Breaks), b) {
 				all = append(all, known.String())
 			}
-			return fmt.Sprintf("most days have the same gap, %s, whose zero returns distort all but rv; if it is a break, write %s",
+			return fmt.Sprintf("most days have the same gap, %s, whose zero returns distort all but rv; "+
+				"if it is a break, write %s",
 				b, advise("trading_day.breaks", strings.Join(all, ",")))
 		}
 	}

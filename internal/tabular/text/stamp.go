@@ -273,7 +273,8 @@ func parseNumericStamp(cell string) (Stamp, bool) {
 	whole := DigitsValue(cell[:digits])
 	switch {
 	case digits == 5 && cell[0] != '0':
-		return Stamp{Nanos: (whole-serialEpoch)*nanosPerDay + roundDays(float64(fraction)/1e9, len(cell)-digits-1)}, true
+		return Stamp{Nanos: (whole-serialEpoch)*nanosPerDay + roundDays(float64(fraction)/1e9,
+			len(cell)-digits-1)}, true
 	case digits == 12 && cell[0] <= '2': // 202401310930
 		return Stamp{}, false
 	}
