@@ -58,9 +58,14 @@ type fits map[string]map[string]*insample.Entry
 
 func fit(t *testing.T, specPath string, options grid.Options) fits {
 	t.Helper()
+	return fitOn(t, specPath, options, insample.Variance)
+}
+
+func fitOn(t *testing.T, specPath string, options grid.Options, scale insample.Scale) fits {
+	t.Helper()
 	opened, err := study.Open(t.Context(), specPath, options.Set, ingest.Options{Dir: options.DataDir}, func(string) {})
 	must(t, err)
-	results, err := insample.Run(t.Context(), opened, insample.Options{})
+	results, err := insample.Run(t.Context(), opened, insample.Options{Scale: scale})
 	must(t, err)
 	all := fits{}
 	for _, group := range results.Groups {

@@ -103,6 +103,8 @@ func TestGrygorenko(t *testing.T) {
 	requireWords(t, "the slopes %s, %s and %s", figures[0], figures[1], figures[2])
 
 	options.Set = append(options.Set, "pairs=.SPX")
+	line := fitOn(t, "grygorenko.yaml", onDaily(t, oneKernelOfEveryIndex, "pairs=.SPX", "bias=none"), insample.Sqrt)
+	requireWords(t, "slope of %.3f", line.of(t, ".SPX", "har").Calibration.Slope)
 	run(t, "grygorenko.yaml", options)
 }
 

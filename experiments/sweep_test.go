@@ -10,17 +10,6 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// requireSPA checks the row that holds a sweep's best cell against a benchmark.
-func requireSPA(t *testing.T, folder *store.Run, options compare.Options, pair string, horizon int) {
-	t.Helper()
-	s := score(t, folder, options, pair, horizon, eval.QLIKE)
-	spa, err := s.SPA(t.Context())
-	must(t, err)
-	best, entries := s.Ranking[0], s.Sample.Entries
-	requireRow(t, pair, strconv.Itoa(horizon), strconv.Itoa(len(entries)), entries[best].Label, entries[s.Reference].Label,
-		decimals(4, s.Ratio(best, s.Reference)), decimals(3, spa.PValue), decimals(3, spa.Rivals[best].PValue))
-}
-
 // requireVerdicts checks the rows of the single pairs' verdicts.
 func requireVerdicts(t *testing.T, folder *store.Run, options compare.Options) {
 	t.Helper()
@@ -40,7 +29,7 @@ func TestWindowByKappaSweep(t *testing.T) {
 	folder := run(t, "overnight.yaml", onMinuteBars(t, "rules=tscv"))
 	for _, pair := range fxPairs {
 		s := score(t, folder, compare.Options{}, pair, 1, eval.QLIKE)
-		for _, model := range []string{"har", "hexp kappa=0.8", "hexp kappa=0.94", "lasso-hexp kappa=0.8", "lasso-hexp kappa=0.94", "lasso-hexp kappa=0.98"} {
+		for _, model := range []string{"har", "hexp kappa=0.94", "lasso-hexp kappa=0.8", "lasso-hexp kappa=0.94"} {
 			row := []string{pair, model}
 			for _, window := range []string{"250", "500", "750", "1000", "expanding"} {
 				row = append(row, decimals(4, s.mean(model+" window="+window)))
@@ -59,9 +48,13 @@ func TestWholeSweep(t *testing.T) {
 		t.Skip("takes minutes: set VOLGRID_OVERNIGHT=1")
 	}
 	folder := run(t, "overnight.yaml", onMinuteBars(t))
+	least := 1.0
 	for _, pair := range fxPairs {
 		for _, horizon := range []int{1, 5, 22} {
-			requireSPA(t, folder, compare.Options{}, pair, horizon)
+			spa, err := score(t, folder, compare.Options{}, pair, horizon, eval.QLIKE).SPA(t.Context())
+			must(t, err)
+			least = min(least, spa.PValue)
 		}
 	}
+	requireWords(t, "its least p-value is %.3f", least)
 }

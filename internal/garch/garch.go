@@ -42,8 +42,8 @@ func (*engine) Names() backtest.Names {
 
 func (e *engine) Cost(days int) backtest.Cost {
 	// How often a window is searched from many starts depends on its length.
-	evaluations := int64(12 + 200*150*150/(150*150+days*days))
-	perEvaluation := int64(300 + days)
+	evaluations := 15 + 350*150*150/(150*150+int64(days)*int64(days))
+	perEvaluation := int64(400 + days)
 	return backtest.Cost{PerRow: 300, PerFit: evaluations * perEvaluation, PerOrigin: 200, Coefficients: 4}
 }
 

@@ -72,7 +72,7 @@ func (e *engine) fitCost(rows int64) nanoseconds {
 		cost += (folds + int64(count(slices.ContainsFunc(e.rules, isCriterion)))) * e.pathCost()
 		cost += folds*e.segments(rows)*terms + int64(len(e.rules))*e.pathCost()/20
 	}
-	perRow := map[Estimator]nanoseconds{Huber: 90, QLIKE: 70, Mixture: 5000}[m.Estimator]
+	perRow := map[Estimator]nanoseconds{Huber: 8, QLIKE: 5, Mixture: 5000}[m.Estimator]
 	return cost + int64(len(e.rules))*rows*perRow*(1+e.support())
 }
 

@@ -32,8 +32,14 @@ var names = [...]string{"omega", "beta", "gamma", "xi", "phi", "tau1", "tau2", "
 func (*engine) Names() backtest.Names { return daywindow.Names(names[:]...) }
 
 func (e *engine) Cost(days int) backtest.Cost {
-	const perDay = 60 // of one evaluation
-	evaluations := int64(5 + 250*250*250/(250*250+days*days*days/100))
+	const perDay = 80 // of one evaluation
+	evaluations := int64(5)
+	switch { // windows that are searched from every start: all, or some
+	case days <= shortWindow:
+		evaluations = 300
+	case days < 2*shortWindow:
+		evaluations = 100
+	}
 	return backtest.Cost{
 		PerRow: 10 * perDay, PerFit: evaluations * perDay * int64(days), PerOrigin: 100 + 30*int64(e.Setup.Horizon),
 		Coefficients: len(names),

@@ -72,9 +72,11 @@ func (s *search) run() {
 	s.started = true
 }
 
+const shortWindow = 200 // days
+
 // doubtful reports whether the window is short, or log RV is hardly predictable, or one day outweighs it.
 func (s *search) doubtful() bool {
-	const shortWindow, clearEvidence, peakShare = 200, 100, 0.1
+	const clearEvidence, peakShare = 100, 0.1
 	var squares, peak float64
 	for i, x := range s.x {
 		squares += x * x
