@@ -57,9 +57,9 @@ func TestRivalsOnIndices(t *testing.T) {
 }
 
 func TestTheMixtureForecastsBadlyUnlessLogged(t *testing.T) {
-	folder := run(t, "rivals.yaml", onDaily(t, everyMeasureOfOneIndex, "data.columns.rv=rv5", "horizons=1", "windows=1000",
-		"refit_every=50", "models={type: har, estimator: [ols, mixture], transform: [none, log]}"))
-	s := score(t, folder, compare.Options{}, ".SPX", 1, eval.QLIKE)
+	options := onDaily(t, everyMeasureOfOneIndex, "data.columns.rv=rv5", "horizons=1", "windows=1000",
+		"refit_every=50", "models={type: har, estimator: [ols, mixture], transform: [none, log]}")
+	s := score(t, run(t, "rivals.yaml", options), compare.Options{}, ".SPX", 1, eval.QLIKE)
 	ratio := func(transform string) float64 {
 		return s.mean("har estimator=mixture transform="+transform) / s.mean("har estimator=ols transform="+transform)
 	}

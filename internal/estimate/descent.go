@@ -75,7 +75,11 @@ func (s *descent) minimize(l loss, when stop) bool {
 		}
 		curvature := max(s.model.curvature(), 0)
 		s.size = math.Sqrt(curvature / float64(s.n))
-		last := s.size <= when.size || exact && s.size <= when.exactSize
+		if exact && s.size <= when.exactSize {
+			floats.Add(s.b, s.model.Step) // too short to go wrong; s.fitted stays behind
+			return true
+		}
+		last := s.size <= when.size
 		promised := value + floats.Dot(s.model.Gradient, s.model.Step) + curvature/2
 		exact = s.size < when.near
 		var moved bool

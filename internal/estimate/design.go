@@ -27,6 +27,8 @@ type scaling struct {
 	exactTarget, exactPredictors bool
 }
 
+var exactly = scaling{shiftTarget: true, exactTarget: true, exactPredictors: true}
+
 // load standardizes a problem.
 func (d *design) load(p Problem, how scaling) error {
 	if err := p.check(); err != nil {

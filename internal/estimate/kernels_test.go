@@ -56,7 +56,8 @@ func runKernels(n int) (results []float64) {
 	}
 
 	newRows := func() *rows { return &rows{four[0], four[1], column(), column()} }
-	results = append(results, measureQLIKE(newRows(), 0), measureQLIKE(newRows(), 1), measureHuber(newRows(), 0.7, 0.01))
+	results = append(results, measureQLIKE(newRows(), 0), measureQLIKE(newRows(), 1))
+	results = append(results, measureHuber(newRows(), 0.7, 0.01))
 	for _, bad := range []float64{0, -1, math.NaN()} {
 		r := &rows{four[0], slices.Clone(four[1]), make([]float64, n), make([]float64, n)}
 		if r.fitted[n/2] = bad; finite(measureQLIKE(r, 1)) {

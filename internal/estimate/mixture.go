@@ -18,7 +18,7 @@ const leastComponentScale = 0.05
 // says: Fit.Intercept includes the mixture's mean.
 func (w *Workspace) Mixture(p Problem) (Fit, error) {
 	p.Intercept = true
-	if err := w.design.load(p, scaling{shiftTarget: true, exactTarget: true, exactPredictors: true}); err != nil {
+	if err := w.design.load(p, exactly); err != nil {
 		return Fit{}, err
 	}
 	w.linear.start(&w.design)

@@ -53,7 +53,7 @@ func TestComponentsAreTheNamedDistributions(t *testing.T) {
 
 func TestDerivativesMatchDifferences(t *testing.T) {
 	var d design
-	if err := d.load(harProblem(1, 100), scaling{true, true, true}); err != nil {
+	if err := d.load(harProblem(1, 100), exactly); err != nil {
 		t.Fatal(err)
 	}
 	var l likelihood
@@ -103,7 +103,7 @@ func checkDerivatives(t *testing.T, l *likelihood, slopes ...float64) {
 
 func TestBinsKeepTheLikelihood(t *testing.T) {
 	var d design
-	if err := d.load(meansProblem(simulateVariance(1, 1000)), scaling{true, true, true}); err != nil {
+	if err := d.load(meansProblem(simulateVariance(1, 1000)), exactly); err != nil {
 		t.Fatal(err)
 	}
 	var b bins

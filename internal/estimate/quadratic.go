@@ -1,10 +1,6 @@
 package estimate
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // A column is a combination of earlier ones when they leave less than this
 // share of its curvature.
@@ -60,7 +56,7 @@ func (q *Quadratic) Solve() bool {
 }
 
 func (q *Quadratic) slope(j int) float64 {
-	return q.Gradient[j] + floats.Dot(q.Hessian[j], q.Step)
+	return q.Gradient[j] + dot(q.Hessian[j], q.Step)
 }
 
 // newtonOnFree lists the free variables, and sets move to their way to the minimum.
@@ -73,9 +69,9 @@ func (q *Quadratic) newtonOnFree() bool {
 		size := len(q.free)
 		row := q.factor[size]
 		for a, k := range q.free {
-			row[a] = (h[k] - floats.Dot(row[:a], q.factor[a][:a])) / q.factor[a][a]
+			row[a] = (h[k] - dot(row[:a], q.factor[a][:a])) / q.factor[a][a]
 		}
-		pivot := h[j] - floats.Dot(row[:size], row[:size])
+		pivot := h[j] - dot(row[:size], row[:size])
 		if !(pivot >= -1e-9*math.Abs(h[j])) {
 			return false
 		}
@@ -83,12 +79,14 @@ func (q *Quadratic) newtonOnFree() bool {
 			continue
 		}
 		row[size] = math.Sqrt(pivot)
-		q.move[size] = (-q.slope(j) - floats.Dot(row[:size], q.move[:size])) / row[size]
+		q.move[size] = (-q.slope(j) - dot(row[:size], q.move[:size])) / row[size]
 		q.free = append(q.free, j)
 	}
 	for a := len(q.free) - 1; a >= 0; a-- {
 		q.move[a] /= q.factor[a][a]
-		floats.AddScaled(q.move[:a], -q.move[a], q.factor[a][:a])
+		for k, entry := range q.factor[a][:a] {
+			q.move[k] -= q.move[a] * entry
+		}
 	}
 	return true
 }
@@ -141,7 +139,15 @@ func (q *Quadratic) mostPulled() int {
 func (q *Quadratic) curvature() float64 {
 	var sum float64
 	for j, s := range q.Step {
-		sum += s * floats.Dot(q.Hessian[j], q.Step)
+		sum += s * dot(q.Hessian[j], q.Step)
+	}
+	return sum
+}
+
+// dot is inlined, and so beats floats.Dot on the few values that most models have.
+func dot(x, y []float64) (sum float64) {
+	for i, v := range y[:len(x)] {
+		sum += x[i] * v
 	}
 	return sum
 }

@@ -44,7 +44,7 @@ func (e *engine) Cost(days int) backtest.Cost {
 	// How often a window is searched from many starts depends on its length.
 	evaluations := 15 + 350*150*150/(150*150+int64(days)*int64(days))
 	perEvaluation := int64(400 + days)
-	return backtest.Cost{PerRow: 300, PerFit: evaluations * perEvaluation, PerOrigin: 200, Coefficients: 4}
+	return backtest.Cost{PerRow: 150, PerFit: evaluations * perEvaluation, PerOrigin: 200, Coefficients: 4}
 }
 
 func (e *engine) scales() bool { return e.Scale && !e.OnRV }

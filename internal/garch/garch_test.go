@@ -48,7 +48,7 @@ func TestKernelsEqualTheirTwin(t *testing.T) {
 	kernels := []string{generic, avx2, avx512}
 	for _, days := range []int{7, 8, 10, 63, 128, 137, 1000, 5003} {
 		returns, y := simulate(1, days, 0.1, 0.85, 4)
-		for _, x := range []parameters{{0.02, 0.03, 0.05, 0.9}, {0.7, 0.2, 0, 0}, {leastOmega, 0, 0, 0.5}, {9, 0, 0, 1}} {
+		for _, x := range []parameters{{0.02, 0.03, 0.05, 0.9}, {0.7, 0.2}, {leastOmega, 0, 0, 0.5}, {9, 0, 0, 1}} {
 			var want []float64
 			for _, kernel = range kernels[:1+slices.Index(kernels, best)] {
 				var got []float64
@@ -166,8 +166,11 @@ func checkSearch(t *testing.T, name string, returns, y []float64) (checked, seve
 					continue
 				}
 				least, second := denseSearch(&s.window)
-				if s.least > least+1e-3 {
-					t.Errorf("%s: the loss at %v is %g above the least", where, s.x, s.least-least)
+				var first forecaster // as at the start of a block
+				first.reset(e, end-size, end)
+				first.fit(end-size, end)
+				if worst := max(s.least, first.search.least); worst > least+1e-3 {
+					t.Errorf("%s: %v or %v is %g above the least loss", where, s.x, first.search.x, worst-least)
 				}
 				if checked++; !math.IsInf(second, 1) {
 					severalMinima++

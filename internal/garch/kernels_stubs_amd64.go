@@ -11,7 +11,13 @@ func advanceAVX2(segments *float64, days *float64, steps int)
 func measureAVX2(segments *float64, days *float64, steps int)
 
 //go:noescape
+func measureSymmetricAVX2(segments *float64, days *float64, steps int)
+
+//go:noescape
 func advanceAVX512(segments *float64, days *float64, steps int)
 
 //go:noescape
 func measureAVX512(segments *float64, days *float64, steps int)
+
+//go:noescape
+func measureSymmetricAVX512(segments *float64, days *float64, steps int)

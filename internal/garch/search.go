@@ -1,6 +1,7 @@
 package garch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -50,13 +51,19 @@ func (s *search) run(change float64) {
 		s.try(s.x, true)
 	}
 	const shortWindow, peakShare = 100, 0.1
-	rebuild := !s.started || s.peak > peakShare*float64(s.size-shortWindow)
-	for j := range s.profile {
-		if rebuild {
+	for j, memory := range betas {
+		switch {
+		case s.peak > peakShare*float64(s.size-shortWindow):
 			s.rebuildProfile(j)
-		} else {
+		case s.started:
 			s.followProfile(j, change)
+		default:
+			s.profile[j] = s.profileFrom(s.corner(memory, [2]float64{0.25, 0.25}), false, 0.001)
 		}
+	}
+	if math.IsInf(s.least, 1) {
+		lowest := slices.MinFunc(s.profile[:], func(a, b profilePoint) int { return cmp.Compare(a.loss, b.loss) })
+		s.try(lowest.x, true)
 	}
 	for j, p := range s.profile {
 		if p.current && s.leadsToValley(j) {

@@ -73,7 +73,7 @@ func (s *segments) walk(p *point, body []float64, share float64) {
 	s.advance(body, steps)
 	s.chain(&p.next, p.x[beta], steps)
 	s.segmentSums = segmentSums{product: s.one}
-	s.measure(body, steps)
+	s.measure(body, steps, share < 1)
 
 	const bias, splitEvery = 1023, 16
 	product, exponent := 1.0, int64(-lanes*bias*((steps+splitEvery-1)/splitEvery))

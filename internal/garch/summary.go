@@ -75,7 +75,7 @@ func (f *forecaster) parameters() []daywindow.Parameter {
 		for a, j := range searched {
 			gradients.Set(i, a, score*state.first[j])
 		}
-		state.advance(&s.x, s.window.day(y, returns, i))
+		state.advance(&s.x, s.day(y, returns, i))
 	}
 	daywindow.Sandwich(estimates, hessian, gradients, jacobian)
 	if f.OnRV {

@@ -134,7 +134,8 @@ func compareFits(e, against *Entry, scale Scale) Comparison {
 			}
 			each[i] = make([]float64, rows)
 			from := len(p.fitted) - rows
-			if mean := loss.Fill(each[i], p.realized[from:], p.fitted[from:]); math.IsNaN(mean) || math.IsInf(mean, 0) {
+			mean := loss.Fill(each[i], p.realized[from:], p.fitted[from:])
+			if math.IsNaN(mean) || math.IsInf(mean, 0) {
 				return eval.Undefined("the loss is not defined")
 			}
 		}
@@ -142,7 +143,8 @@ func compareFits(e, against *Entry, scale Scale) Comparison {
 			return eval.Undefined("the fits are the same")
 		}
 		floats.Sub(each[0], each[1])
-		return eval.DieboldMariano(each[0], eval.DMOptions{Overlap: first.reach, Lags: eval.DefaultLags(rows, first.reach)})
+		options := eval.DMOptions{Overlap: first.reach, Lags: eval.DefaultLags(rows, first.reach)}
+		return eval.DieboldMariano(each[0], options)
 	}
 	squared := [...]eval.Loss{Variance: eval.MSE, Sqrt: eval.MSESqrt, Log: eval.MSELog}[scale]
 	return Comparison{Model: e, Against: against, Rows: rows, MSE: test(squared), QLIKE: test(eval.QLIKE)}

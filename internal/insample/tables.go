@@ -51,7 +51,9 @@ func (r *Results) Tables(layout Layout) []*table.Table {
 				tables = append(tables, g.mixtureTable(e))
 			}
 		}
-		tests := []*table.Table{g.restrictionsTable(shown, layout.Errors), g.calibrationTable(shown), g.comparisonTable()}
+		tests := []*table.Table{
+			g.restrictionsTable(shown, layout.Errors), g.calibrationTable(shown), g.comparisonTable(),
+		}
 		tables = append(tables, slices.DeleteFunc(tests, func(t *table.Table) bool { return len(t.Rows) == 0 })...)
 	}
 	return tables

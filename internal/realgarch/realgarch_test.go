@@ -134,10 +134,12 @@ func checkSearch(t *testing.T, returns, rv []float64) {
 			for range 30 {
 				memory := 1 - 2*math.Pow(random.Float64(), 2)
 				lasting := min(max(memory+random.Float64()-0.3, -0.99), 0.99)
-				dense.try(parameters{beta: memory, persistence: lasting, lambda: 0.7 + random.NormFloat64()}, firstDamping)
+				start := parameters{beta: memory, persistence: lasting, lambda: 0.7 + random.NormFloat64()}
+				dense.try(start, firstDamping)
 			}
 			if got := &f.search.best; got.loss > dense.best.loss+0.01 {
-				t.Errorf("%d days to day %d: %v at %v, but %v at %v", size, end, got.loss, got.at, dense.best.loss, dense.best.at)
+				t.Errorf("%d days to day %d: %v is %g above %v", size, end, got.at, got.loss-dense.best.loss,
+					dense.best.at)
 			}
 		}
 	}
@@ -153,5 +155,6 @@ func TestTheHighestMaximumIsFoundOnSimulatedData(t *testing.T) {
 }
 
 func TestTheHighestMaximumIsFoundOnRealData(t *testing.T) {
-	checkSearch(t, realdata.Column(t, "fx_1min.csv", "USDJPY", "ret"), realdata.Column(t, "fx_1min.csv", "USDJPY", "rv"))
+	const file, pair = "fx_1min.csv", "USDJPY"
+	checkSearch(t, realdata.Column(t, file, pair, "ret"), realdata.Column(t, file, pair, "rv"))
 }

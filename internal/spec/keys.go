@@ -67,7 +67,7 @@ var (
 		Doc: "The model that ratios and tests compare with. By default the first."}
 	coefficientsSetting = setting.Setting{Name: "coefficients", Type: setting.Word,
 		Words: []string{ofPenalized, ofAll, none}, Default: ofPenalized,
-		Doc: "Which cells store their coefficients."}
+		Doc: "Which cells store their coefficients. The GARCH family and rough count as penalized."}
 )
 
 // The keys of a model entry besides its settings.

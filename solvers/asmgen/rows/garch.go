@@ -8,9 +8,10 @@ import (
 
 // The layout of garch.segments, in rows of eight lanes.
 const (
-	rowBytes   = 64
-	parameters = 4 // omega, rise, fall, beta
-	beta       = 3
+	rowBytes      = 64
+	parameters    = 4 // omega, rise, fall, beta
+	fallParameter = 2
+	beta          = 3
 
 	constantRow = 0 // the parameters, share, exact, 1
 	shareRow    = constantRow + parameters
@@ -27,12 +28,10 @@ const (
 const splitEvery = 16
 
 // recursion runs GARCH's recursion and its derivatives through a segment of days in each
-// lane. With measure, it also sums the loss and its derivatives. Its twin is garch.state.walk.
-func (s isa) recursion(measure bool) {
-	name := "advance"
-	if measure {
-		name = "measure"
-	}
+// lane. With measure, it also sums the loss and its derivatives. Unless it is asymmetric, it takes
+// y(fall) to be 0 and leaves what belongs to that alone. Its twin is garch.point.walk.
+func (s isa) recursion(name string, measure, asymmetric bool) {
+	skips := func(parameter int) bool { return parameter == fallParameter && !asymmetric }
 	s.function(name, "func(segments, days *float64, steps int)")
 	segments, days, steps := integer("segments"), integer("days"), integer("steps")
 	row := func(i int) op.Mem { return op.Mem{Base: segments, Disp: rowBytes * i} }
@@ -68,41 +67,56 @@ func (s isa) recursion(measure bool) {
 	if measure {
 		update(sums, func(product reg.VecVirtual) { b.VMULPD(m, product, product) })
 		inverse := s.apply(b.VDIVPD, s.load(row(oneRow)), m)
-		y := s.apply(b.VMULPD, s.apply(b.VADDPD, s.load(rise), fall), row(shareRow))
+		y := s.load(rise)
+		if asymmetric {
+			y = s.apply(b.VMULPD, s.apply(b.VADDPD, y, fall), row(shareRow))
+		}
 		add(0, y, inverse)
 		score := y
 		b.VFNMADD213PD(row(oneRow), inverse, score)
 		b.VMULPD(inverse, score, score) // (1 - y/m)/m
 		for j, d := range first {
-			add(1+j, score, d)
+			if !skips(j) {
+				add(1+j, score, d)
+			}
 		}
 		b.VMULPD(row(exactRow), score, score)
 		weight := s.apply(b.VSUBPD, s.apply(b.VSUBPD, inverse, score), score)
 		b.VMULPD(inverse, weight, weight) // 1/m^2, or if exact (2y/m - 1)/m^2
-		at := 1 + parameters
 		for j, d := range first {
+			if skips(j) {
+				continue
+			}
 			weighted := s.apply(b.VMULPD, d, weight)
 			for k, other := range first[:j+1] {
-				update(at, func(total reg.VecVirtual) {
+				if skips(k) {
+					continue
+				}
+				update(1+parameters+j*(j+1)/2+k, func(total reg.VecVirtual) {
 					if b.VFMADD231PD(weighted, other, total); j == beta {
 						b.VFMADD231PD(score, second[k], total)
 					}
 				})
-				at++
 			}
 		}
 	}
 	memory := s.load(row(constantRow + beta))
 	for j := range second {
-		b.VFMADD213PD(first[j], memory, second[j])
+		if !skips(j) {
+			b.VFMADD213PD(first[j], memory, second[j])
+		}
 	}
 	b.VADDPD(first[beta], second[beta], second[beta])
 	for j, input := range []op.Op{row(oneRow), rise, fall, m} {
-		b.VFMADD213PD(input, memory, first[j])
+		if !skips(j) {
+			b.VFMADD213PD(input, memory, first[j])
+		}
 	}
 	news := s.load(row(constantRow))
 	b.VFMADD231PD(rise, s.load(row(constantRow+1)), news)
-	b.VFMADD231PD(fall, s.load(row(constantRow+2)), news)
+	if asymmetric {
+		b.VFMADD231PD(fall, s.load(row(constantRow+fallParameter)), news)
+	}
 	b.VFMADD213PD(news, memory, m)
 
 	b.ADDQ(op.U32(2*rowBytes), days)

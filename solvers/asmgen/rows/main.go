@@ -25,8 +25,9 @@ func main() {
 	for _, set := range []isa{{"AVX2", 4, b.YMM}, {"AVX512", 8, b.ZMM}} {
 		switch name := flag.Lookup("pkg").Value.String(); name {
 		case "garch":
-			set.recursion(false)
-			set.recursion(true)
+			set.recursion("advance", false, true)
+			set.recursion("measure", true, true)
+			set.recursion("measureSymmetric", true, false)
 		case "estimate":
 			set.rescale()
 			set.addColumns()
