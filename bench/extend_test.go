@@ -58,7 +58,7 @@ func bytesIn(b *testing.B, dir string) (bytes float64) {
 // BenchmarkExtraDay sets one more day against a fresh run on the same data. The cost is least when
 // the last block of origins has just begun, and most when it is nearly full.
 func BenchmarkExtraDay(b *testing.B) {
-	for _, days := range []int{2900, 3018} {
+	for _, days := range []int{2932, 3018} {
 		b.Run(fmt.Sprint("days=", days), func(b *testing.B) {
 			var extra, fresh, size, freshSize float64
 			for b.Loop() {

@@ -18,7 +18,7 @@ const (
 	// startShare is the least such ratio, which holds even against longestBlock and mostOrigins.
 	startShare = 3
 	// mostOrigins bounds what one more day of data computes again, to a small share of some years.
-	mostOrigins int64 = 128
+	mostOrigins int64 = 96
 	// typicalRows stands in for the size of an expanding window.
 	typicalRows = 2000
 )
