@@ -132,7 +132,7 @@ func (e *pooledEngine) Start(block *backtest.Block) backtest.Forecaster {
 	f.next = 0
 	_, to := block.Span()
 	f.frame.Load(e.design, block.Origin(0), to)
-	f.predictor.reset(e.engine, &f.frame, f)
+	f.reset(e.engine, &f.frame, f)
 	f.row = resized(f.row, e.design.Columns)
 	f.fits = resized(f.fits, len(e.rules))
 	f.estimates = resized(f.estimates, len(e.rules))

@@ -92,7 +92,7 @@ func (f *poolFitter) load(ctx context.Context, p *pool, dates []store.Date) erro
 	f.from, f.to = 0, 1 // the sums count as one row
 	f.weighsTwice = false
 	f.blender.Reset(e.design)
-	f.fitter.reset()
+	f.reset()
 
 	width := e.design.Columns + 1
 	f.centre = resized(f.centre, width)
