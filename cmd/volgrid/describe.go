@@ -11,6 +11,7 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
+	"github.com/volgrid/volgrid/internal/setting"
 	"github.com/volgrid/volgrid/internal/summary"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/tabular"
@@ -53,7 +54,7 @@ func newDescribeCommand() *cobra.Command {
 		}
 		set.Func(name, usage, func(text string) error { return flags.source.SetFlag(key, text) })
 		set.Lookup(name).Hidden = i >= len(listed)
-		if key.Type == "boolean" {
+		if key.Type == setting.Switch {
 			set.Lookup(name).NoOptDefVal = "true"
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // addMeasureFlags adds a flag for each key of a data entry: --min-returns for
@@ -22,7 +23,7 @@ func addMeasureFlags(command *cobra.Command, settings *intraday.Settings) {
 	})
 	for _, key := range slices.Concat(intraday.SharedKeys(), intraday.Keys()) {
 		flag := flags.VarPF(&keyFlag{key, settings}, key.Name, "", key.Doc)
-		if flag.DefValue = key.Default; key.Type == "boolean" {
+		if flag.DefValue = key.Default; key.Type == setting.Switch {
 			flag.NoOptDefVal = "true"
 		}
 	}
@@ -30,7 +31,7 @@ func addMeasureFlags(command *cobra.Command, settings *intraday.Settings) {
 
 // keyFlag sets one key. A mapping is written a=x,b=y or, as in a spec, {a: x, b: y}.
 type keyFlag struct {
-	key      intraday.Key
+	key      setting.Setting
 	settings *intraday.Settings
 }
 
@@ -61,8 +62,15 @@ func (f *keyFlag) Set(text string) error {
 func (f *keyFlag) String() string { return "" }
 
 func (f *keyFlag) Type() string {
-	if f.key.Type == "boolean" {
+	switch {
+	case f.key.Name == "columns":
+		return "mapping"
+	case f.key.Type == setting.Switch:
 		return "bool"
+	case f.key.Type == setting.Whole:
+		return "integer"
+	case f.key.Type == setting.Name || f.key.Type == setting.Word:
+		return "text"
 	}
-	return f.key.Type
+	return string(f.key.Type)
 }

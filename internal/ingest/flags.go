@@ -6,24 +6,26 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 const columnsKey = "columns.NAME"
 
 // Flag returns the name and the help of the command-line flag that mirrors a key.
-func Flag(key Key) (name, usage string) {
+func Flag(key setting.Setting) (name, usage string) {
 	if key.Name == columnsKey {
 		return "columns", "`NAME=HEADER` says which column of the file holds NAME, as in pair=symbol,rv=rv5."
 	}
 	usage = key.Doc
-	if len(key.Choices) > 0 {
-		usage += " One of " + strings.Join(key.Choices, ", ") + "."
+	if len(key.Words) > 0 {
+		usage += " One of " + strings.Join(key.Words, ", ") + "."
 	}
 	return strings.NewReplacer("_", "-", ".", "-").Replace(strings.TrimPrefix(key.Name, "trading_day.")), usage
 }
 
 // SetFlag gives a key the value of its flag.
-func (s *Source) SetFlag(key Key, text string) error {
+func (s *Source) SetFlag(key setting.Setting, text string) error {
 	if key.List {
 		var err error
 		for item := range strings.SplitSeq(text, ",") {
@@ -64,7 +66,7 @@ var (
 func WithFlags(message string) string {
 	return keyInMessage.ReplaceAllStringFunc(message, func(match string) string {
 		parts := keyInMessage.FindStringSubmatch(match)
-		name, _ := Flag(Key{Name: parts[1]})
+		name, _ := Flag(setting.Setting{Name: parts[1]})
 		value := unquote(parts[2])
 		switch {
 		case value == "":

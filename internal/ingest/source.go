@@ -76,8 +76,8 @@ func (s *Source) set(key, text string) (err error) {
 		return fmt.Errorf("%s takes one value", key)
 	case strings.TrimSpace(text) == "":
 		return fmt.Errorf("%s is empty", key)
-	case len(known.Choices) > 0 && !slices.Contains(known.Choices, strings.ToLower(text)):
-		return fmt.Errorf("%s cannot be %q; %s", key, text, fault.Suggest(text, known.Choices))
+	case len(known.Words) > 0 && !slices.Contains(known.Words, strings.ToLower(text)):
+		return fmt.Errorf("%s cannot be %q; %s", key, text, fault.Suggest(text, known.Words))
 	}
 	switch key {
 	case "path":

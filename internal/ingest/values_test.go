@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/ingest/simulate"
 	"github.com/volgrid/volgrid/internal/series"
+	"github.com/volgrid/volgrid/internal/setting"
 )
 
 // market holds 120 days of three instruments. A column is named by a word and the instrument's number, as rv1.
@@ -292,6 +293,6 @@ func TestAdviceCanBePasted(t *testing.T) {
 		}
 	}
 	source := file(t, rows(`date,"Var (5m, it's)",b / D1,1,2`))
-	must(0, source.SetFlag(Key{Name: columnsKey}, "rv=Var (5m, it's),x=b"))
+	must(0, source.SetFlag(setting.Setting{Name: columnsKey}, "rv=Var (5m, it's),x=b"))
 	requirePanel(t, mustLoad(t, source), "t [2024-01-15] b[2] rv[1] var (5m, it's)[1] x[2]")
 }

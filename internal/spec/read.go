@@ -99,7 +99,7 @@ func (r *reader) unknownSpecKey(f field) error {
 		return r.errorf(f.line, "%s is a setting of a rule: put it in an entry of rules, as in {type: ..., %[1]s: "+
 			"...}", f.key)
 	case f.key != "pair" && slices.ContainsFunc(ingest.Keys(),
-		func(k ingest.Key) bool { return strings.Split(k.Name, ".")[0] == f.key }):
+		func(k setting.Setting) bool { return strings.Split(k.Name, ".")[0] == f.key }):
 		return r.errorf(f.line, "%s is a key of a data entry: put it under data", f.key)
 	case f.line < 0:
 		return r.unknownKey(f, slices.Concat(specKeys(), names(model.Settings()), names(ruleSettings)))

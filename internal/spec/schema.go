@@ -126,6 +126,9 @@ func valueSchema(s setting.Setting) object {
 }
 
 func bounded(name string, b setting.Bounds) object {
+	if b == (setting.Bounds{}) { // a data key, whose reader checks them
+		return typed(name)
+	}
 	least, most := "minimum", "maximum"
 	if b.OpenMin {
 		least = "exclusiveMinimum"
@@ -162,13 +165,10 @@ func sourceSchema() object {
 	return mapping(properties)
 }
 
-func sourceKeySchema(key ingest.Key) object {
-	schema := anyText()
-	switch {
-	case key.Choices != nil:
-		schema = object{"enum": key.Choices}
-	case key.Type != "text" && key.Type != "date":
-		schema = typed(key.Type)
+func sourceKeySchema(key setting.Setting) object {
+	schema := valueSchema(key)
+	if key.Type == setting.Date {
+		schema = anyText() // such as 20160401
 	}
 	if key.List {
 		schema = oneOrMany(schema)
