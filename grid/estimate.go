@@ -146,7 +146,9 @@ func (g *Grid) remaining(ctx context.Context, dir string, e *Estimate) (remainin
 			carried := g.carriedOrigins(&earlier, t, pending)
 			e.PendingOrigins += origins - carried
 			e.CarriedOrigins += carried
-			remaining = append(remaining, remainder{task: t, pending: len(pending), computed: origins - carried, carried: carried})
+			remaining = append(remaining, remainder{
+				task: t, pending: len(pending), computed: origins - carried, carried: carried,
+			})
 		}
 	}
 	return remaining, ctx.Err()

@@ -133,7 +133,8 @@ func wholeCatalogue(t *testing.T) (entries []string) {
 		"horizons: 5, scheme: [direct, iterated, one-step-sum], target: mean", "step: 3, refit_every: 2, filter: range",
 		"windows: expanding, min_window: 60", "end: 2001-05-01",
 	} {
-		for _, base := range []string{"har", "fhar, factors: 1", "har, pool: within", "hexp-centred, global: true", "gjr"} {
+		for _, base := range []string{"har", "fhar, factors: 1", "har, pool: within", "hexp-centred, global: true",
+			"gjr"} {
 			add("type: " + base + ", " + keys)
 		}
 	}
@@ -254,7 +255,8 @@ func TestOnlyTheBlocksFromTheFirstChangeOnAreComputed(t *testing.T) {
 		}
 		if int(blocks.Load()) != step.blocks || result.Carried != step.carried || asideIn(t, dir) != step.aside ||
 			!strings.Contains(warnings, step.warning) || step.warning == "" && warnings != "" {
-			t.Errorf("%+v: %d blocks, %d carried, %d aside, warnings %q", step, blocks.Load(), result.Carried, asideIn(t, dir), warnings)
+			t.Errorf("%+v: %d blocks, %d carried, %d aside, warnings %q", step, blocks.Load(), result.Carried,
+				asideIn(t, dir), warnings)
 		}
 		unbroken(t, g).require(t, dir)
 	}
@@ -292,7 +294,8 @@ func TestShardsThatAreDealtAnewFindTheirRowsInTheOthers(t *testing.T) {
 	}
 	m.add(3)
 	g := m.load("pairs=[SIM2, SIM3]")
-	if result := mustRun(t, mustShard(t, g, 3)[0], store.ShardDir(dir, 0, 3), 1); result.Carried < result.Cells[0].Origins-13 {
+	result := mustRun(t, mustShard(t, g, 3)[0], store.ShardDir(dir, 0, 3), 1)
+	if result.Carried < result.Cells[0].Origins-13 {
 		t.Errorf("%d of %d forecasts were carried over", result.Carried, result.Cells[0].Origins)
 	}
 }

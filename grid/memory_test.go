@@ -85,7 +85,8 @@ func TestAForecasterSeesItsWindowAndCanHarmNothing(t *testing.T) {
 	vandal := forecastBy{"1", func(past Series, horizon int) float64 {
 		rv, rq, dates := past.RV[:cap(past.RV)], past.Columns["rq"], past.Dates[:cap(past.Dates)]
 		last, days := slices.Max(rv), len(rv)
-		if slices.Max(rq[:cap(rq)]) != last || dates[len(dates)-1].YearDay() != int(last) || days != 30 && days != int(last) {
+		if slices.Max(rq[:cap(rq)]) != last || dates[len(dates)-1].YearDay() != int(last) || days != 30 &&
+			days != int(last) {
 			return math.NaN()
 		}
 		clear(rv)
@@ -125,13 +126,15 @@ func TestABrokenForecasterFailsItsCellAlone(t *testing.T) {
 			countingSeries("A", 200), countingSeries("B", 200))
 		for _, cells := range [][]store.Cell{mustCompute(t, g).Cells, mustRun(t, g, t.TempDir(), 2).Cells} {
 			for _, c := range cells {
-				if broken := c.Pair == "B" && c.Model == "own"; broken && c.Message != message || broken == (c.Status == store.Done) {
+				if broken := c.Pair == "B" && c.Model == "own"; broken && c.Message != message ||
+					broken == (c.Status == store.Done) {
 					t.Errorf("%s %s is %s: %s; want %s", c.Pair, c.Model, c.Status, c.Message, message)
 				}
 			}
 		}
 	}
-	tables := mustCompute(t, mustNew(t, "{models: own, windows: 30}", forecastBy{version: "1"}, countingSeries("A", 50)))
+	tables := mustCompute(t, mustNew(t, "{models: own, windows: 30}", forecastBy{version: "1"},
+		countingSeries("A", 50)))
 	if c := tables.Cells[0]; c.Status != store.Failed || !strings.HasSuffix(c.Message, "model own: singular") {
 		t.Errorf("after an error, the cell is %+v", c)
 	}
@@ -139,9 +142,11 @@ func TestABrokenForecasterFailsItsCellAlone(t *testing.T) {
 
 func TestAForecastersVersionIsInItsIDAlone(t *testing.T) {
 	cells := func(version string) []store.Cell {
-		return mustNew(t, "{models: [rw, own], windows: 30}", forecastBy{version: version}, countingSeries("A", 50)).Cells()
+		return mustNew(t, "{models: [rw, own], windows: 30}", forecastBy{version: version},
+			countingSeries("A", 50)).Cells()
 	}
-	if one, two := cells("1"), cells("2"); one[0].Cell != two[0].Cell || one[1].Cell == two[1].Cell || one[1].Cell != cells("1")[1].Cell {
+	if one, two := cells("1"), cells("2"); one[0].Cell != two[0].Cell || one[1].Cell == two[1].Cell ||
+		one[1].Cell != cells("1")[1].Cell {
 		t.Errorf("the cells are %v and %v", one, two)
 	}
 }

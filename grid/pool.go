@@ -250,7 +250,9 @@ func (p *pool) compute(ctx context.Context, r *running, block int, workspace *ba
 	}
 	seconds := time.Since(started).Seconds() / float64(len(r.cells))
 	for _, i := range r.needs[block] {
-		b := store.Block{Number: block, Rows: &rows[i], Seconds: seconds, Penalties: r.penalties, Lineage: &r.ancestry[i]}
+		b := store.Block{
+			Number: block, Rows: &rows[i], Seconds: seconds, Penalties: r.penalties, Lineage: &r.ancestry[i],
+		}
 		if err := p.sink.Add(r.cells[i], b); err != nil {
 			return err
 		}

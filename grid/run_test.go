@@ -254,7 +254,8 @@ func TestCancellingDoesNotWaitForAFitThatIgnoresIt(t *testing.T) {
 			<-release
 			return 1
 		}}
-		if err := work(ctx, mustNew(t, "{models: own, windows: 30}", stuck, countingSeries("A", 300))); !errors.Is(err, context.Canceled) {
+		g := mustNew(t, "{models: own, windows: 30}", stuck, countingSeries("A", 300))
+		if err := work(ctx, g); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s returned %v", name, err)
 		}
 	}

@@ -26,7 +26,9 @@ func (g *Grid) Shards(count int) ([]*Grid, error) {
 	}
 	shards := make([]*Grid, count)
 	for i := range shards {
-		shards[i] = &Grid{manifest: g.manifest, panel: g.panel, notes: g.notes, loadSeconds: g.loadSeconds, wholeCells: len(g.cells)}
+		shards[i] = &Grid{
+			manifest: g.manifest, panel: g.panel, notes: g.notes, loadSeconds: g.loadSeconds, wholeCells: len(g.cells),
+		}
 		shards[i].manifest.Shard = &store.Shard{Index: i, Count: count, Positions: []int{}}
 	}
 	shardOfTask := g.deal(count)

@@ -33,7 +33,8 @@ func runVersions(t *testing.T, dir, kernel string, names ...string) (computed []
 		blocks, _ := archive.Blocks(l, sampleBlocks[:archive.Shared(l)])
 		for number := len(blocks); number < len(sampleBlocks); number++ {
 			from := []int{0, 5, 9}[number]
-			blocks = append(blocks, Block{Number: number, Rows: sampleRows(l.ID, from, from+sampleBlocks[number]), Lineage: l})
+			blocks = append(blocks, Block{Number: number, Rows: sampleRows(l.ID, from, from+sampleBlocks[number]),
+				Lineage: l})
 			computed = append(computed, fmt.Sprint(c.Cell, "/", number))
 		}
 		for _, number := range w.Begin(cell, sampleBlocks) {
@@ -72,13 +73,15 @@ func TestFailureAtAnyStepOfAnExtensionLosesNoRowsAndLeavesNoCopy(t *testing.T) {
 			d.left = math.MaxInt
 			computed, err := runVersions(t, dir, "generic", "lasso-a''", "lasso-b")
 			finished, _ := Finished(dir)
-			if err != nil || !slices.Equal(computed, []string{"lasso-a''/2"}) || len(finished) != 3 || !finished["lasso-c"] {
+			if err != nil || !slices.Equal(computed, []string{"lasso-a''/2"}) || len(finished) != 3 ||
+				!finished["lasso-c"] {
 				t.Fatalf("after step %d (fatal: %t): computed %v, kept %v, %v", steps, fatal, computed, finished, err)
 			}
 			requireNoLitter(t, dir)
 			for table := range originTables {
 				err := mustOpen(t, dir).scan(table, []string{"lasso-a''"}, AllColumns, func(e *entry, rows Rows) error {
-					if want := table.cut(sampleRows("lasso-a", 0, 12), 0, e.Rows[table]); fmt.Sprint(rows) != fmt.Sprint(want) {
+					want := table.cut(sampleRows("lasso-a", 0, 12), 0, e.Rows[table])
+					if fmt.Sprint(rows) != fmt.Sprint(want) {
 						return fmt.Errorf("%s are\n%v, want\n%v", table, rows, want)
 					}
 					return nil
@@ -95,7 +98,8 @@ func TestRowsOfAnotherKernelAreReplacedAndNotCarriedOver(t *testing.T) {
 	dir := t.TempDir()
 	_, firstErr := runVersions(t, dir, "generic", "lasso-a")
 	computed, err := runVersions(t, dir, "avx2", "lasso-a'")
-	if err := errors.Join(firstErr, err); err != nil || len(computed) != len(sampleBlocks) || mustProgress(t, dir).Aside.Cells > 0 {
+	if err := errors.Join(firstErr, err); err != nil || len(computed) != len(sampleBlocks) ||
+		mustProgress(t, dir).Aside.Cells > 0 {
 		t.Errorf("computed %v, %v", computed, err)
 	}
 }

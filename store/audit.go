@@ -77,7 +77,8 @@ func (r *Run) audit(s *survey, listed []Cell, p *Progress) error {
 	expected := []string{dailyFile}
 	if !slices.ContainsFunc(p.Cells, func(c Cell) bool { return c.Status == Pending }) {
 		if hidden := s.outOfView(p.Cells, listed); hidden > 0 {
-			p.Faults = append(p.Faults, fmt.Sprintf("%s lacks %d of the done cells", r.folder.join("forecasts"), hidden))
+			p.Faults = append(p.Faults, fmt.Sprintf("%s lacks %d of the done cells", r.folder.join("forecasts"),
+				hidden))
 		}
 		if r.manifest.Shard == nil {
 			expected = append(append(expected, metricsFile), r.manifest.Tables...)

@@ -137,7 +137,8 @@ func TestANarrowerRunWithoutRoomLeavesTheOldResultsOrTheNew(t *testing.T) {
 		disk = limitedDisk{sound, limit}
 		if _, err := runSample(t, dir, samplePlan(names[:2]...), nil); err == nil {
 			requireCells(t, dir, names[:2]...)
-			if p := mustProgress(t, dir); limit == 0 || len(p.Faults) != 1 || !strings.Contains(p.Faults[0], metricsFile) {
+			if p := mustProgress(t, dir); limit == 0 || len(p.Faults) != 1 ||
+				!strings.Contains(p.Faults[0], metricsFile) {
 				t.Errorf("under a limit of %d, the faults are %v", limit, p.Faults)
 			}
 			return
@@ -156,7 +157,8 @@ func TestDoneCellsOutOfViewAreAFault(t *testing.T) {
 	if err := errors.Join(moved, mustOpen(t, dir).WriteMetrics(nil)); err != nil {
 		t.Fatal(err)
 	}
-	if faults := mustProgress(t, dir).Faults; len(faults) != 1 || !strings.Contains(faults[0], "lacks 1 of the done cells") {
+	if faults := mustProgress(t, dir).Faults; len(faults) != 1 ||
+		!strings.Contains(faults[0], "lacks 1 of the done cells") {
 		t.Errorf("the faults are %v", faults)
 	}
 }
@@ -165,7 +167,8 @@ func TestAFileSystemWithoutLocksOnlyWarns(t *testing.T) {
 	defer func() { tryLock = (*flock.Flock).TryLock }()
 	for _, cause := range []error{syscall.ENOLCK, syscall.ENOSYS, syscall.EOPNOTSUPP} {
 		tryLock = func(*flock.Flock) (bool, error) { return false, &os.PathError{Op: "flock", Err: cause} }
-		if o := mustRun(t, t.TempDir(), "har"); len(o.warnings) != 1 || !strings.Contains(o.warnings[0], "without locks") {
+		if o := mustRun(t, t.TempDir(), "har"); len(o.warnings) != 1 ||
+			!strings.Contains(o.warnings[0], "without locks") {
 			t.Errorf("%v: the warnings are %v", cause, o.warnings)
 		}
 	}

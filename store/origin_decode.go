@@ -130,7 +130,8 @@ func (c *Coefficients) slice(from, to int) Coefficients {
 
 func (d *Diagnostics) slice(from, to int) Diagnostics {
 	return Diagnostics{
-		Names: d.Names, Name: within(d.Name, from, to), Origin: within(d.Origin, from, to), Value: within(d.Value, from, to),
+		Names: d.Names, Name: within(d.Name, from, to), Origin: within(d.Origin, from, to),
+		Value: within(d.Value, from, to),
 	}
 }
 

@@ -133,7 +133,8 @@ func (r *reconciler) report(damaged ...*damageError) {
 
 // quarantine moves a file out of the readers' way. It may not be ours to delete.
 func (f folder) quarantine(path string) error {
-	return disk.Rename(path, f.join(stateDir, fmt.Sprintf("%s.%08x%s", filepath.Base(path), rand.Uint32(), damagedSuffix)))
+	name := fmt.Sprintf("%s.%08x%s", filepath.Base(path), rand.Uint32(), damagedSuffix)
+	return disk.Rename(path, f.join(stateDir, name))
 }
 
 // needs reports whether a bundle has a wanted cell that no earlier one had.

@@ -39,7 +39,8 @@ func TestOneFolderCopiedOverAnotherIsNamedAndMended(t *testing.T) {
 		copyOver(t, c.to, c.from)
 
 		stray := c.to + "/forecasts/part-" + c.stray + ".parquet is a stray file"
-		expectRun(t, "status "+c.to, exitDone, "incomplete", stray, "tests.parquet is damaged (it was computed from other")
+		expectRun(t, "status "+c.to, exitDone, "incomplete", stray,
+			"tests.parquet is damaged (it was computed from other")
 		for _, reader := range []string{"forecast ", "eval --draws 10 ", "report "} {
 			expectRun(t, reader+c.to, exitDone, "2>warning: "+stray)
 		}
@@ -106,7 +107,8 @@ func TestEveryCommandTakesAFolderOfFormat1(t *testing.T) {
 	t.Chdir(t.TempDir())
 	copyOver(t, "old", kept)
 	expectRun(t, "status old", exitDone, ": finished", "2 done, 2 failed", "Set aside: 2 cells")
-	for _, reader := range []string{"eval --draws 10", "forecast", "report", "export --table forecasts --out rows.csv"} {
+	for _, reader := range []string{"eval --draws 10", "forecast", "report",
+		"export --table forecasts --out rows.csv"} {
 		expectRun(t, reader+" old", exitDone)
 	}
 	expectRun(t, "status old", exitDone, ": finished")
@@ -147,7 +149,8 @@ func TestARevisionIsNamedAndOnlyTheRestComputed(t *testing.T) {
 			table += fmt.Sprintf("%s,ABC,%ge-4\n", store.Date(15000+day), rv)
 		}
 		spec := "{data: [{path: daily.csv}], models: lasso-har, windows: 150}"
-		if err := errors.Join(os.WriteFile("daily.csv", []byte(table), 0o666), os.WriteFile("volgrid.yaml", []byte(spec), 0o666)); err != nil {
+		if err := errors.Join(os.WriteFile("daily.csv", []byte(table), 0o666),
+			os.WriteFile("volgrid.yaml", []byte(spec), 0o666)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -155,7 +158,8 @@ func TestARevisionIsNamedAndOnlyTheRestComputed(t *testing.T) {
 	succeed(t, "run", "--out", "out")
 	write(601, 1)
 	expectRun(t, "plan --out out", exitDone, "to carry over")
-	expectRun(t, "run --out out", exitDone, "2>warning: ABC: rv was revised since the last run, first on 2012-06-09", "2>Carried over")
+	expectRun(t, "run --out out", exitDone, "2>warning: ABC: rv was revised since the last run, first on 2012-06-09",
+		"2>Carried over")
 	if status := succeed(t, "status", "out"); strings.Contains(status, "Set aside") {
 		t.Errorf("the status is\n%s", status)
 	}

@@ -75,7 +75,8 @@ func TestANarrowerRunUnderALimitOnFilesLeavesTheOldResults(t *testing.T) {
 	before := succeed(t, "forecast", "runs/sweep")
 	child := exec.CommandContext(t.Context(), program, "-test.run=^"+t.Name()+"$")
 	child.Env = append(os.Environ(), limitedVariable+"=1")
-	if out, _ := child.CombinedOutput(); child.ProcessState.ExitCode() != exitFailure || !strings.Contains(string(out), "file too large") {
+	if out, _ := child.CombinedOutput(); child.ProcessState.ExitCode() != exitFailure ||
+		!strings.Contains(string(out), "file too large") {
 		t.Fatalf("%v\n%s", child.ProcessState, out)
 	}
 	expectRun(t, "status runs/sweep", exitDone, ": finished", "8 done")

@@ -41,7 +41,8 @@ func (t *Task) cutBlocks(first, last store.Date) blocks {
 	refit := t.setup.RefitEvery
 	start, perOrigin := t.times(&t.pairs[0], rows)
 	if t.pool == nil {
-		duration := min(max(startRatio*start, shortestBlock, fewestOrigins*perOrigin), max(longestBlock, startShare*start))
+		duration := min(max(startRatio*start, shortestBlock, fewestOrigins*perOrigin),
+			max(longestBlock, startShare*start))
 		size := max(1, int(capped(duration/perOrigin, start, perOrigin))/refit) * refit
 		return blocks{size: size, count: (t.pairs[0].schedule.Count + size - 1) / size}
 	}

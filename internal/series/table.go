@@ -60,7 +60,8 @@ func FromTable(columns []store.Column) (panel Panel, err error) {
 			if c.Kind != store.Float {
 				continue
 			}
-			if values := c.Floats[start:end:end]; slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
+			values := c.Floats[start:end:end]
+			if slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
 				s.Columns[c.Name] = values
 			}
 		}

@@ -162,7 +162,8 @@ func (s *sweep) isEvaluated() bool {
 func (s *sweep) warnOfOtherSplit() {
 	runs, _ := store.OpenAll(s.Dir) // a folder without runs has no such work
 	for _, run := range runs {
-		if shard := run.Manifest().Shard; shard != nil && shard.Count != s.Shards && run.Manifest().Grid == s.manifest.Grid {
+		shard := run.Manifest().Shard
+		if shard != nil && shard.Count != s.Shards && run.Manifest().Grid == s.manifest.Grid {
 			s.Warn(fmt.Sprintf("%s has work on this grid that only --shards %d would use", s.Dir, shard.Count))
 			return
 		}

@@ -63,7 +63,8 @@ func TestAFileIsOnTheDiskBeforeItTakesItsName(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err = d.Write([]byte("rows"))
-	if err := errors.Join(err, d.Commit()); err != nil || strings.Join(disk.steps, " ") != "create write sync close rename" {
+	if err := errors.Join(err, d.Commit()); err != nil ||
+		strings.Join(disk.steps, " ") != "create write sync close rename" {
 		t.Errorf("the steps are %v, and the error %v", disk.steps, err)
 	}
 }
