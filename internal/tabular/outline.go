@@ -112,7 +112,9 @@ func (t *Table) outline(g *grid) (*outline, error) {
 // row. The header is nil if there is none. The index is -1 if no column holds stamps.
 func FindHeader(records []text.Record, options Options) (header []string, first int) {
 	t, g := &Table{options: options}, &grid{rows: records}
-	isSpelled := func(cell string) bool { return text.IsStamp(cell) && (isDate(cell) || !text.IsNumber(cell)) }
+	isSpelled := func(cell string) bool {
+		return (!text.IsNumber(cell) || text.CountDigits(cell) >= len("20240131") && isDate(cell)) && text.IsStamp(cell)
+	}
 	isCount := func(cell string) bool { return text.CountDigits(cell) > 8 && text.IsStamp(cell) }
 	// A price can pass for a spreadsheet's count of days, so that comes last.
 	for _, isKey := range []func(string) bool{isSpelled, isCount, text.IsTimeOfDay, text.IsStamp} {

@@ -74,7 +74,6 @@ func (l *priceTable) findLabels(s *sample, prices ...int) {
 		}
 		first := s.rows[0].Cells[column]
 		isConstant := s.all(column, func(cell string) bool { return cell == first })
-		splits := func(price int) bool { return price != column && l.splitsSample(s, column, price) }
 		switch _, isDate := text.ParseDate(first); {
 		case namesInstruments(heading):
 		case l.pair != absent && isTAQ(l.header): // its venues quote far apart before the open
@@ -83,28 +82,39 @@ func (l *priceTable) findLabels(s *sample, prices ...int) {
 			continue
 		case isConstant && (strings.Trim(first, "0") == "" || slices.Contains(notPriceNames, simplify(heading))):
 			continue
-		case !isConstant && !slices.ContainsFunc(prices, splits):
+		case !isConstant && !l.splitsSample(s, column, prices):
 			continue
 		}
 		l.labels = append(l.labels, column)
 	}
 }
 
-func (l *priceTable) splitsSample(s *sample, label, price int) bool {
-	var rows []labelledPrice
-	values := map[string]bool{}
-	for i, x := range s.numbers[price] {
-		if cells := s.rows[i].Cells; x > 0 && (l.pair == absent || cells[l.pair] == s.rows[0].Cells[l.pair]) {
-			rows = append(rows, labelledPrice{s.times[i], x, cells[label]})
-			values[cells[label]] = true
+func (l *priceTable) splitsSample(s *sample, label int, prices []int) bool {
+	var ofPair []int // the rows of the first
+	values := make(map[string]bool, len(s.rows))
+	for i, row := range s.rows {
+		if l.pair == absent || row.Cells[l.pair] == s.rows[0].Cells[l.pair] {
+			ofPair = append(ofPair, i)
+			values[row.Cells[label]] = true
 		}
 	}
 	// What seldom recurs is a volume or a trade's number. But a whole market's bars share a few stamps, at
 	// which they come by name, or in the order or the width of their codes.
 	isNumber, isGrid := s.numbers[label] != nil, s.areWholeMinutes()
 	isMarket := isGrid && 8*len(slices.Compact(slices.Clone(s.times))) <= len(s.times)
-	recurs := 2*len(values) <= len(rows) || !isNumber && len(values)+3 <= len(rows)
-	return (recurs || isMarket && (!isNumber || s.areCodes(label))) && areInstruments(rows, isGrid && recurs)
+	recurs := 2*len(values) <= len(ofPair) || !isNumber && len(values)+3 <= len(ofPair)
+	if !recurs && (!isMarket || isNumber && !s.areCodes(label)) {
+		return false
+	}
+	return slices.ContainsFunc(prices, func(price int) bool {
+		var rows []labelledPrice
+		for _, i := range ofPair {
+			if column := s.numbers[price]; price != label && column != nil && column[i] > 0 {
+				rows = append(rows, labelledPrice{s.times[i], column[i], s.rows[i].Cells[label]})
+			}
+		}
+		return areInstruments(rows, isGrid && recurs)
+	})
 }
 
 // areCodes reports whether whole numbers have one width, or rise within each stamp.

@@ -146,7 +146,9 @@ func (l *priceTable) findNamedPrices(s *sample, bar evidence.Bar, isBar bool) er
 // doubt says how the values contradict the heading of the price, or returns "". named is the bar that
 // the headings give, and openMayClose says that by the values its open is a bar's close.
 func (l *priceTable) doubt(s *sample, named evidence.Bar, openMayClose bool) string {
-	isFilled := func(column int) bool { return column != absent && s.profile(column).N > 0 }
+	isFilled := func(column int) bool {
+		return column != absent && slices.ContainsFunc(s.numbers[column], func(x float64) bool { return x > 0 })
+	}
 	isWholeBar := isFilled(named.Open) && isFilled(named.High) && isFilled(named.Low) &&
 		slices.Contains(closeNames, simplify(l.header[l.bid]))
 	switch p := s.profile(l.bid); {
