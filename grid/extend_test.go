@@ -123,7 +123,8 @@ func wholeCatalogue(t *testing.T) (entries []string) {
 			choices = []string{"true", "false"}
 		}
 		for _, choice := range slices.DeleteFunc(choices, func(choice string) bool { return choice == s.Default }) {
-			if !slices.ContainsFunc(bases, func(base string) bool { return add("type: " + base + ", " + s.Name + ": " + choice) }) {
+			takes := func(base string) bool { return add("type: " + base + ", " + s.Name + ": " + choice) }
+			if !slices.ContainsFunc(bases, takes) {
 				t.Logf("no type here takes %s: %s", s.Name, choice)
 			}
 		}
@@ -222,7 +223,7 @@ func TestOnlyTheBlocksFromTheFirstChangeOnAreComputed(t *testing.T) {
 	m, dir := newMarket(t, 200, 152, eveningSpec+"pairs: SIM1\n"), t.TempDir()
 	blocks := interceptBlocks(t, nil)
 	// The first origin is day 58, so block k starts on day 58 + 10k.
-	rv := m.panel[0].Columns[series.RV]
+	rv, dates := m.panel[0].Columns[series.RV], m.panel[0].Dates
 	for _, step := range []struct {
 		change          func()
 		blocks, carried int
@@ -233,8 +234,8 @@ func TestOnlyTheBlocksFromTheFirstChangeOnAreComputed(t *testing.T) {
 		{func() { m.add(1) }, 1, 90, "", 0},
 		{func() { m.add(14) }, 2, 90, "", 0},
 		{func() { m.add(7, 1) }, 0, 0, "", 0},
-		{func() { rv[138]++ }, 3, 80, "SIM1: rv was revised since the last run, first on " + m.panel[0].Dates[138].String(), 0},
-		{func() { rv[137]++ }, 4, 70, "first on " + m.panel[0].Dates[137].String(), 0},
+		{func() { rv[138]++ }, 3, 80, "SIM1: rv was revised since the last run, first on " + dates[138].String(), 0},
+		{func() { rv[137]++ }, 4, 70, "first on " + dates[137].String(), 0},
 		{func() { m.takeOut(0, 160) }, 1, 100, "SIM1: days were put in or taken out", 0},
 		{func() { rv[20]++ }, 11, 0, "revised", 0},
 		// Results on much longer data, or on another series, are kept for when that comes back.
@@ -322,7 +323,8 @@ func TestEarlierRowsThatAreDamagedAreComputedAgain(t *testing.T) {
 
 func TestABadDayLosesNothing(t *testing.T) {
 	useBlocksOf(t, 10)
-	m, dir := newMarket(t, 200, 150, "models: {type: har, transform: log}\nwindows: 50\npairs: [SIM1, SIM2]\n"), t.TempDir()
+	m := newMarket(t, 200, 150, "models: {type: har, transform: log}\nwindows: 50\npairs: [SIM1, SIM2]\n")
+	dir := t.TempDir()
 	mustRun(t, m.load(), dir, 1)
 	m.add(7, 0)
 	rv := m.panel[0].Columns[series.RV]

@@ -95,8 +95,8 @@ func TestAForecasterSeesItsWindowAndCanHarmNothing(t *testing.T) {
 		return float64(horizon) * last
 	}}
 	data := countingSeries("A", 200)
-	g := mustNew(t, "{models: [own, rw], windows: [30, expanding], min_window: 40, horizons: [1, 5], target: [sum, mean]}",
-		vandal, data)
+	spec := "{models: [own, rw], windows: [30, expanding], min_window: 40, horizons: [1, 5], target: [sum, mean]}"
+	g := mustNew(t, spec, vandal, data)
 	clear(data.RV)
 	tables := mustCompute(t, g)
 	half := len(tables.Cells) / 2

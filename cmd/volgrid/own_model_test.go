@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,7 +10,9 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/volgrid/volgrid/grid"
 	"github.com/volgrid/volgrid/internal/realdata"
 )
 
@@ -78,5 +81,41 @@ func TestTheGuideDrivesVolgridFromPandas(t *testing.T) {
 	out := outputIn(t, dir, []string{path}, python, "-c", codeOfOwnModelGuide(t, "python"))
 	if !regexp.MustCompile(`(?m)^2023-01-24 +0\.\d+ +0\.\d+`).MatchString(out) {
 		t.Errorf("no forecasts of both models from the last day in\n%s", out)
+	}
+}
+
+type yesterday struct{}
+
+func (yesterday) Version() string { return "1" }
+
+func (yesterday) Forecast(past grid.Series, horizon int) (float64, error) {
+	return float64(horizon) * past.RV[len(past.RV)-2], nil
+}
+
+func TestTheCommandsReadAFolderOfOwnModelsOnDataFromMemory(t *testing.T) {
+	t.Chdir(t.TempDir())
+	data := grid.Series{Pair: "ABC", Columns: map[string][]float64{}}
+	for day := range 500 {
+		data.Dates = append(data.Dates, time.Date(2020, 1, 1+day, 0, 0, 0, 0, time.UTC))
+		data.RV = append(data.RV, 1e-4*math.Exp(math.Sin(float64(day*day))+math.Sin(float64(day)/20)))
+		data.Columns["ret"] = append(data.Columns["ret"], 0.01*math.Cos(float64(day*day*day)))
+	}
+	options := grid.Options{Models: map[string]grid.Forecaster{"yesterday": yesterday{}}}
+	spec := "{models: [har, yesterday, {type: lasso-har, spans: 5}], windows: 100, coefficients: all}"
+	g, err := grid.New(t.Context(), []byte(spec), []grid.Series{data}, options)
+	if err == nil {
+		_, err = g.Run(t.Context(), "out", options)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	for command, want := range map[string]string{
+		"status": ": finished", "eval --draws 10": "yesterday", "forecast": "yesterday", "risk": "choice",
+		"report": "Wrote",
+	} {
+		status, stdout, stderr := volgrid(strings.Fields(command + " out")...)
+		if status != exitDone || !strings.Contains(stdout, want) || strings.Contains(stderr, "warning") {
+			t.Errorf("%s: status %d\n%s%s", command, status, stdout, stderr)
+		}
 	}
 }
