@@ -73,11 +73,7 @@ func (d *design) setRows(n int) {
 // standardize sets dst to (v - level)/unit. What varies by rounding alone becomes zero.
 func (d *design) standardize(dst, v []float64, shift, exact bool, guesses *[2]guess) (level, unit float64) {
 	if !exact {
-		const few = 9
-		for i := range min(few, d.n) {
-			dst[i] = v[i*d.n/min(few, d.n)]
-		}
-		level, unit = d.levelAndUnit(dst[:min(few, d.n)], shift, new([2]guess))
+		level, unit = roughLevelAndUnit(v, shift)
 	}
 	if unit == 0 {
 		level, unit = d.levelAndUnit(v, shift, guesses)
@@ -90,6 +86,28 @@ func (d *design) standardize(dst, v []float64, shift, exact bool, guesses *[2]gu
 	return level, unit
 }
 
+// noise is the share of a level by which values differ through rounding alone.
+const noise = 1e-13
+
+// roughLevelAndUnit returns the median of five values, if shift is set, and their median distance
+// from that. The unit is 0 if they are too much alike to tell.
+func roughLevelAndUnit(v []float64, shift bool) (level, unit float64) {
+	var few [5]float64
+	for i := range few {
+		few[i] = v[i*len(v)/len(few)]
+	}
+	if shift {
+		level = median(few[:])
+	}
+	for i, x := range few {
+		few[i] = math.Abs(x - level)
+	}
+	if unit = median(few[:]); unit <= noise*math.Abs(level) {
+		return level, 0
+	}
+	return level, unit
+}
+
 // levelAndUnit returns the median, if shift is set, and the median distance from that of the
 // values which differ from it. That is 0 if none does.
 func (d *design) levelAndUnit(v []float64, shift bool, guesses *[2]guess) (level, unit float64) {
@@ -97,8 +115,8 @@ func (d *design) levelAndUnit(v []float64, shift bool, guesses *[2]guess) (level
 		level = d.medians.find(view{values: v}, 0, &guesses[0])
 	}
 	sizes := view{values: v, centre: level, absolute: true}
-	if noise := sizes.below(math.Nextafter(1e-13*math.Abs(level), math.Inf(1))); noise < len(v) {
-		unit = d.medians.find(sizes, noise, &guesses[1])
+	if alike := sizes.below(math.Nextafter(noise*math.Abs(level), math.Inf(1))); alike < len(v) {
+		unit = d.medians.find(sizes, alike, &guesses[1])
 	}
 	return level, unit
 }
