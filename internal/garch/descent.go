@@ -6,7 +6,7 @@ import "math"
 const (
 	near    = 0.3   // the true Hessian serves from here on
 	roughly = 1e-4  // enough to compare two minima
-	exactly = 1e-12 // the step is then a millionth of a standard error, and its own error the square of that
+	exactly = 1e-10 // the step is then 1e-5 standard errors, and its own error the square of that
 )
 
 // A descent minimizes the loss by Newton's method with a line search.

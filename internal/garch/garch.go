@@ -42,7 +42,7 @@ func (*engine) Names() backtest.Names {
 
 func (e *engine) Cost(days int) backtest.Cost {
 	// How often a window is searched from many starts depends on its length.
-	evaluations := 15 + 350*150*150/(150*150+int64(days)*int64(days))
+	evaluations := 8 + 350*150*150/(150*150+int64(days)*int64(days))
 	perEvaluation := int64(400 + days)
 	return backtest.Cost{PerRow: 150, PerFit: evaluations * perEvaluation, PerOrigin: 200, Coefficients: 4}
 }
@@ -134,8 +134,7 @@ func (f *forecaster) fit(from, to int) (converged bool) {
 	return s.converged
 }
 
-// change returns about the most that the move to a new window can add to the loss of one
-// set of parameters and not to that of another: the losses of the days that come and go.
+// change returns about the loss of the days that come and go with the move to a new window.
 func (f *forecaster) change(from, to int) float64 {
 	s := &f.search
 	if !s.started {

@@ -212,7 +212,7 @@ func TestTheHighestMaximumIsFoundOnRealData(t *testing.T) {
 	}
 }
 
-// BenchmarkEvaluate times one pass over 1,000 days, of which a fit takes about ten.
+// BenchmarkEvaluate times one pass over 1,000 days, of which a fit takes about seven.
 func BenchmarkEvaluate(b *testing.B) {
 	best := kernel
 	defer func() { kernel = best }()

@@ -26,7 +26,8 @@ var corners = [...][2]float64{{0, 0}, {0.5, 0.5}, {1, 0}, {0, 1}}
 type profilePoint struct {
 	x           parameters
 	loss, slope float64
-	lead        float64 // by how much the estimate beat it, less what later days could have changed
+	found       float64 // by how much the estimate beat it then
+	lead        float64 // that, less what later days could have changed
 	current     bool    // was it found on this window?
 }
 
@@ -43,8 +44,8 @@ type search struct {
 	converged bool
 }
 
-// run estimates the loaded window. change is the most that the days which came and went since
-// the last window may move one loss against another.
+// run estimates the loaded window. change is about the loss of the days which came and went
+// since the last window.
 func (s *search) run(change float64) {
 	s.least = math.Inf(1)
 	if s.started {
@@ -83,7 +84,8 @@ func (s *search) run(change float64) {
 	}
 	for j := range s.profile {
 		if p := &s.profile[j]; p.current {
-			p.lead = p.loss - s.least
+			p.found = p.loss - s.least
+			p.lead = p.found
 		}
 	}
 }
@@ -101,13 +103,16 @@ func (s *search) reached() float64 { return s.at.loss - min(s.step.gain, 1) }
 
 // followProfile moves a point of the profile to this window, unless it is still far behind.
 func (s *search) followProfile(j int, change float64) {
-	const safeLead = 10
+	const safeLead = 2
 	p := &s.profile[j]
-	if p.lead -= change; p.lead > safeLead {
+	// A day moves the lead by its loss times the relative gap between the two variances. The root
+	// mean square of that gap is sqrt(2 lead/n), and this allows for twice as much.
+	gap := min(2*math.Sqrt(2*max(p.found, 0)/float64(s.size)), 1)
+	if p.lead -= gap * change; p.lead > safeLead {
 		p.current = false
 		return
 	}
-	*p = s.profileFrom(p.x, true, min(max(0.02*p.lead, 0.01), 1))
+	*p = s.profileFrom(p.x, true, min(max(0.02*p.found, 0.01), 1))
 }
 
 // rebuildProfile descends from each corner, and frees beta wherever that ends near the best.
