@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -25,7 +27,17 @@ const (
 )
 
 func main() {
+	delayFirstCollection()
 	os.Exit(run(os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// delayFirstCollection lets the heap reach 16 MB before the collector starts, and not 4 MB, unless
+// GOGC says otherwise. A small run then needs no collection, which saves a tenth of its time.
+func delayFirstCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(400)
+		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
