@@ -229,6 +229,17 @@ func TestEvalOfSeveralFoldersIsThatOfOneRun(t *testing.T) {
 	}
 }
 
+func TestEvalOfAllShardsIsThatOfTheWholeRun(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 450, false)+madeUpDays("B", 450, false))
+	for _, line := range []string{"run", "run --shard 0/2 --out s0", "run --shard 1/2 --out s1"} {
+		expectRun(t, line, exitDone)
+	}
+	got, want := succeed(t, "eval", "s1", "s0", "--test", "dm"), succeed(t, "eval", "runs/e", "--test", "dm")
+	if got != want {
+		t.Errorf("the shards give\n%s\nand the run\n%s", got, want)
+	}
+}
+
 func TestEvalOfManyPairsIsShort(t *testing.T) {
 	inSweepFolder(t)
 	for _, pairs := range []int{31, 41} {

@@ -13,10 +13,11 @@ import (
 
 // joined is several runs as one. The benchmark and the settings of the choice are those of the first.
 type joined struct {
-	runs  []*store.Run
-	cells []store.Cell
-	owner map[string]int // by cell id: the run that has its rows
-	daily []store.Column
+	runs     []*store.Run
+	manifest store.Manifest
+	cells    []store.Cell
+	owner    map[string]int // by cell id: the run that has its rows
+	daily    []store.Column
 }
 
 // Join returns the cells of several runs as those of one. A cell that two of them have counts once. Runs whose
@@ -25,15 +26,23 @@ func Join(runs []*store.Run) (Source, error) {
 	if len(runs) == 1 {
 		return runs[0], nil
 	}
-	j := &joined{runs: runs, owner: map[string]int{}}
+	j := &joined{runs: runs, manifest: runs[0].Manifest(), owner: map[string]int{}}
 	if err := j.joinData(); err != nil {
 		return nil, err
 	}
 	at := map[string]int{}
+	positions := map[string]int{} // in the first run's grid, of the cells of its shards
+	shards := map[int]bool{}
 	for r, run := range runs {
 		cells, err := run.Cells()
 		if err != nil {
 			return nil, err
+		}
+		if m := run.Manifest(); j.isShardOfFirst(m) && len(m.Shard.Positions) == len(cells) {
+			shards[m.Shard.Index] = true
+			for i, position := range m.Shard.Positions {
+				positions[cells[i].Cell] = position
+			}
 		}
 		for _, c := range cells {
 			c.Label = "" // more settings may vary among the cells of all
@@ -47,8 +56,19 @@ func Join(runs []*store.Run) (Source, error) {
 			}
 		}
 	}
+	if len(positions) == len(j.cells) { // spec order breaks ties
+		slices.SortFunc(j.cells, func(a, b store.Cell) int { return positions[a.Cell] - positions[b.Cell] })
+	}
+	if len(shards) > 0 && len(shards) == j.manifest.Shard.Count {
+		j.manifest.Shard = nil
+	}
 	j.tellFoldersApart()
 	return j, nil
+}
+
+func (j *joined) isShardOfFirst(m store.Manifest) bool {
+	first := j.manifest
+	return first.Shard != nil && m.Shard != nil && m.Grid == first.Grid && m.Shard.Count == first.Shard.Count
 }
 
 // joinData takes each pair from the first run that has it.
@@ -118,7 +138,7 @@ func (j *joined) tellFoldersApart() {
 	}
 }
 
-func (j *joined) Manifest() store.Manifest       { return j.runs[0].Manifest() }
+func (j *joined) Manifest() store.Manifest       { return j.manifest }
 func (j *joined) Cells() ([]store.Cell, error)   { return j.cells, nil }
 func (j *joined) Daily() ([]store.Column, error) { return j.daily, nil }
 
