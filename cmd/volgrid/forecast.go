@@ -104,9 +104,8 @@ func warnIfOutdated(command *cobra.Command, run *store.Run, study *compare.Study
 	if err != nil {
 		return err
 	}
-	for _, warning := range []string{
-		live.CheckData(command.Context(), run.Manifest(), panel), live.CheckLag(panel, cells, study.Pairs()),
-	} {
+	warnings := live.CheckData(command.Context(), run.Manifest(), panel, study.Pairs())
+	for _, warning := range append(warnings, live.CheckLag(panel, cells, study.Pairs())) {
 		if warning != "" {
 			warnOn(command.ErrOrStderr())(warning)
 		}

@@ -265,6 +265,28 @@ func TestForecastPutsStaleAndLookAheadCellsLast(t *testing.T) {
 	}
 }
 
+func TestForecastAndRiskSayWhenTheStepSkipsTheLastDay(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 700, false)) // the last origin is day 696, of 0 to 699
+	expectRun(t, "run --set step=4", exitDone)
+	expectRun(t, "forecast runs/e --format csv", exitDone, "2>There is no live forecast", "2>origin (A, horizon 1).",
+		"2>period has already begun", "2>origin (A, horizon 5).")
+	expectRun(t, "risk runs/e --format csv", exitDone, "2>for a period that has passed", "2>0 (A, horizon 1).")
+}
+
+func TestForecastWarnsOfAnUnfinishedLastDay(t *testing.T) {
+	inEveningFolder(t, "")
+	bars, random := "time,close\n", rand.New(rand.NewPCG(1, 2))
+	for hour := range 60*24 + 14 {
+		stamp := time.Date(2020, 1, 1, hour, 0, 0, 0, time.UTC).Format(time.DateTime)
+		bars += fmt.Sprintf("%s,%.4f\n", stamp, 100+random.NormFloat64())
+	}
+	putFile(t, "BTCUSDT.csv", bars)
+	putFile(t, "volgrid.yaml", "name: e\ndata: [{path: BTCUSDT.csv, trading_day: utc, sampling: 1h}]\n"+
+		"models: [rw]\nwindows: 30\n")
+	expectRun(t, "run", exitDone)
+	expectRun(t, "forecast runs/e", exitDone, "2>the last day, 2020-03-01, is unfinished")
+}
+
 func TestForecastSaysWhatIsMissing(t *testing.T) {
 	inSweepFolder(t)
 	expectRun(t, "run", exitDone)

@@ -118,16 +118,15 @@ func (f *riskFlags) assess(command *cobra.Command, dir string) error {
 			return err
 		}
 	}
+	// The file comes first, since a reader such as head ends the program by closing its pipe.
+	saveErr := f.save(command, run, findings.Table())
 	if f.format == table.CSV {
 		printNotes(command, present.RiskNotes(study, findings)...)
 		err = present.RiskCSV(findings).Write(command.OutOrStdout(), table.CSV)
 	} else {
 		err = table.WriteAll(command.OutOrStdout(), f.format, present.RiskTables(study, findings)...)
 	}
-	if err != nil {
-		return err
-	}
-	return f.save(command, run, findings.Table())
+	return errors.Join(saveErr, err)
 }
 
 func (f *riskFlags) save(command *cobra.Command, run *store.Run, columns []store.Column) error {

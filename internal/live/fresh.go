@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/volgrid/volgrid/internal/ingest"
@@ -20,25 +21,36 @@ import (
 // mostNamed is the number of pairs or files that a warning names.
 const mostNamed = 5
 
-// CheckData reads a run's data again, and returns a warning if it is no longer the stored panel, or
-// cannot be read. Data that came from no file gives none.
-func CheckData(ctx context.Context, manifest store.Manifest, stored series.Panel) (warning string) {
+// CheckData reads a run's data again. It warns if that is no longer the stored panel, or cannot be read, and
+// otherwise repeats the reader's warnings about the last day of a shown pair. Data from no file gives none.
+func CheckData(ctx context.Context, manifest store.Manifest, stored series.Panel, shown []string) (warnings []string) {
 	if len(manifest.Inputs) == 0 || slices.ContainsFunc(manifest.Inputs, isStream) {
-		return ""
+		return nil
 	}
-	changes, err := changedPairs(ctx, manifest, stored)
-	if err != nil && ctx.Err() == nil {
+	var changes []string
+	if data, err := reload(ctx, manifest); err == nil {
+		changes = changedPairs(stored, data.Panel)
+		warnings = aboutLastDays(data.Warnings, stored, shown)
+	} else if ctx.Err() == nil {
 		// The folder may have moved with its data, or be too old to know where that was.
-		var fileErr error
-		if changes, fileErr = changedFiles(manifest.Inputs); fileErr != nil {
-			return fmt.Sprintf("cannot tell whether the data has changed since the run: %v", fileErr)
+		if changes, err = changedFiles(manifest.Inputs); err != nil {
+			return []string{fmt.Sprintf("cannot tell whether the data has changed since the run: %v", err)}
 		}
 	}
 	if len(changes) == 0 {
-		return ""
+		return warnings
 	}
-	return "the data has changed since the run, so these forecasts are out of date: " +
-		words.Some(changes, mostNamed, "; ") + ". Run the spec again"
+	return []string{"the data has changed since the run, so these forecasts are out of date: " +
+		words.Some(changes, mostNamed, "; ") + ". Run the spec again"}
+}
+
+// aboutLastDays keeps the warnings that name a pair with its last day, on which its live forecasts rest most.
+func aboutLastDays(warnings []string, panel series.Panel, pairs []string) []string {
+	return slices.DeleteFunc(warnings, func(warning string) bool {
+		return !slices.ContainsFunc(pairs, func(pair string) bool {
+			return strings.Contains(warning, pair) && strings.Contains(warning, lastDay(panel.Find(pair)).String())
+		})
+	})
 }
 
 // isStream reports whether an input was standard input or a pipe, which reading again would wait for.
@@ -47,7 +59,7 @@ func isStream(input store.Input) bool {
 	return input.Path == "stdin" || input.Path == "/dev/stdin" || err == nil && !info.Mode().IsRegular()
 }
 
-func changedPairs(ctx context.Context, manifest store.Manifest, stored series.Panel) (changes []string, err error) {
+func reload(ctx context.Context, manifest store.Manifest) (*ingest.Data, error) {
 	if manifest.DataDir == "" {
 		return nil, os.ErrNotExist
 	}
@@ -55,24 +67,24 @@ func changedPairs(ctx context.Context, manifest store.Manifest, stored series.Pa
 	if err != nil {
 		return nil, err
 	}
-	data, err := ingest.Load(ctx, s.Data, ingest.Options{Dir: manifest.DataDir, Use: s.Use()})
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range series.FirstChanges(stored, data.Panel) {
+	return ingest.Load(ctx, s.Data, ingest.Options{Dir: manifest.DataDir, Use: s.Use()})
+}
+
+func changedPairs(stored, now series.Panel) (changes []string) {
+	for _, c := range series.FirstChanges(stored, now) {
 		if c.Revised {
 			changes = append(changes, fmt.Sprintf("%s is revised from %s", c.Pair, c.Date))
 		} else {
 			changes = append(changes, fmt.Sprintf("%s now ends on %s, not %s",
-				c.Pair, lastDay(data.Panel.Find(c.Pair)), lastDay(stored.Find(c.Pair))))
+				c.Pair, lastDay(now.Find(c.Pair)), lastDay(stored.Find(c.Pair))))
 		}
 	}
 	for _, s := range stored {
-		if data.Panel.Find(s.Pair) == nil {
+		if now.Find(s.Pair) == nil {
 			changes = append(changes, s.Pair+" is gone")
 		}
 	}
-	return changes, nil
+	return changes
 }
 
 func changedFiles(inputs []store.Input) (changes []string, err error) {

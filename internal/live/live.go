@@ -51,7 +51,8 @@ func (g *Group) Score(f *Forecast, loss int) *store.Metric { return g.Metric(f.i
 type Outlook struct {
 	*compare.Summary // its first loss is the choice's, and its last QLIKE
 	Live             []*Group
-	Level            float64 // of the intervals
+	Past             []compare.Group // without a live forecast, as the outcome of their last origin is known
+	Level            float64         // of the intervals
 }
 
 // Collect ranks the cells that the study keeps among themselves, and reads their newest forecasts.
@@ -66,13 +67,15 @@ func Collect(
 			g, err := ReadGroup(ctx, run, panel.Find(choice.Pair), choice, level)
 			if err == nil && len(g.Cells) > 0 {
 				o.Live = append(o.Live, g)
+			} else {
+				o.Past = append(o.Past, choice.Group)
 			}
 			return err
 		},
 	})
 	if err == nil && len(o.Live) == 0 {
 		err = fault.New("no finished cell has a live forecast; " +
-			"if the spec's end stops them before the data does, remove it and run again")
+			"if the spec's end or step keeps the data's last day from being an origin, remove it and run again")
 	}
 	return o, err
 }

@@ -172,9 +172,14 @@ func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 	return t
 }
 
+const lastDaySkipped = "the spec's `step` or `end` keeps the data's last day from being an origin"
+
 // LiveNotes says what a reader of the rows must know.
 func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 	var remarks footnotes
+	for _, g := range o.Past {
+		remarks.add("There is no live forecast: "+lastDaySkipped, g.String())
+	}
 	hidden := 0
 	for _, g := range o.Live {
 		hidden += len(g.Cells)
@@ -184,6 +189,9 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
 			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+
 				g.Shortener, g.String())
+		}
+		if g.Cells[0].Stale {
+			remarks.add("The first forecast's period has already begun: "+lastDaySkipped, g.String())
 		}
 		if slices.ContainsFunc(g.Cells, func(f live.Forecast) bool { return f.Filtered }) {
 			remarks.add("Filtered forecasts come last: the model gave no usable value, "+

@@ -8,6 +8,7 @@ import (
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/risk"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/store"
 )
 
 var riskKeys = []string{"pair", "horizon", "model", "level"}
@@ -93,6 +94,10 @@ func RiskNotes(s *compare.Study, f *risk.Findings) []string {
 	const fewHits = 5 // below which a chi-squared distribution is a poor guide
 	var remarks footnotes
 	for _, a := range f.Assessments {
+		if t := a.Newest(); f.Period == nil && t >= 0 && a.TargetEnds[t] != store.NoDate {
+			remarks.add("The newest figures are for a period that has passed: "+lastDaySkipped+
+				", or the last forecast is not above 0", a.String())
+		}
 		switch n := len(a.Backtest.Tested); {
 		case a.Newest() < 0:
 			remarks.add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts with returns",
