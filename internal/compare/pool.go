@@ -1,12 +1,16 @@
 package compare
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -20,13 +24,41 @@ type Pool struct {
 	Verdict Verdict
 	Across  []Across // by loss
 
-	gains   map[store.Date]dateSum
-	overlap int
+	gains    gainsByDate
+	overlap  int
+	squares  float64   // the sum of those of all pairs
+	heaviest pairGains // the pair with the most of them
 }
+
+// pairGains are the gains of one pair's choice, over the mean loss of its reference.
+type pairGains struct {
+	pair    string
+	origins []store.Date
+	gains   []float64
+	squares float64
+}
+
+type gainsByDate map[store.Date]dateSum
 
 type dateSum struct {
 	sum   float64
 	pairs int
+}
+
+// add counts a pair in with a sign of 1, and out again with -1.
+func (g gainsByDate) add(one pairGains, sign int) {
+	for t, date := range one.origins {
+		g[date] = dateSum{g[date].sum + float64(sign)*one.gains[t], g[date].pairs + sign}
+	}
+}
+
+func (g gainsByDate) means() (means []float64) {
+	for _, date := range slices.Sorted(maps.Keys(g)) {
+		if day := g[date]; day.pairs > 0 {
+			means = append(means, day.sum/float64(day.pairs))
+		}
+	}
+	return means
 }
 
 func (s *Study) newPools(sets []PairSet) (pools []*Pool, err error) {
@@ -45,7 +77,7 @@ func (s *Study) newPools(sets []PairSet) (pools []*Pool, err error) {
 	for _, set := range append([]PairSet{{}}, sets...) {
 		for _, horizon := range s.Horizons() {
 			if slices.ContainsFunc(s.groups, func(g Group) bool { return g.Horizon == horizon && set.has(g.Pair) }) {
-				pools = append(pools, &Pool{PairSet: set, Horizon: horizon, gains: map[store.Date]dateSum{}})
+				pools = append(pools, &Pool{PairSet: set, Horizon: horizon, gains: gainsByDate{}})
 			}
 		}
 	}
@@ -62,21 +94,26 @@ func (p *Pool) add(c *Choice) {
 		return
 	}
 	p.overlap = max(p.overlap, c.overlap)
-	for t, gain := range c.Gains {
-		day := p.gains[c.GainOrigins[t]]
-		p.gains[c.GainOrigins[t]] = dateSum{day.sum + gain/c.referenceMean, day.pairs + 1}
+	one := pairGains{pair: c.Pair, origins: c.GainOrigins}
+	one.gains = mapped(c.Gains, func(gain float64) float64 { return gain / c.referenceMean })
+	one.squares = floats.Dot(one.gains, one.gains)
+	p.gains.add(one, 1)
+	p.squares += one.squares
+	if one.squares > p.heaviest.squares {
+		p.heaviest = one
 	}
 }
 
 func (p *Pool) judge() {
-	var gains, hindsight, realtime []float64
-	for _, date := range slices.Sorted(maps.Keys(p.gains)) {
-		gains = append(gains, p.gains[date].sum/float64(p.gains[date].pairs))
-	}
-	p.gains = nil
+	gains := p.gains.means()
+	var hindsight, realtime []float64
+	var leftOut []string
 	for _, g := range p.Groups {
 		hindsight = append(hindsight, g.Verdict.HindsightRatio)
 		realtime = append(realtime, g.Verdict.RealtimeRatio)
+		if math.IsNaN(g.Verdict.RealtimeRatio) {
+			leftOut = append(leftOut, g.Pair)
+		}
 	}
 	v := &p.Verdict
 	*v = newVerdict(Group{Horizon: p.Horizon}, len(gains))
@@ -86,6 +123,42 @@ func (p *Pool) judge() {
 		v.Note = noteChoiceIdentical
 	}
 	v.decide(p.overlap)
+	pairs := len(p.Groups) - len(leftOut)
+	if pairs > 1 && !math.IsNaN(v.PValue) {
+		v.Caveat = p.disagreement(pairs)
+	}
+	if pairs > 0 && len(leftOut) > 0 {
+		v.Caveat = joinNotes(v.Caveat,
+			"the gain in real time leaves out "+words.Some(leftOut, 3, ", ")+", where it is undefined")
+	}
+	p.gains = nil
+	p.heaviest = pairGains{}
+}
+
+// disagreement explains a test that contradicts the median ratio, or whose outcome one pair decides. Such a pair
+// has over half of all squared gains, as one wrong day gives it. Elsewhere disagreement is empty.
+func (p *Pool) disagreement(pairs int) string {
+	const lead = "the gain is that of the median pair, but p tests the mean over the pairs"
+	v, contradiction := &p.Verdict, ""
+	switch {
+	case v.Outcome == Unclear && v.Statistic < 0:
+		contradiction = ", which is a loss"
+	case v.Outcome == Supported && v.RealtimeRatio >= 1:
+		contradiction = ", which is a gain"
+	}
+	if pairs > 2 && p.heaviest.squares > p.squares/2 {
+		p.gains.add(p.heaviest, -1)
+		others := eval.CosineTest(p.gains.means(), p.overlap, true)
+		if contradiction != "" || (others.PValue < VerdictLevel) != (v.Outcome == Supported) {
+			largest := floats.MaxIdx(mapped(p.heaviest.gains, math.Abs))
+			return fmt.Sprintf("%s%s: %s sways it, most at the origin %s (`eval --exclude-pair` leaves a pair out)",
+				lead, contradiction, p.heaviest.pair, p.heaviest.origins[largest])
+		}
+	}
+	if contradiction == "" {
+		return ""
+	}
+	return lead + contradiction
 }
 
 // Favourite returns the configuration that leads at the newest origin of the most pairs, as its entry in the

@@ -38,15 +38,16 @@ type Verdict struct {
 	eval.Result
 	Outcome    Outcome
 	Influences []Influence // on the losses of Reference, Hindsight and the choice
+	Caveat     string      // for several pairs: why the ratio and the test may disagree, and the pairs that they lack
 }
 
 func newVerdict(g Group, n int) Verdict {
 	return Verdict{Group: g, N: n, HindsightRatio: math.NaN(), RealtimeRatio: math.NaN(), Result: eval.Undefined("")}
 }
 
-// Remark joins the note and the influences.
+// Remark joins the note, the caveat and the influences.
 func (v *Verdict) Remark() string {
-	return joinNotes(append([]string{v.Note}, mapped(v.Influences, Influence.String)...)...)
+	return joinNotes(append([]string{v.Note, v.Caveat}, mapped(v.Influences, Influence.String)...)...)
 }
 
 // decide sets the outcome from the ratio and the test.

@@ -111,9 +111,13 @@ func (e Evaluation) writeVerdicts(w io.Writer, s *compare.Summary) error {
 		e.warn(notes)
 		return verdictsCSV(s).Write(w, table.CSV)
 	}
-	t := verdictTable(s, len(s.Groups))
-	t.Notes = append(t.Notes, notes...)
+	explained := len(s.Pools)
 	if e.Format == table.LaTeX { // a paper has words of its own
+		explained = 0
+	}
+	t := verdictTable(s, len(s.Groups), explained)
+	t.Notes = append(t.Notes, notes...)
+	if explained == 0 {
 		return t.Write(w, e.Format)
 	}
 	return table.WriteAll(w, e.Format, answer(s, len(s.Pools)), t)
@@ -196,8 +200,8 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 		closing := &table.Table{Notes: slices.Concat(doubts,
 			atMost(notes.doubts, mostNotes, "more such: see --details."), []string{rest})}
 		text.Reset()
-		tables := slices.Concat([]*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts)}, across,
-			[]*table.Table{closing})
+		opening := []*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts, size.answers)}
+		tables := slices.Concat(opening, across, []*table.Table{closing})
 		if err := table.WriteAll(&text, e.Format, tables...); err != nil {
 			return nil, err
 		}
@@ -227,7 +231,7 @@ func (n *sampleNoter) finish() error { return nil }
 
 // writeDetails prints the verdicts, the table across pairs if there are several, and then each pair's tables.
 func (e Evaluation) writeDetails(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
-	verdicts := verdictTable(s, len(s.Groups))
+	verdicts := verdictTable(s, len(s.Groups), mostAnswers)
 	verdicts.Notes = slices.Concat(verdicts.Notes, InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
 	if err := table.WriteAll(w, e.Format, answer(s, mostAnswers), verdicts); err != nil {
 		return nil, err

@@ -42,7 +42,7 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 	}
 	t.Notes = slices.Concat(t.Notes, sampleNotes(s, b.loss),
 		InfluenceNotes(append(b.influences, VerdictInfluences(s)...)), Notes(s.Study))
-	return table.WriteAll(w, table.Text, t, verdictTable(s, boardGroups), answer(s, mostAnswers))
+	return table.WriteAll(w, table.Text, t, verdictTable(s, boardGroups, mostAnswers), answer(s, mostAnswers))
 }
 
 // board is a leaderboard being made.

@@ -91,6 +91,26 @@ func TestOneOriginThatMakesALossIsNamedOnce(t *testing.T) {
 	}
 }
 
+func TestAPooledTestThatDisagreesWithTheMedianIsExplained(t *testing.T) {
+	const lead = "The gain is that of the median pair, but p tests the mean over the pairs"
+	for _, c := range []struct {
+		forecast float64
+		want     string
+	}{
+		{1e-4, lead + ", which is a loss: P1 sways it, most at the origin 1970-10-28"},
+		{0.06, lead + ": P1 sways it, most at the origin 1970-10-28"},
+		{-1, "The gain in real time leaves out P1, where it is undefined."},
+	} {
+		run := sweepOf(5, 1, 400)
+		run.rows["5"].Forecast[300] = c.forecast // the lasso of P1
+		_, ending, _ := strings.Cut(leaderboardOf(t, run), "\nVerdict: ")
+		requireText(t, ending, c.want)
+	}
+	if calm := leaderboardOf(t, sweepOf(5, 1, 400)); strings.Contains(calm, "The gain i") {
+		t.Errorf("the test and the median agree in\n%s", calm)
+	}
+}
+
 func TestTheSmallestPenaltyGetsANoteOnlyWhereItMayMatter(t *testing.T) {
 	for _, c := range []struct {
 		origins        int

@@ -40,8 +40,7 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 		realtime = fmt.Sprintf("Following %s day by day gave an undefined %s, as a forecast <= 0 does.",
 			followed(choose), loss)
 	case v.Outcome == compare.Supported && v.RealtimeRatio >= 1:
-		realtime += fmt.Sprintf(", yet the mean over the pairs is a gain that is unlikely to be luck (p %s).",
-			statedP(v.PValue))
+		realtime += fmt.Sprintf(" (p %s).", statedP(v.PValue))
 	case v.Outcome == compare.Supported:
 		realtime += fmt.Sprintf(": a gain that is unlikely to be luck (p %s).", statedP(v.PValue))
 	case v.Outcome == compare.Unclear && !math.IsNaN(v.PValue):
@@ -51,7 +50,24 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 	default:
 		realtime += "."
 	}
-	return join(hindsight, realtime, advice(v, choose))
+	return join(hindsight, realtime, caveat(v), advice(v, choose))
+}
+
+func caveat(v *compare.Verdict) string {
+	if v.Caveat == "" {
+		return ""
+	}
+	return words.Capital(v.Caveat) + "."
+}
+
+// Caveats returns those of some pools, for a table of their verdicts.
+func Caveats(pools []*compare.Pool) (notes []string) {
+	for _, p := range pools {
+		if p.Verdict.Caveat != "" {
+			notes = append(notes, fmt.Sprintf("Horizon %d, %s: %s.", p.Horizon, PoolName(p), p.Verdict.Caveat))
+		}
+	}
+	return atMost(notes, mostNotes, "more such: see `volgrid eval --verdicts`.")
 }
 
 func followed(choose eval.Choose) string {
@@ -179,15 +195,20 @@ func answer(s *compare.Summary, most int) *table.Table {
 }
 
 // verdictTable has a row for each pair and horizon, and for each pool. If those are more than most, it sets the
-// horizons side by side; if the pairs are still more, it has the pools alone.
-func verdictTable(s *compare.Summary, most int) *table.Table {
+// horizons side by side; if the pairs are still more, it has the pools alone. The first so many pools are explained
+// in words nearby, and need no note.
+func verdictTable(s *compare.Summary, most, explained int) *table.Table {
 	choose, pairs := s.Study.Choose, s.Study.Pairs()
 	t := &table.Table{Title: fmt.Sprintf("%s over that of the benchmark's best cell (below 1 is a gain)",
 		LossName(choose.Loss))}
 	if s.Period != nil {
 		t.Title += ", origins " + s.Period.String()
 	}
-	legend := "p: one-sided cosine test of the gain in real time. Choice: " + choose.String() + "."
+	legend := "p: one-sided cosine test of the gain in real time. "
+	if len(pairs) > 1 {
+		legend += "For several pairs it is on their mean, and the ratios are medians. "
+	}
+	legend += "Choice: " + choose.String() + "."
 	switch {
 	case len(s.Groups) <= most:
 		addVerdictRows(t, s.Groups, s.Pools)
@@ -204,8 +225,8 @@ func verdictTable(s *compare.Summary, most int) *table.Table {
 			missing.add("No test: "+v.Note, g.String())
 		}
 	}
-	t.Notes = append([]string{legend},
-		atMost(missing.sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`.")...)
+	t.Notes = slices.Concat([]string{legend}, Caveats(s.Pools[min(explained, len(s.Pools)):]),
+		atMost(missing.sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`."))
 	return t
 }
 

@@ -30,3 +30,6 @@ func Some(items []string, most int, separator string) string {
 	}
 	return strings.Join(items[:most], separator) + " and " + Grouped(len(items)-most) + " more"
 }
+
+// Capital starts a sentence of the program's own words.
+func Capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
