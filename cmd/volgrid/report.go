@@ -53,8 +53,8 @@ the settings, the lasso and the data.`,
 	flags.StringSliceVar(&f.figures, "figures", nil,
 		"also save the figures for a paper in these `formats`, svg or pdf, in a folder figures beside the page")
 	flags.BoolVar(&o.AllFigures, "all-figures", false, "save every figure of every pair (default format: svg)")
-	flags.StringVar(&f.loss, "loss", string(eval.QLIKE),
-		"the `loss` to rank and test cells by; for the verdict's, see --choose")
+	flags.StringVar(&f.loss, "loss", "",
+		"the `loss` to rank and test cells by (default: the verdict's, which is qlike unless the choice has another)")
 	flags.StringVar(&f.pathDate, "path-date", "", "draw regularization paths at the last origin up to this `date` (default: the last of all)")
 	flags.StringArrayVar(&f.groups, "group", nil,
 		"also sum up `NAME=PAIR,PAIR...` apart, and pool its lag maps; may be repeated")
@@ -68,8 +68,10 @@ the settings, the lasso and the data.`,
 
 func (f *reportFlags) parse() (err error) {
 	o := &f.options
-	if o.Loss, err = eval.ParseLoss(f.loss); err != nil {
-		return fault.New("--loss: %w", err)
+	if f.loss != "" {
+		if o.Loss, err = eval.ParseLoss(f.loss); err != nil {
+			return fault.New("--loss: %w", err)
+		}
 	}
 	if f.pathDate != "" {
 		day, err := time.Parse(time.DateOnly, f.pathDate)

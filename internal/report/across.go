@@ -55,8 +55,8 @@ func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
 		v.add("ratios", "Ratios across pairs", caption, b.ratioChart(across))
 	}
 	v.benchmark = b.eachBestBenchmark("pair")
-	const caption = "A dot for each pair. Its distance below the diagonal is the cost of not knowing the winner, " +
-		"and below zero the sweep did worse than the benchmark."
+	const caption = "A dot for each pair, after the burn-in. Its distance below the diagonal is the cost of not " +
+		"knowing the winner, and below zero the sweep did worse than the benchmark."
 	v.add("real-time", "Real-time against hindsight gain", caption, b.gainScatter(pool))
 	b.addModelMap(v, withRivals(outcomes))
 	v.markForPaper("ratios", "real-time", "pairs")
@@ -84,7 +84,8 @@ func (b *builder) ratioChart(across *compare.Across) *chart.Chart {
 		for _, m := range firstOf(r.Members, mostDots) {
 			pairs.X = append(pairs.X, m.Ratio(0))
 			pairs.Y = append(pairs.Y, float64(place))
-			pairs.Tips = append(pairs.Tips, fmt.Sprintf("%s, %s: ratio %.4f", m.Pair, title, m.Ratio(0)))
+			pairs.Tips = append(pairs.Tips,
+				fmt.Sprintf("%s, %s: ratio %.4f to %s", m.Pair, title, m.Ratio(0), across.Denominator.Title()))
 		}
 		medians.X = append(medians.X, r.MedianRatio)
 		medians.Y = append(medians.Y, float64(place))
@@ -118,7 +119,7 @@ func (b *builder) gainScatter(pool *compare.Pool) *chart.Chart {
 		realTime := gainOf(verdict.RealtimeRatio)
 		s.X = append(s.X, hindsight)
 		s.Y = append(s.Y, realTime)
-		s.Tips = append(s.Tips, fmt.Sprintf("%s: %s in real time, %s in hindsight; %s",
+		s.Tips = append(s.Tips, fmt.Sprintf("%s, after the burn-in: %s in real time, %s in hindsight; %s",
 			g.Pair, spellGain(realTime), spellGain(hindsight), verdict.Outcome))
 		ratios = append(ratios, verdict.RealtimeRatio)
 		widest = max(widest, hindsight)
@@ -171,6 +172,6 @@ func (b *builder) addModelMap(v *view, outcomes []*outcome) {
 		}
 	}
 	caption := fmt.Sprintf("Percent by which the %s of each model's best cell in hindsight is below that of the "+
-		"benchmark's. A blue column is a model that gains on every pair.", present.LossName(b.Loss))
+		"benchmark's, with the burn-in. A blue column is a model that gains on every pair.", present.LossName(b.Loss))
 	v.add("pairs", "Models across pairs", caption, drawn)
 }

@@ -33,6 +33,8 @@ type explanation struct{ Subject, Text string }
 type verdicts struct {
 	Name, Title string
 	Lines       []verdictLine
+	Basis       string   // the loss and the origins of its gains
+	Caveats     []string // of its pools
 }
 
 type verdictLine struct {
@@ -68,10 +70,15 @@ func (b *builder) answer() *answer {
 		Loss:  present.LossName(s.Study.Choose.Loss), Choose: s.Study.Choose.String(),
 	}
 	pools := where(s.Pools, func(p *compare.Pool) bool { return len(p.Groups) > 1 || p.Name != "" })
+	a.First.Basis = "Gains in " + a.Loss + ", on the origins after the burn-in."
 	byPair := a.First
 	if len(s.Groups)+len(pools) > mostLines && len(pools) > 0 {
-		a.ByPair = &verdicts{Name: "verdicts-by-pair", Title: "Each pair and horizon"}
+		a.ByPair = &verdicts{Name: "verdicts-by-pair", Title: "Each pair and horizon", Basis: a.First.Basis}
 		byPair = a.ByPair
+	}
+	if len(pools) > 0 {
+		a.First.Basis += " Several pairs: median gains, and p for their mean."
+		a.First.Caveats = present.Caveats(pools)
 	}
 	for _, g := range firstOf(s.Groups, mostAnswers) {
 		byPair.add(g.Pair, &g.Verdict, g.Verdict.Next.Name())
@@ -101,6 +108,6 @@ func (b *builder) answer() *answer {
 }
 
 func acrossSheet(t *table.Table, set string) *sheet {
-	caption := strings.Join(append([]string{"In hindsight.", present.AcrossLegend(0)}, t.Notes...), " ")
+	caption := strings.Join(append([]string{"In hindsight, with the burn-in.", present.AcrossLegend(0)}, t.Notes...), " ")
 	return &sheet{Table: *t, Name: fileStem("across-" + set), Caption: caption, Wide: true}
 }

@@ -359,6 +359,9 @@ func (t tab) useOnAPhone(address string) {
 	if right := evaluate[float64](t, query("#board td:nth-child(7)")+`.getBoundingClientRect().right`); right > width {
 		t.Errorf("a cell's name, loss and test take %g pixels", right)
 	}
+	const illegible = `[...document.querySelectorAll(".verdicts th, #board th")].filter((e) => e.checkVisibility() &&
+		(e.scrollWidth > e.clientWidth || parseFloat(getComputedStyle(e).fontSize) < 11)).map((e) => e.textContent)`
+	t.require("headings that are cut off or too small", evaluate[[]string](t, illegible), 0, nil)
 	t.do(chromedp.TapXY(t.place(figureNamed("forecasts")+" .chart", 0.5, 0.5)))
 	t.require("note after a tap", t.texts("#tip"), 1, having("realized: "))
 }

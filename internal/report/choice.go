@@ -25,7 +25,7 @@ func (b *builder) choiceView(ctx context.Context, c *comparison, choice *compare
 			return nil, err
 		}
 		caption := fmt.Sprintf("The benchmark's %s less that of the choice, and of the best cell in hindsight, "+
-			"summed over the origins of the verdict. The gap is the cost of not knowing the winner.",
+			"summed over the origins after the burn-in. The gap is the cost of not knowing the winner.",
 			summedLoss(b.study.Choose.Loss))
 		v.add("real-time", "Real-time against hindsight gain", caption, drawn)
 		addFluctuation(v, choice)

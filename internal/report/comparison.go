@@ -114,7 +114,7 @@ func (c *comparison) tip(i int) string {
 	text := fmt.Sprintf("%s: %s %s", name, present.LossName(c.Loss),
 		cmp.Or(table.Significant(c.Means[i], 6).String(), "undefined"))
 	if gain := spellGain(c.gain(i)); gain != "" {
-		text += ", gain " + gain
+		text += ", gain " + gain + " with the burn-in"
 	}
 	return text
 }

@@ -36,8 +36,8 @@ func (c *comparison) addHeatMaps(v *view, swept map[*family][]string) {
 	}
 	slices.SortStableFunc(crossings, func(a, b crossing) int { return cmp.Compare(a.turn, b.turn) })
 	for i, x := range firstOf(crossings, mostHeatMaps) {
-		caption := fmt.Sprintf("Percent by which %s is below that of %s: blue is better, orange worse. The frame "+
-			"marks the best.", present.LossName(c.Loss), c.entries[base].Title())
+		caption := fmt.Sprintf("Percent by which %s is below that of %s, with the burn-in: blue is better, "+
+			"orange worse. The frame marks the best.", present.LossName(c.Loss), c.entries[base].Title())
 		if len(swept[x.family]) > 2 {
 			caption += " Each square is the best over the other settings."
 		}

@@ -55,8 +55,8 @@ func (b *builder) horizonView(outcomes []*outcome) *view {
 
 func horizonTable(rivals []modelBest, outcomes []*outcome, loss string) *sheet {
 	const mostRows = 10
-	t := newSheet("Gain by horizon", "How much lower the "+loss+" of each model's best cell is than the benchmark's.",
-		"Model")
+	t := newSheet("Gain by horizon, with the burn-in",
+		"How much lower the "+loss+" of each model's best cell is than the benchmark's.", "Model")
 	for _, o := range outcomes {
 		t.Header = append(t.Header, words.Count(o.Horizon, "day"))
 	}

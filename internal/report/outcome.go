@@ -7,6 +7,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/present"
+	"github.com/volgrid/volgrid/internal/words"
 )
 
 // An outcome is what remains of a comparison once its forecasts have left memory.
@@ -34,7 +35,7 @@ func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
 	}
 	for _, note := range []string{c.Note, c.set.Note} {
 		if note != "" && len(c.scored) > 1 {
-			o.notes = append(o.notes, capital(note))
+			o.notes = append(o.notes, words.Capital(note))
 		}
 	}
 	if verdict.Outcome == compare.TooShort && verdict.Note != "" {

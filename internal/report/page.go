@@ -164,7 +164,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"text":    table.Printable,
 		"prose":   proseHTML,
 		"grouped": words.Grouped[int],
-		"capital": capital,
+		"capital": words.Capital,
 		"cells":   cellsHTML,
 		"style":   func() template.CSS { return template.CSS(pageStyle) },
 		"script":  func() template.JS { return template.JS(script) },

@@ -19,10 +19,10 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// Options say what a report shows. The zero value is the whole run, by QLIKE.
+// Options say what a report shows. The zero value is the whole run.
 type Options struct {
 	Compare compare.Options
-	Loss    eval.Loss
+	Loss    eval.Loss // by default the choice's, so that the page has one
 	// PathDate is the day of the regularization paths; nil is each cell's last origin.
 	PathDate *store.Date
 	// PairSets are summed up apart, and their lag maps are pooled; with none, those of all pairs are.
@@ -64,7 +64,6 @@ const pageName = "report.html"
 
 // Write makes the report of the run in dir. Mistakes in the options are *fault.Input errors.
 func Write(ctx context.Context, dir string, o Options) (*Result, error) {
-	o.Loss = cmp.Or(o.Loss, eval.QLIKE)
 	o.Out = cmp.Or(o.Out, filepath.Join(dir, pageName))
 	b, err := newBuilder(dir, o)
 	if err != nil {
@@ -138,9 +137,10 @@ func newBuilder(dir string, o Options) (b *builder, err error) {
 	if b.panel, err = readPanel(b.run, cells); err != nil {
 		return nil, err
 	}
+	b.Loss = cmp.Or(o.Loss, b.study.Choose.Loss)
 	b.allPairs = distinct(cells, func(c store.Cell) string { return c.Pair })
 	b.pairs = b.study.Pairs()
-	b.board = newBoard(o, len(b.study.Groups()))
+	b.board = newBoard(b.Options, len(b.study.Groups()))
 	b.gallery = &gallery{files: newFigureFiles(o, len(b.pairs)), coarse: len(b.study.Groups()) > mostFineGroups}
 	return b, nil
 }

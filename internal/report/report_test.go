@@ -87,6 +87,11 @@ func TestSweep(t *testing.T) {
 		}
 	})
 
+	t.Run("says which loss and origins each gain is on", func(t *testing.T) {
+		requireText(t, write(t, dir, Options{Compare: compare.Options{Choose: "loss=mae"}}),
+			[]string{"Gains in MAE, on the origins after the burn-in", "ranked by MAE", "MAE Gain with burn-in"}, nil)
+	})
+
 	t.Run("describes only what the filters keep", func(t *testing.T) {
 		kept := []compare.Condition{{Key: "pair", Values: []string{"SIM2"}}, {Key: "model", Values: []string{"hexp"}}}
 		requireText(t, write(t, dir, Options{Compare: compare.Options{Where: kept}}),

@@ -32,10 +32,10 @@ func (c *comparison) settingsView() *view {
 	if len(c.scored) < 2 {
 		return v
 	}
-	v.add("models", capital(loss)+" by model", "Each model's best cell. Further left is better.", c.modelChart(v))
+	v.add("models", words.Capital(loss)+" by model", "Each model's best cell. Further left is better.", c.modelChart(v))
 	swept, keys := c.sweptKeys()
 	for _, key := range firstOf(keys, mostProfiles) {
-		v.add("by-"+key, capital(loss)+" against "+key,
+		v.add("by-"+key, words.Capital(loss)+" against "+key,
 			"Each point is the model's best cell at that value, whatever its other settings. Where the losses are alike, the choice hardly matters.",
 			c.profile(key, swept, v))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/summary"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/internal/words"
 )
 
 // describedSeries names a pair's series in the order in which they are passed around.
@@ -41,7 +42,7 @@ func (s *sheet) addColumn(name string, values ...table.Value) {
 	if s.Rows == nil {
 		s.Rows = make([][]table.Value, len(values))
 	}
-	s.Header = append(s.Header, capital(name))
+	s.Header = append(s.Header, words.Capital(name))
 	for row, value := range values {
 		s.Rows[row] = append(s.Rows[row], value)
 	}

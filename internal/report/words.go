@@ -2,7 +2,6 @@ package report
 
 import (
 	"math"
-	"strings"
 
 	"github.com/volgrid/volgrid/internal/table"
 )
@@ -38,6 +37,3 @@ func spellShare(part, whole int) string { return shareValue(part, whole).String(
 func spellGain(gain float64) string { return gainValue(gain).String() }
 
 func spellLoss(x float64) string { return table.Significant(x, 4).String() }
-
-// capital starts a sentence of the report's own words.
-func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
