@@ -61,3 +61,13 @@ func TestExportFilters(t *testing.T) {
 		}
 	}
 }
+
+func TestExportWritesNoRowTwice(t *testing.T) {
+	dir := runRagged(t, raggedData(unchanged))
+	parts, _ := filepath.Glob(filepath.Join(dir, "forecasts", "part-*.parquet"))
+	putFile(t, filepath.Join(dir, "forecasts", "part-000099.parquet"), string(contentOf(t, parts[0])))
+	if status, stdout, stderr := volgrid("export", dir, "--out", "-"); status == exitDone || stdout != "" ||
+		!strings.Contains(stderr, "is a stray file") {
+		t.Errorf("status %d, %d bytes and %s", status, len(stdout), stderr)
+	}
+}

@@ -105,6 +105,14 @@ func storedFiles(run *store.Run, table string, study *compare.Study) (paths []st
 	if err != nil {
 		return nil, err
 	}
+	// The files are copied whole, so a stray one would add its rows.
+	strays, err := run.Strays()
+	if err != nil {
+		return nil, err
+	}
+	if len(strays) > 0 {
+		return nil, fmt.Errorf("%s is not exported from a folder with stray files; run the spec again to mend it", table)
+	}
 	files, err := os.ReadDir(filepath.Join(run.Dir(), table))
 	for _, file := range files {
 		if part, _ := filepath.Match("part-*.parquet", file.Name()); part || file.Name() == "schema.parquet" {
