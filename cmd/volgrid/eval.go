@@ -173,7 +173,7 @@ func (f *evalFlags) parseView() error {
 }
 
 func (f *evalFlags) evaluate(command *cobra.Command, dirs []string) (err error) {
-	f.request.Warn = func(note string) { fmt.Fprintln(command.ErrOrStderr(), "note:", table.Printable(note)) }
+	f.request.Warn = func(note string) { printNotes(command.ErrOrStderr(), note) }
 	runs := make([]*store.Run, len(dirs))
 	for i, dir := range dirs {
 		if runs[i], err = store.Open(dir); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"runtime"
 	"strings"
 
@@ -113,9 +114,9 @@ func warnIfOutdated(command *cobra.Command, run *store.Run, study *compare.Study
 	return command.Context().Err()
 }
 
-func printNotes(command *cobra.Command, notes ...string) {
+func printNotes(log io.Writer, notes ...string) {
 	for _, note := range notes {
-		fmt.Fprintln(command.ErrOrStderr(), "note:", table.Printable(note))
+		fmt.Fprintln(log, "note:", table.Printable(note))
 	}
 }
 
@@ -138,10 +139,10 @@ func (f *forecastFlags) forecast(command *cobra.Command, dir string) error {
 	}
 	switch out := command.OutOrStdout(); f.format.Format {
 	case table.CSV:
-		printNotes(command, present.LiveNotes(outlook, rows)...)
+		printNotes(command.ErrOrStderr(), present.LiveNotes(outlook, rows)...)
 		return present.LiveCSV(rows).Write(out, table.CSV)
 	case jsonFormat:
-		printNotes(command, present.LiveNotes(outlook, rows)...)
+		printNotes(command.ErrOrStderr(), present.LiveNotes(outlook, rows)...)
 		return present.WriteLiveJSON(out, rows)
 	default:
 		return present.LiveTable(outlook, rows).Write(out, f.format.Format)
@@ -165,6 +166,6 @@ func (f *forecastFlags) appendToLog(command *cobra.Command, rows []present.LiveR
 		note += fmt.Sprintf(" It has the origin of %s already, and keeps what was published first.",
 			words.Count(known, "row"))
 	}
-	printNotes(command, note)
+	printNotes(command.ErrOrStderr(), note)
 	return nil
 }

@@ -268,9 +268,9 @@ func TestForecastPutsStaleAndLookAheadCellsLast(t *testing.T) {
 func TestForecastAndRiskSayWhenTheStepSkipsTheLastDay(t *testing.T) {
 	inEveningFolder(t, madeUpDays("A", 700, false)) // the last origin is day 696, of 0 to 699
 	expectRun(t, "run --set step=4", exitDone)
-	expectRun(t, "forecast runs/e --format csv", exitDone, "2>There is no live forecast", "2>origin (A, horizon 1).",
-		"2>period has already begun", "2>origin (A, horizon 5).")
-	expectRun(t, "risk runs/e --format csv", exitDone, "2>for a period that has passed", "2>0 (A, horizon 1).")
+	expectRun(t, "forecast runs/e --format csv", exitDone, "2>There is no live forecast", "2>`end` (A, horizon 1).",
+		"2>period has already begun", "2>`end` (A, horizon 5).")
+	expectRun(t, "risk runs/e --format csv", exitDone, "2>for a period that has passed", "2>`end` (A, horizon 1).")
 }
 
 func TestForecastWarnsOfAnUnfinishedLastDay(t *testing.T) {

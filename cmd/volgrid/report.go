@@ -14,7 +14,6 @@ import (
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/report"
-	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -104,15 +103,13 @@ func writeReport(ctx context.Context, dir string, options report.Options, out, l
 	if err != nil {
 		return err
 	}
-	for _, sentence := range result.LeftOut {
-		fmt.Fprintln(log, "note:", table.Printable(sentence))
-	}
+	printNotes(log, result.LeftOut...)
 	fmt.Fprintf(out, "Wrote %s (%s).\n", result.Path, spellBytes(int64(result.Bytes)))
 	if result.Saved > 0 {
 		fmt.Fprintf(out, "Saved %s in %s.\n", words.Count(result.Saved, "figure file"), result.FigureDir)
 	}
 	if options.Formats != nil && !options.AllFigures {
-		fmt.Fprintln(log, "note: Those are the figures for a paper. --pair adds a few pairs' own, and --all-figures "+
+		printNotes(log, "Those are the figures for a paper. --pair adds a few pairs' own, and --all-figures "+
 			"saves every one.")
 	}
 	return nil

@@ -121,7 +121,7 @@ func (f *riskFlags) assess(command *cobra.Command, dir string) error {
 	// The file comes first, since a reader such as head ends the program by closing its pipe.
 	saveErr := f.save(command, run, findings.Table())
 	if f.format == table.CSV {
-		printNotes(command, present.RiskNotes(study, findings)...)
+		printNotes(command.ErrOrStderr(), present.RiskNotes(study, findings)...)
 		err = present.RiskCSV(findings).Write(command.OutOrStdout(), table.CSV)
 	} else {
 		err = table.WriteAll(command.OutOrStdout(), f.format, present.RiskTables(study, findings)...)
@@ -136,13 +136,13 @@ func (f *riskFlags) save(command *cobra.Command, run *store.Run, columns []store
 	}
 	switch err := run.WriteDerived(name, columns); {
 	case errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS):
-		printNotes(command, run.Dir()+" is read-only, so "+name+" was not written; --out FILE writes elsewhere.")
+		printNotes(command.ErrOrStderr(), run.Dir()+" is read-only, so "+name+" was not written; --out FILE writes elsewhere.")
 	case errors.Is(err, store.ErrChanged):
 		warnOn(command.ErrOrStderr())(err.Error())
 	case err != nil:
 		return err
 	default:
-		printNotes(command, fmt.Sprintf("%s now has the %s behind these figures.",
+		printNotes(command.ErrOrStderr(), fmt.Sprintf("%s now has the %s behind these figures.",
 			filepath.Join(run.Dir(), name), words.Count(columns[0].Len(), "row")))
 	}
 	return nil

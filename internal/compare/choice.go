@@ -18,14 +18,6 @@ type Choice struct {
 	Members  [][]int   // by origin: the entries whose mean is the forecast, the leader first
 	Forecast []float64 // by origin
 
-	// Newest is every entry that takes part, best first, at NewestOrigin, which is the last common one. It is
-	// there even if the sample is too short for a choice. A Score is a mean of NewestLosses losses, and not
-	// its root for RMSE.
-	Newest       []eval.Candidate
-	NewestOrigin store.Date // NoDate if there is no common origin
-	NewestLosses int
-	Step         int // trading days between common origins
-
 	// Gains are the reference's loss less the choice's at GainOrigins, which are those of the verdict.
 	// There are none if either loss is undefined.
 	GainOrigins   []store.Date
@@ -43,15 +35,13 @@ func (c *Choice) Fluctuation() eval.Fluctuation {
 type chooser struct {
 	*tally
 	settings eval.Choose
-	step     int
 	past     *scorer // the common origins that have a loss
 	pastRows []int   // their rows in the frame
 	first    int     // the frame's row of the first choice
 	from, to int     // the verdict's origins among the past ones
-	newestN  int     // the losses in a score at the last origin
 
 	leaders *eval.Leaders
-	newest  []eval.Candidate // by entry
+	newest  []eval.Candidate // by entry, at the last origin
 	means   []float64        // by entry, on the verdict's origins
 }
 
@@ -60,7 +50,7 @@ func newChooser(t *tally, whole Frame, settings eval.Choose, period *Period) *ch
 	cell := t.Entries[t.chosen.shortest].Cell
 	rows := t.chosen.setFrame(whole, func(int) bool { return !cell.LookAhead })
 	frame := t.chosen.frame
-	c := &chooser{tally: t, settings: settings, step: stepOf(cell) * leastGap(rows)}
+	c := &chooser{tally: t, settings: settings}
 	c.pastRows = rowsWhere(len(rows), func(t int) bool {
 		return frame.Realized[t] > 0 || !math.IsNaN(frame.Realized[t]) && !settings.Loss.NeedsPositive()
 	})
@@ -68,18 +58,14 @@ func newChooser(t *tally, whole Frame, settings eval.Choose, period *Period) *ch
 	c.past = newScorer(past, settings.Loss, past.Overlap())
 
 	known := past.completeAt(frame.Origins)
-	inOrigins := func(days int) int { return (days + c.step - 1) / c.step }
+	step := stepOf(cell) * leastGap(rows) // trading days between common origins
+	inOrigins := func(days int) int { return (days + step - 1) / step }
 	c.first, _ = slices.BinarySearch(known, inOrigins(settings.BurnIn))
 	judged := rowsWhere(len(c.pastRows), func(t int) bool {
 		return c.pastRows[t] >= c.first && period.Has(past.Origins[t])
 	})
 	if len(judged) > 0 {
 		c.from, c.to = judged[0], judged[len(judged)-1]+1
-	}
-	if len(known) > 0 {
-		if c.newestN = known[len(known)-1]; settings.Memory > 0 {
-			c.newestN = min(c.newestN, inOrigins(settings.Memory))
-		}
 	}
 	c.leaders = eval.NewLeaders(known, inOrigins(settings.Memory), min(settings.Top, len(t.Entries)))
 	c.newest = make([]eval.Candidate, len(t.Entries))
@@ -152,7 +138,7 @@ func (c *chooser) choice() (*Choice, []float64) {
 	frame := c.chosen.frame
 	choice := &Choice{
 		GroupSummary: c.GroupSummary, Frame: frame.subset(allRows(len(frame.Origins))[c.first:]),
-		NewestOrigin: store.NoDate, NewestLosses: c.newestN, Step: c.step, overlap: c.past.dm.Overlap,
+		overlap: c.past.dm.Overlap,
 	}
 	forecast := make([]float64, len(frame.Origins))
 	var members []int
@@ -165,17 +151,19 @@ func (c *chooser) choice() (*Choice, []float64) {
 		choice.Members = append(choice.Members, slices.Clip(members[len(members)-len(chosen):]))
 	}
 	choice.Forecast = forecast[c.first:]
-	for i, e := range c.Entries {
-		if len(forecast) > 0 && !e.Cell.LookAhead {
-			choice.NewestOrigin = frame.Origins[len(forecast)-1]
-			choice.Newest = append(choice.Newest, c.newest[i])
+	return choice, c.pastLosses(nil, forecast)
+}
+
+// passedOver returns the entry that would lead at the last origin but for its filtered forecast, or nil.
+func (c *chooser) passedOver(leader int) *Entry {
+	best := leader
+	for i, candidate := range c.newest {
+		if candidate.PassedOver && candidate.Score < c.newest[best].Score {
+			best = i
 		}
 	}
-	slices.SortFunc(choice.Newest, func(a, b eval.Candidate) int {
-		if a.Before(b) {
-			return -1
-		}
-		return 1
-	})
-	return choice, c.pastLosses(nil, forecast)
+	if best == leader {
+		return nil
+	}
+	return &c.Entries[best]
 }

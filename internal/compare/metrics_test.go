@@ -197,7 +197,7 @@ func TestNoFigureDependsOnWorkersOrMemory(t *testing.T) {
 		var text strings.Builder
 		study := must(Open(run, Options{Workers: workers, Choose: "top=3,burn_in=20,memory=40"}))
 		s := must(study.summarize(t.Context(), Scope{Visit: func(c *Choice) error {
-			fmt.Fprint(&text, c.Origins, c.Members, c.Forecast, c.Newest)
+			fmt.Fprint(&text, c.Origins, c.Members, c.Forecast)
 			return nil
 		}}, heldRows))
 		check(s.AcrossColumns(func(columns []store.Column) error {

@@ -32,6 +32,8 @@ type Verdict struct {
 	// The benchmark's best entry, the best of all, and the leader at the newest origin. Each is nil where
 	// there is none, and for several pairs together.
 	Reference, Hindsight, Next *Entry
+	// PassedOver has a better score than Next, but its newest forecast was filtered. It is mostly nil.
+	PassedOver *Entry
 	// The mean losses of Hindsight and of the choice over that of Reference; for several pairs, their medians.
 	HindsightRatio, RealtimeRatio float64
 	// Result is the one-sided cosine test that the choice is better. Its Note says why there is none.
@@ -119,6 +121,7 @@ func (c *chooser) judge(reference, hindsight *judged) *Choice {
 	defer v.decide(choice.overlap)
 	if n := len(choice.Members); n > 0 {
 		v.Next = &c.Entries[choice.Members[n-1][0]]
+		v.PassedOver = c.passedOver(choice.Members[n-1][0])
 	}
 	if hindsight != nil {
 		v.Hindsight = hindsight.entry

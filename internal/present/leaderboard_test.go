@@ -77,6 +77,13 @@ func TestRunEndsWithTheVerdictInWords(t *testing.T) {
 	}
 }
 
+func TestAdviceSaysThatTheBestCellWasPassedOverForADay(t *testing.T) {
+	run := sweepOf(1, 1, 400)
+	run.rows["2"].Filtered[399] = true
+	requireText(t, leaderboardOf(t, run),
+		"Use next: hexp. In P0 the best so far is lasso, but its newest forecast was filtered.")
+}
+
 func TestOneOriginThatMakesALossIsNamedOnce(t *testing.T) {
 	run := sweepOf(5, 5, 400)
 	run.rows["13"].Forecast[300] = 1e-4 // the first lasso of P1

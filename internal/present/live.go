@@ -172,7 +172,7 @@ func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 	return t
 }
 
-const lastDaySkipped = "the spec's `step` or `end` keeps the data's last day from being an origin"
+const lastDaySkipped = "the data's last day is no origin, as under the spec's `step` or `end`"
 
 // LiveNotes says what a reader of the rows must know.
 func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {

@@ -95,8 +95,8 @@ func RiskNotes(s *compare.Study, f *risk.Findings) []string {
 	var remarks footnotes
 	for _, a := range f.Assessments {
 		if t := a.Newest(); f.Period == nil && t >= 0 && a.TargetEnds[t] != store.NoDate {
-			remarks.add("The newest figures are for a period that has passed: "+lastDaySkipped+
-				", or the last forecast is not above 0", a.String())
+			remarks.add("The newest figures are for a period that has passed: the last forecast is not above 0, or "+
+				lastDaySkipped, a.String())
 		}
 		switch n := len(a.Backtest.Tested); {
 		case a.Newest() < 0:

@@ -50,7 +50,14 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 	default:
 		realtime += "."
 	}
-	return join(hindsight, realtime, caveat(v), advice(v, choose))
+	return join(hindsight, realtime, caveat(v), advice(v, choose), passedOver(v))
+}
+
+func passedOver(v *compare.Verdict) string {
+	if v.PassedOver == nil {
+		return ""
+	}
+	return fmt.Sprintf("In %s the best so far is %s, but its newest forecast was filtered.", v.Pair, v.PassedOver.Label)
 }
 
 func caveat(v *compare.Verdict) string {
@@ -114,7 +121,7 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 	next := ""
 	switch favourite, pairs := p.Favourite(); {
 	case p.Verdict.Outcome == compare.NoGain:
-		next = "Nothing here speaks for leaving the benchmark."
+		next = "Over all pairs, nothing speaks for leaving the benchmark."
 	case pairs == len(p.Groups):
 		next = "Use next: " + favourite.Label + "."
 	case pairs > 0 && len(p.Groups) <= fewPairs:
@@ -130,6 +137,11 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 			len(p.Groups))
 	case pairs == 1:
 		next = "Use next: each pair's own leader."
+	}
+	for _, g := range p.Groups {
+		if len(p.Groups) <= fewPairs {
+			next = join(next, passedOver(&g.Verdict))
+		}
 	}
 	return join(Explain(&p.Verdict, choose), "By pair: "+strings.Join(counts, ", ")+".", next)
 }
