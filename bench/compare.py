@@ -108,7 +108,7 @@ class Bench:
 
     def group(self) -> Rows:
         daily = self.volgrid.run_once("dates", self.job("rw")).table("daily.parquet")
-        pair, start = daily.select("pair, date::VARCHAR").order("pair, date DESC").fetchall()[750]
+        pair, start = daily.order("pair, date DESC").select("pair, date::VARCHAR").fetchall()[750]
         job = self.job({**ON_LAGS, "penalty": "group"}, pairs=[pair], start=start)
         yield self.beside_release("Group lasso on those", job, [pair])
 

@@ -52,6 +52,47 @@ func BenchmarkScans(b *testing.B) {
 			}
 		})
 	})
+	b.Run("nextKnot", func(b *testing.B) {
+		eachKernel(b, func(b *testing.B) {
+			for b.Loop() {
+				nextKnot(gradient, drift, upper, upper, nil, 0, 0, 0)
+			}
+		})
+	})
+	b.Run("innerProduct", func(b *testing.B) {
+		eachKernel(b, func(b *testing.B) {
+			for b.Loop() {
+				innerProduct(gradient, drift)
+			}
+		})
+	})
+}
+
+func BenchmarkAddProduct(b *testing.B) {
+	const rows, n = 100, 104
+	rng := rand.New(rand.NewPCG(4, 4))
+	dst, left, right := randomVector(rng, rows*n), randomVector(rng, rows*n), randomVector(rng, rows*n)
+	offsets := multiples(nil, rows, n)
+	for _, c := range []struct {
+		name     string
+		multiply func()
+	}{
+		{"by=addProduct", func() { addProduct(dst, left, right, rows, rows, n, n, n, 1) }},
+		{"by=combine", func() {
+			for _, at := range offsets {
+				combine(dst[at:at+n], 1, dst[at:], right, offsets, left[at:], nil)
+			}
+		}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			eachKernel(b, func(b *testing.B) {
+				for b.Loop() {
+					c.multiply()
+				}
+				b.ReportMetric(float64(2*rows*rows*n*b.N)/b.Elapsed().Seconds()/1e9, "GFLOP/s")
+			})
+		})
+	}
 }
 
 // BenchmarkPath times 100 penalties of the non-negative lasso on 100 spans, and
@@ -98,4 +139,22 @@ func BenchmarkPath(b *testing.B) {
 			})
 		})
 	}
+}
+
+// BenchmarkClock gives the core's speed under boost, from a chain of multiplications of three cycles each.
+func BenchmarkClock(b *testing.B) {
+	const chain = 10_000
+	x := uint64(3)
+	for b.Loop() {
+		x = squareOften(x, chain)
+	}
+	b.ReportMetric(float64(3*chain*b.N)/b.Elapsed().Seconds()/1e9, "GHz")
+}
+
+//go:noinline
+func squareOften(x uint64, times int) uint64 {
+	for range times {
+		x *= x
+	}
+	return x
 }

@@ -59,11 +59,13 @@ func (e *elasticNet) fit(s *Solver, g *Gram, path *Path) int {
 func (e *elasticNet) start(s *Solver, g *Gram) {
 	e.solver, e.gram = s, g
 	for _, v := range [...]*[]float64{
-		&e.slopes, &e.pulls, &e.signs, &e.ridges, &e.imbalance, &e.guess, &e.direction, &e.anchored, &e.image, &e.work,
+		&e.slopes, &e.pulls, &e.signs, &e.ridges, &e.imbalance,
+		&e.guess, &e.direction, &e.anchored, &e.image, &e.work,
 	} {
 		*v = zeros(*v, g.stride)
 	}
-	e.members, e.offsets, e.changes = sized(e.members, s.terms)[:0], sized(e.offsets, s.terms), sized(e.changes, s.terms)
+	e.members = sized(e.members, s.terms)[:0]
+	e.offsets, e.changes = sized(e.offsets, s.terms), sized(e.changes, s.terms)
 	e.inverse.reset(s.terms)
 	e.steps = 0
 	copy(s.scanUpper, s.upper)
@@ -175,7 +177,8 @@ func (e *elasticNet) findChanges(lambda, tolerance float64) []int {
 		return changes
 	}
 	for j, gradient := range s.gradient[:s.terms] {
-		if gradient-lambda*s.scanUpper[j] > tolerance || s.scanLower != nil && -gradient-lambda*s.scanLower[j] > tolerance {
+		if gradient-lambda*s.scanUpper[j] > tolerance ||
+			s.scanLower != nil && -gradient-lambda*s.scanLower[j] > tolerance {
 			changes = append(changes, j)
 		}
 	}
@@ -204,7 +207,8 @@ func (e *elasticNet) enter(j int) bool {
 	if !e.inverse.extend(products, column[j]+e.anchor*s.ridge[j]) {
 		return false
 	}
-	e.members, e.offsets[k], e.ridges[k] = append(e.members, j), j*e.gram.stride, s.ridge[j]
+	e.members = append(e.members, j)
+	e.offsets[k], e.ridges[k] = j*e.gram.stride, s.ridge[j]
 	e.signs[k], e.pulls[k] = s.side(j)
 	s.bar(j)
 	return true

@@ -38,7 +38,8 @@ func (s *Solver) optimize() bool {
 			continue
 		}
 		var j int
-		if j, s.excess = worstExcess(s.gradient, s.scanUpper, s.scanLower, s.lambda); s.excess <= tolerance || !s.enter(j) {
+		j, s.excess = worstExcess(s.gradient, s.scanUpper, s.scanLower, s.lambda)
+		if s.excess <= tolerance || !s.enter(j) {
 			return balanced
 		}
 		refined = 0

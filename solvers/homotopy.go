@@ -24,9 +24,10 @@ type homotopy struct {
 	inside       []bool    // by term
 
 	// By sweep. Each added toLevel*w to the levels and toDrift*w to the drifts.
-	swept            []int     // its term
+	sweeps           int
+	intact           int       // the first so many are still those of the first members
 	vectors          []float64 // w
-	perPivots        []float64 // positive where the term entered
+	perPivots        []float64
 	toLevel, toDrift []float64
 	offsets          []int // of the vectors
 	weights          []float64
@@ -70,7 +71,7 @@ func (h *homotopy) fit(s *Solver, g *Gram, path *Path) int {
 			continue
 		}
 		h.dismiss(j)
-		if len(h.swept) < 2*len(h.members) && h.sweepOut(j) {
+		if h.sweeps < 2*len(h.members) && h.sweepOut(j) {
 			continue
 		}
 		// Rounding only gathers until the sweeps start anew, so the last fit answers for those before.
@@ -109,7 +110,7 @@ func (h *homotopy) start(s *Solver, g *Gram) bool {
 	for _, j := range h.members {
 		h.inside[j] = false
 	}
-	h.members, h.swept = h.members[:0], h.swept[:0]
+	h.members, h.intact = h.members[:0], 0
 	h.upper, h.lower = s.upper, nil
 	if s.scanLower != nil {
 		h.upper, h.lower = s.scanUpper, s.scanLower
@@ -134,9 +135,9 @@ func (h *homotopy) start(s *Solver, g *Gram) bool {
 }
 
 func (h *homotopy) resize(terms int) {
-	stride, most := padded(terms), 3*terms
+	stride, most := padded(terms), 3*terms // a term is swept out only while there are under twice as many
 	h.level, h.drift = aligned(h.level, stride), aligned(h.drift, stride)
-	h.members, h.swept = make([]int, 0, terms), make([]int, 0, most)
+	h.members = make([]int, 0, terms)
 	h.pulls, h.inside = sized(h.pulls, terms), sized(h.inside, terms)
 	h.vectors, h.weights = aligned(h.vectors, most*stride), sized(h.weights, most)
 	h.perPivots, h.toLevel, h.toDrift = sized(h.perPivots, most), sized(h.toLevel, most), sized(h.toDrift, most)
@@ -162,6 +163,7 @@ func (h *homotopy) admit(j int, side float64) {
 func (h *homotopy) dismiss(j int) {
 	i := slices.Index(h.members, j)
 	h.members, h.inside[j] = slices.Delete(h.members, i, i+1), false
+	h.intact = min(h.intact, i)
 	if h.lower != nil {
 		h.upper[j], h.lower[j] = h.solver.upper[j], h.solver.lower[j]
 	}
@@ -169,7 +171,7 @@ func (h *homotopy) dismiss(j int) {
 
 // sweptColumn computes column j of the swept matrix in the place of the next vector.
 func (h *homotopy) sweptColumn(j int) []float64 {
-	n, stride, column := len(h.swept), len(h.level), h.gram.column(j)
+	n, stride, column := h.sweeps, len(h.level), h.gram.column(j)
 	weights, entries := h.weights[:n], h.vectors[j:]
 	for i, perPivot := range h.perPivots[:n] {
 		weights[i] = -entries[i*stride] * perPivot
@@ -206,9 +208,10 @@ func (h *homotopy) sweepOut(j int) bool {
 func (h *homotopy) apply(j int, w []float64, pivot float64) {
 	perPivot := 1 / pivot
 	toLevel, toDrift := -h.level[j]*perPivot, (h.pulls[j]-h.drift[j])*perPivot
-	n := len(h.swept)
-	h.swept, h.perPivots[n] = append(h.swept, j), perPivot
-	h.toLevel[n], h.toDrift[n] = toLevel, toDrift
+	h.perPivots[h.sweeps] = perPivot
+	h.toLevel[h.sweeps] = toLevel
+	h.toDrift[h.sweeps] = toDrift
+	h.sweeps++
 	h.next, h.knot = nextKnot(h.level, h.drift, w, h.upper, h.lower, toLevel, toDrift, h.slack())
 }
 
@@ -217,11 +220,8 @@ func (h *homotopy) slack() float64 { return h.solver.tolerance / 4 }
 
 // sweepAnew keeps the sweeps of the first members, and sweeps in the others.
 func (h *homotopy) sweepAnew() bool {
-	kept := 0
-	for kept < min(len(h.swept), len(h.members)) && h.swept[kept] == h.members[kept] && h.perPivots[kept] > 0 {
-		kept++
-	}
-	h.swept = h.swept[:kept]
+	kept := h.intact
+	h.sweeps, h.intact = kept, math.MaxInt
 	combine(h.level, 1, h.gram.c, h.vectors, h.offsets[:kept], h.toLevel, nil)
 	combine(h.drift, 0, h.gram.c, h.vectors, h.offsets[:kept], h.toDrift, nil)
 	if kept == len(h.members) {

@@ -50,9 +50,11 @@ func worstExcess(gradient, upper, lower []float64, penalty float64) (term int, e
 func closingRate(gradient, drift, upper, lower []float64, penalty, slack float64) float64 {
 	switch kernel {
 	case avx512:
-		return closingRateAVX512(&gradient[0], &drift[0], &upper[0], unsafe.SliceData(lower), penalty, slack, len(gradient))
+		return closingRateAVX512(&gradient[0], &drift[0], &upper[0], unsafe.SliceData(lower),
+			penalty, slack, len(gradient))
 	case avx2:
-		return closingRateAVX2(&gradient[0], &drift[0], &upper[0], unsafe.SliceData(lower), penalty, slack, len(gradient))
+		return closingRateAVX2(&gradient[0], &drift[0], &upper[0], unsafe.SliceData(lower),
+			penalty, slack, len(gradient))
 	default:
 		return closingRateGeneric(gradient, drift, upper, lower, penalty, slack)
 	}

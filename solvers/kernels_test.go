@@ -237,7 +237,8 @@ func TestChooseKernel(t *testing.T) {
 		{"sse", intel[:2], avx2, "choose from generic, avx2, avx512, neon"},
 	} {
 		got, err := chooseKernel(c.wanted, c.offered)
-		if got != c.want || (err == nil) != (c.complaint == "") || err != nil && !strings.Contains(err.Error(), c.complaint) {
+		if got != c.want || (err == nil) != (c.complaint == "") ||
+			err != nil && !strings.Contains(err.Error(), c.complaint) {
 			t.Errorf("%q among %v: got %s, %v", c.wanted, c.offered, kernelNames[got], err)
 		}
 	}

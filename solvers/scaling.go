@@ -43,7 +43,8 @@ type scaling struct {
 func (m *Moments) Standardize(terms int, blends []Blend) {
 	d, s := m.data, &m.scaling
 	if s.count != terms || len(s.deviation) != d.stride || len(s.blends)+len(blends) > 0 {
-		s.mean, s.deviation, s.inverse = aligned(s.mean, d.stride), aligned(s.deviation, d.stride), zeros(s.inverse, padded(terms))
+		s.mean, s.deviation = aligned(s.mean, d.stride), aligned(s.deviation, d.stride)
+		s.inverse = zeros(s.inverse, padded(terms))
 		s.blendOf = sized(s.blendOf, terms)
 	}
 	s.count, s.blends = terms, blends

@@ -71,7 +71,9 @@ func (s *Solver) resize(terms int) {
 		return
 	}
 	s.terms = terms
-	for _, v := range []*[]float64{&s.upper, &s.lower, &s.scanUpper, &s.lowerStore, &s.ridge, &s.gradient, &s.drift, &s.dense} {
+	for _, v := range []*[]float64{
+		&s.upper, &s.lower, &s.scanUpper, &s.lowerStore, &s.ridge, &s.gradient, &s.drift, &s.dense,
+	} {
 		*v = zeros(*v, padded(terms))
 	}
 	s.support.resize(terms)
@@ -83,7 +85,8 @@ func (s *Solver) SetPenalty(terms int, p Penalty) {
 	s.grouped.setPenalty(p)
 	s.curved, s.scanLower = p.Ridge > 0, nil
 	s.anyFree = slices.Contains(p.Weights, 0)
-	s.plainRidge = p.Ridge == 1 && !slices.Contains(p.Positive, true) && !slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 1 })
+	s.plainRidge = p.Ridge == 1 && !slices.Contains(p.Positive, true) &&
+		!slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 1 })
 	for j := range s.upper {
 		s.upper[j], s.lower[j], s.ridge[j] = barred, barred, 0
 		weight := 1.0

@@ -243,7 +243,8 @@ func TestGroupsEnterWhole(t *testing.T) {
 
 func TestHierarchicalLagsEnterInOrder(t *testing.T) {
 	setup := modeltest.Setup(t, "linear", modeltest.Values{"penalty": "hierarchical", "transform": "log",
-		"terms": "[lag(9), lag(2), leverage(1), lag(30), mean(9), lag(1), lag(4), lag(60)]", "unpenalized": "[lag(60)]"}, 1, 300)
+		"terms":       "[lag(9), lag(2), leverage(1), lag(30), mean(9), lag(1), lag(4), lag(60)]",
+		"unpenalized": "[lag(60)]"}, 1, 300)
 	setup.Step = 10
 	var rules []backtest.Rule
 	for _, fraction := range []float64{0.99, 0.7, 0.3, 0.1, 0.03, 0.001} {

@@ -221,7 +221,8 @@ func (s isa) worstExcess(positions op.Mem) {
 }
 
 func (s isa) closingRate() {
-	b.TEXT("closingRate"+s.name, attr.NOSPLIT, "func(gradient, drift, upper, lower *float64, penalty, slack float64, n int) float64")
+	b.TEXT("closingRate"+s.name, attr.NOSPLIT,
+		"func(gradient, drift, upper, lower *float64, penalty, slack float64, n int) float64")
 	b.Pragma("noescape")
 	gradient, drift, upper, lower, n := param("gradient"), param("drift"), param("upper"), param("lower"), param("n")
 	penalty, slack := s.broadcastParam("penalty"), s.broadcastParam("slack")
