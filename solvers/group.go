@@ -3,6 +3,8 @@ package solvers
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // groupLasso minimizes, over standardized slopes b,
@@ -45,6 +47,9 @@ type groupPoint struct {
 
 // gradientRounding is absolute, since gradients are covariances of standardized variables.
 const gradientRounding = 1e-15
+
+// leastNorm is the size below which the end of a chain of nested groups is set to zero.
+const leastNorm = 1e-15
 
 // reset starts a problem at an infinite penalty, and keeps its arguments. Column j
 // of G lies at g[j*stride:]; stride is the terms, padded, and c is as long.
@@ -134,12 +139,16 @@ func (s *groupLasso) evaluate(p *groupPoint) {
 	s.sumProducts(p.norms, p.slopes, p.slopes)
 	s.addInner(p.norms)
 	for group, square := range p.norms {
-		p.norms[group] = math.Sqrt(square)
+		if p.norms[group] = math.Sqrt(square); s.nested && p.norms[group] < leastNorm {
+			p.norms[group] = 0
+		}
 	}
 	end := 0
 	for _, run := range s.runs {
 		if p.norms[run.group] != 0 {
 			end = run.to
+		} else if s.nested {
+			clear(p.slopes[run.from:run.to])
 		}
 	}
 	combine(p.gradient, -1, s.c, s.gram, s.offsets[:end], p.slopes, nil)
@@ -190,6 +199,13 @@ func (s *groupLasso) measure(lambda float64) (inside, outside float64) {
 		}
 		s.breaches[group] = breach
 	}
+	if s.nested && lambda > 0 {
+		// Along a chain the optimal slopes can fall below any precision, yet breaches
+		// depend on their ratios. How far a proximal step moves them does not.
+		moved := s.newton.step
+		s.shrink(moved, lambda, 1, 0)
+		return floats.Distance(moved, s.here.slopes, 2), 0
+	}
 	return inside, outside
 }
 
@@ -198,32 +214,38 @@ func (s *groupLasso) measure(lambda float64) (inside, outside float64) {
 // exactly, where Newton's method would crawl around the tip of a cone. Of the zero
 // groups, only that with the breach outside, as last measured, may enter.
 func (s *groupLasso) proximalStep(lambda, outside float64) bool {
-	b, shares := s.trial.slopes, s.work
 	for length := 0.25; length*float64(len(s.groups)) > 0.01; length /= 4 {
-		mix(b, 1, s.here.slopes, length, s.here.gradient)
-		s.sumProducts(shares, b, b)
-		for group, parent := range slices.Backward(s.parents) {
-			norm := math.Sqrt(shares[group])
-			left := norm - length*lambda*s.weights[group]
-			waits := s.outermostZero(group) && s.breaches[group] < outside
-			if shares[group] = 0; left > 0 && !waits {
-				if shares[group] = left / norm; parent >= 0 {
-					shares[parent] += left * left
-				}
-			}
-		}
-		for group, parent := range s.parents {
-			if parent >= 0 {
-				shares[group] *= shares[parent]
-			}
-		}
-		for j, group := range s.groups {
-			b[j] *= shares[group]
-		}
+		s.shrink(s.trial.slopes, lambda, length, outside)
 		if s.evaluate(&s.trial); s.gain(lambda) > 0 {
 			s.here, s.trial = s.trial, s.here
 			return true
 		}
 	}
 	return false
+}
+
+// shrink sets b to where a proximal step of some length leads: along the gradient,
+// and then toward zero, group by group from the innermost.
+func (s *groupLasso) shrink(b []float64, lambda, length, outside float64) {
+	shares := s.work
+	mix(b, 1, s.here.slopes, length, s.here.gradient)
+	s.sumProducts(shares, b, b)
+	for group, parent := range slices.Backward(s.parents) {
+		norm := math.Sqrt(shares[group])
+		left := norm - length*lambda*s.weights[group]
+		waits := outside > 0 && s.outermostZero(group) && s.breaches[group] < outside
+		if shares[group] = 0; left > 0 && !waits {
+			if shares[group] = left / norm; parent >= 0 {
+				shares[parent] += left * left
+			}
+		}
+	}
+	for group, parent := range s.parents {
+		if parent >= 0 {
+			shares[group] *= shares[parent]
+		}
+	}
+	for j, group := range s.groups {
+		b[j] *= shares[group]
+	}
 }

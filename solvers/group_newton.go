@@ -21,6 +21,7 @@ type groupNewton struct {
 
 func (n *groupNewton) reset(terms, groups int) {
 	stride := padded(terms)
+	n.factor.resize(0, terms)
 	n.members, n.covered = sized(n.members, terms)[:0], sized(n.covered, groups)
 	n.step, n.packed, n.half = zeros(n.step, stride), zeros(n.packed, stride), zeros(n.half, stride)
 	n.radial, n.shared = sized(n.radial, groups), sized(n.shared, groups)

@@ -93,6 +93,33 @@ func TestHierarchicalLassoIsOptimalOnCollinearProblems(t *testing.T) {
 	}
 }
 
+// Late exponential means are all but equal, and their optimal slopes fall by many
+// orders of magnitude from one to the next.
+func TestHierarchicalLassoConvergesOnExponentialMeans(t *testing.T) {
+	const terms = 100
+	var s Solver
+	var path Path
+	s.SetPenalty(terms, hierarchy(terms, terms))
+	for seed, kappa := range []float64{0.8, 0.94, 0.94, 1} {
+		columns, target := groupColumns(uint64(seed), 100*(seed+1), kappa, false)
+		rows := make(table, len(target))
+		for i := range rows {
+			for _, column := range append(columns, target) {
+				rows[i] = append(rows[i], column[i])
+			}
+		}
+		g, z, b := rows.gram(true), rows.standardized(true), make([]float64, terms)
+		grid := logGrid(s.MaxPenalty(g), 1e-3, 100)
+		s.Fit(g, grid, &path)
+		for i, lambda := range grid {
+			path.Slopes(i, b)
+			if moved := z.proximalDescent(b, terms, lambda, 1) / grid[0]; !path.Converged || !(moved <= Tolerance) {
+				t.Fatalf("kappa %v, penalty %d: converged %v, a step moves it by %g", kappa, i, path.Converged, moved)
+			}
+		}
+	}
+}
+
 func TestHierarchicalViolationSeesALagOutOfTurn(t *testing.T) {
 	rows := lagTable(rand.New(rand.NewPCG(2, 13)), 300, 8)
 	g, b := rows.gram(true), make([]float64, 8)
