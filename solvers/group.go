@@ -48,8 +48,9 @@ type groupPoint struct {
 // gradientRounding is absolute, since gradients are covariances of standardized variables.
 const gradientRounding = 1e-15
 
-// leastNorm is the size below which the end of a chain of nested groups is set to zero.
-const leastNorm = 1e-15
+// leastNorm is the size below which the end of a chain of nested groups is set to zero,
+// before the Hessian overflows.
+const leastNorm = 1e-40
 
 // reset starts a problem at an infinite penalty, and keeps its arguments. Column j
 // of G lies at g[j*stride:]; stride is the terms, padded, and c is as long.

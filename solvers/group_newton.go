@@ -12,6 +12,7 @@ type groupNewton struct {
 	factor  cholesky
 	members []int  // the terms in the factor
 	covered []bool // by group: its terms are members
+	blocked bool   // the last step ended where a group left
 
 	step         []float64 // by term
 	packed, half []float64 // by member
@@ -22,6 +23,7 @@ type groupNewton struct {
 func (n *groupNewton) reset(terms, groups int) {
 	stride := padded(terms)
 	n.factor.resize(0, terms)
+	n.blocked = false
 	n.members, n.covered = sized(n.members, terms)[:0], sized(n.covered, groups)
 	n.step, n.packed, n.half = zeros(n.step, stride), zeros(n.packed, stride), zeros(n.half, stride)
 	n.radial, n.shared = sized(n.radial, groups), sized(n.shared, groups)
@@ -63,13 +65,16 @@ func (s *groupLasso) settle(lambda float64) (inside, outside float64) {
 		// A factor is kept if four more steps at its present rate will do.
 		rate := inside / last
 		fresh := rate > 0.5 || inside*(rate*rate)*(rate*rate) > s.tolerance || !slices.Equal(s.newton.covered, s.free)
-		if fresh {
+		// While groups are leaving, a proximal step would only bring them back.
+		if fresh && !s.newton.blocked {
 			if stalls++; stalls > hopeless && inside < 1000*s.tolerance {
 				break
 			}
 			if s.nested && s.proximalStep(lambda, outside) {
 				inside, outside = s.measure(lambda)
 			}
+		}
+		if fresh {
 			s.refactor(lambda)
 		}
 		last = inside
@@ -164,6 +169,7 @@ func (n *groupNewton) findStep(pull []float64) {
 func (s *groupLasso) advance(lambda float64, search bool) bool {
 	n, along := &s.newton, s.work
 	n.findStep(s.pull)
+	n.blocked = false
 	promise := math.Abs(innerProduct(n.step, s.pull))
 	s.sumProducts(along, n.step, s.here.slopes)
 	s.addInner(along)
@@ -187,6 +193,7 @@ func (s *groupLasso) advance(lambda float64, search bool) bool {
 		s.evaluate(&s.trial)
 		if s.gain(lambda) > sufficient*length*promise {
 			s.here, s.trial = s.trial, s.here
+			n.blocked = leaver >= 0
 			return true
 		}
 		if !search {
