@@ -79,7 +79,8 @@ func BenchmarkGrid(b *testing.B) {
 		sets []string
 	}{
 		{"lasso", []string{"models=[lasso-har, lasso-hexp]", "horizons=1", "windows=1000"}},
-		{"ols", []string{"models=[har, {type: hexp, kappa: {from: 0.80, to: 0.99, step: 0.01}}]", "windows={from: 250, to: 1250, step: 250}"}},
+		{"ols", []string{"models=[har, {type: hexp, kappa: {from: 0.80, to: 0.99, step: 0.01}}]",
+			"windows={from: 250, to: 1250, step: 250}"}},
 		{"long-cell", []string{"models=[lasso-har]", "horizons=1", "windows=1000", "data=[{simulate: {pairs: 1, days: 20000}}]"}},
 	} {
 		for _, workers := range []int{1, 2} {

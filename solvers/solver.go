@@ -192,7 +192,8 @@ func (s *Solver) side(j int) (sign, pull float64) {
 }
 
 // Violation returns the worst violation, over all terms, of the optimality
-// conditions at b. It recomputes the gradient, and so checks any fit.
+// conditions at b. It recomputes the gradient, and so checks any fit. For
+// nested groups it is the length of a proximal gradient step, which is zero only at the optimum.
 func (s *Solver) Violation(g *Gram, lambda float64, b []float64) float64 {
 	if s.grouped.groups != nil {
 		return s.grouped.on(g).violation(lambda, b)
