@@ -154,8 +154,8 @@ func TestAudrinoCamponovoAndRothMeasureTicks(t *testing.T) {
 	if len(days[series.RV]) != 2 || !floats.Equal(days[series.RV], days["tsrv"]) {
 		t.Errorf("the variance is %v, and the two-scale estimate %v", days[series.RV], days["tsrv"])
 	}
-	const fiveMinuteIntervals = 66 // from 10:00 to 15:30
-	if !floats.Equal(days["n"], []float64{fiveMinuteIntervals - 1, fiveMinuteIntervals - 1}) {
+	const fiveMinuteIntervals = 66 // from 10:00 to 15:30; the first return starts at the first quote
+	if !floats.Equal(days["n"], []float64{fiveMinuteIntervals, fiveMinuteIntervals}) {
 		t.Errorf("the days have %v returns", days["n"])
 	}
 }
