@@ -54,7 +54,8 @@ the settings, the lasso and the data.`,
 	flags.BoolVar(&o.AllFigures, "all-figures", false, "save every figure of every pair (default format: svg)")
 	flags.StringVar(&f.loss, "loss", "",
 		"the `loss` to rank and test cells by (default: the verdict's, which is qlike unless the choice has another)")
-	flags.StringVar(&f.pathDate, "path-date", "", "draw regularization paths at the last origin up to this `date` (default: the last of all)")
+	flags.StringVar(&f.pathDate, "path-date", "",
+		"draw regularization paths at the last origin up to this `date` (default: the last of all)")
 	flags.StringArrayVar(&f.groups, "group", nil,
 		"also sum up `NAME=PAIR,PAIR...` apart, and pool its lag maps; may be repeated")
 	f.origins.add(command)

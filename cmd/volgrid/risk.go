@@ -136,7 +136,8 @@ func (f *riskFlags) save(command *cobra.Command, run *store.Run, columns []store
 	}
 	switch err := run.WriteDerived(name, columns); {
 	case errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS):
-		printNotes(command.ErrOrStderr(), run.Dir()+" is read-only, so "+name+" was not written; --out FILE writes elsewhere.")
+		printNotes(command.ErrOrStderr(),
+			run.Dir()+" is read-only, so "+name+" was not written; --out FILE writes elsewhere.")
 	case errors.Is(err, store.ErrChanged):
 		warnOn(command.ErrOrStderr())(err.Error())
 	case err != nil:

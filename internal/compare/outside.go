@@ -52,11 +52,13 @@ func (s *Study) addOutside(cells []store.Cell) error {
 	}
 	for _, file := range s.options.Forecasts {
 		if !slices.ContainsFunc(used[file], func(g Group) bool { return members[g] != nil }) {
-			return fault.At(file, 0, "none of its pairs and horizons is in the run: it has %s, and the run has %s", listGroups(used[file]), listGroups(groups))
+			return fault.At(file, 0, "none of its pairs and horizons is in the run: it has %s, and the run has %s",
+				listGroups(used[file]), listGroups(groups))
 		}
 	}
 	if len(strays) > 0 {
-		s.Notes = append(s.Notes, "Left out: outside forecasts for which the run has no cell ("+words.Some(strays, 5, "; ")+").")
+		s.Notes = append(s.Notes,
+			"Left out: outside forecasts for which the run has no cell ("+words.Some(strays, 5, "; ")+").")
 	}
 	return nil
 }
@@ -77,7 +79,8 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 	}
 	shared := rowsWhere(len(aligned), func(t int) bool { return !math.IsNaN(aligned[t]) })
 	if len(shared) == 0 {
-		return nil, fault.At(o.file, 0, "%s has no forecast at an origin of the run (%s): its origins are from %s to %s, and the run's from %s to %s",
+		return nil, fault.At(o.file, 0, "%s has no forecast at an origin of the run (%s): its origins are from %s to "+
+			"%s, and the run's from %s to %s",
 			o.model, o.Group, o.origins[0], o.origins[len(o.origins)-1], f.Origins[0], f.Origins[len(f.Origins)-1])
 	}
 	// A fair model's level is well within this factor; other units, or a mean for a sum of days, are not.
@@ -94,10 +97,12 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 	}
 	if level := forecast / realized; level > farOff || level < 1/farOff {
 		doubts = append(doubts, fmt.Sprintf("The forecasts of %s are on average %.3g times the realized values. "+
-			"They should be variances in the data's units, summed or averaged over the horizon as the run's target is.", o.model, level))
+			"They should be variances in the data's units, summed or averaged over the horizon as the run's target is.",
+			o.model, level))
 	}
 	if lacked, stray := o.mismatches(f, shared); lacked > 0 && stray > 0 {
-		doubts = append(doubts, fmt.Sprintf("%s lacks %d of the run's origins within its own span, and has %d on other days. Its dates may be shifted.", o.model, lacked, stray))
+		doubts = append(doubts, fmt.Sprintf("%s lacks %d of the run's origins within its own span, and has %d on "+
+			"other days. Its dates may be shifted.", o.model, lacked, stray))
 	}
 	key := outside.Key{Name: o.model, Horizon: o.Horizon}
 	if note := key.LookAhead(aligned, f.Realized, f.isDaily(o.Horizon)); note != "" {
@@ -105,8 +110,9 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 	}
 	if len(differing) > 0 {
 		t := differing[0]
-		doubts = append(doubts, fmt.Sprintf("The realized values given with %s differ from the run's, which are used, at %s; at %s they are %.4g and %.4g. "+
-			"An origin is the last day known, not the day forecast.", o.model, words.Count(len(differing), "origin"), f.Origins[t], theirs[t], f.Realized[t]))
+		doubts = append(doubts, fmt.Sprintf("The realized values given with %s differ from the run's, which are used, "+
+			"at %s; at %s they are %.4g and %.4g. An origin is the last day known, not the day forecast.",
+			o.model, words.Count(len(differing), "origin"), f.Origins[t], theirs[t], f.Realized[t]))
 	}
 	return doubts, nil
 }

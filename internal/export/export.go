@@ -111,7 +111,7 @@ func storedFiles(run *store.Run, table string, study *compare.Study) (paths []st
 		return nil, err
 	}
 	if len(strays) > 0 {
-		return nil, fmt.Errorf("%s is not exported from a folder with stray files; run the spec again to mend it", table)
+		return nil, errors.New("a folder with stray files is not exported; run the spec again to mend it")
 	}
 	files, err := os.ReadDir(filepath.Join(run.Dir(), table))
 	for _, file := range files {

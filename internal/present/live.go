@@ -126,8 +126,8 @@ func LiveCSV(rows []LiveRow) *table.Table {
 	for _, r := range rows {
 		t.Add(table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin),
 			r.Forecast.value(), r.Volatility.value(), r.QLIKE.value(), r.cellID(), r.N.value(),
-			table.String(fmt.Sprint(r.Filtered)), r.Annualized.value(), r.Lower.value(), r.Upper.value(), r.Level.value(),
-			table.String(fmt.Sprint(r.Leader)))
+			table.String(fmt.Sprint(r.Filtered)), r.Annualized.value(), r.Lower.value(), r.Upper.value(),
+			r.Level.value(), table.String(fmt.Sprint(r.Leader)))
 	}
 	return t
 }
@@ -160,8 +160,9 @@ func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 			t.Break()
 		}
 		values := []table.Value{
-			table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin), r.Forecast.value(),
-			r.Lower.value(), r.Upper.value(), r.Volatility.value(), r.Annualized.value(), r.QLIKE.value(),
+			table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin),
+			r.Forecast.value(), r.Lower.value(), r.Upper.value(), r.Volatility.value(), r.Annualized.value(),
+			r.QLIKE.value(),
 		}
 		if otherLoss {
 			values = append(values, table.Significant(r.choiceLoss, 4))
@@ -185,7 +186,8 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 		hidden += len(g.Cells)
 		switch {
 		case !g.HasChoice:
-			remarks.add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note, g.String())
+			remarks.add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note,
+				g.String())
 		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
 			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+
 				g.Shortener, g.String())
@@ -198,8 +200,8 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 				"and the mean of its window stands in for it", g.String())
 		}
 		if at := slices.IndexFunc(g.Cells, func(f live.Forecast) bool { return f.Absurd }); at >= 0 {
-			remarks.add(fmt.Sprintf("A forecast over %d times the largest realized value is absurd, and `filter: range` "+
-				"would replace it", compare.AbsurdFactor), g.Cells[at].Entry.Label+", "+g.String())
+			remarks.add(fmt.Sprintf("A forecast over %d times the largest realized value is absurd, and "+
+				"`filter: range` would replace it", compare.AbsurdFactor), g.Cells[at].Entry.Label+", "+g.String())
 		}
 	}
 	notes = remarks.sentences()

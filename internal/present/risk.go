@@ -30,8 +30,8 @@ func newestRisk(a *risk.Assessment) []table.Value {
 		return make([]table.Value, len(newestRiskColumns))
 	}
 	return []table.Value{
-		table.String(a.Origins[t].String()), table.Significant(a.ValueAtRisk[t], 4), table.Significant(a.Shortfall[t], 4),
-		table.String(a.Cell(t).Cell),
+		table.String(a.Origins[t].String()), table.Significant(a.ValueAtRisk[t], 4),
+		table.Significant(a.Shortfall[t], 4), table.String(a.Cell(t).Cell),
 	}
 }
 
@@ -100,8 +100,8 @@ func RiskNotes(s *compare.Study, f *risk.Findings) []string {
 		}
 		switch n := len(a.Backtest.Tested); {
 		case a.Newest() < 0:
-			remarks.add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts with returns",
-				min(f.Memory, risk.LeastMemory)), a.String())
+			remarks.add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts "+
+				"with returns", min(f.Memory, risk.LeastMemory)), a.String())
 		case n < risk.LeastPeriods:
 			remarks.add(fmt.Sprintf("The tests need %d periods", risk.LeastPeriods), a.String())
 		case math.IsNaN(a.Backtest.FZ0):

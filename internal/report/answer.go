@@ -65,8 +65,9 @@ func (b *builder) answer() *answer {
 	if len(s.Groups) == 0 {
 		return nil
 	}
+	question := "Does following the best cell so far beat " + s.Study.Benchmark() + "?"
 	a := &answer{
-		First: &verdicts{Name: "verdicts", Title: "Does following the best cell so far beat " + s.Study.Benchmark() + "?"},
+		First: &verdicts{Name: "verdicts", Title: question},
 		Loss:  present.LossName(s.Study.Choose.Loss), Choose: s.Study.Choose.String(),
 	}
 	pools := where(s.Pools, func(p *compare.Pool) bool { return len(p.Groups) > 1 || p.Name != "" })
@@ -108,6 +109,6 @@ func (b *builder) answer() *answer {
 }
 
 func acrossSheet(t *table.Table, set string) *sheet {
-	caption := strings.Join(append([]string{"In hindsight, with the burn-in.", present.AcrossLegend(0)}, t.Notes...), " ")
-	return &sheet{Table: *t, Name: fileStem("across-" + set), Caption: caption, Wide: true}
+	notes := append([]string{"In hindsight, with the burn-in.", present.AcrossLegend(0)}, t.Notes...)
+	return &sheet{Table: *t, Name: fileStem("across-" + set), Caption: strings.Join(notes, " "), Wide: true}
 }

@@ -122,7 +122,8 @@ func (b *builder) addValueAtRisk(v *view, c *comparison, choice *compare.Choice)
 func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 	drawn := &chart.Chart{Wide: true, X: originAxis(), Y: chart.Axis{Label: "return"}}
 	tests := newSheet("Backtests of the value at risk",
-		"A small p rejects: Kupiec's that the share of hits is the level, Christoffersen's also that they do not cluster.",
+		"A small p rejects: Kupiec's that the share of hits is the level, Christoffersen's also that they do not "+
+			"cluster.",
 		"Level", "Periods", "Hits", "Share", "Kupiec p", "Christoffersen p")
 	for i, level := range []float64{0.01, 0.05} {
 		measures := s.Measure(level, risk.DefaultMemory)
@@ -135,7 +136,8 @@ func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 		returns := chart.Series{Name: "return", Kind: chart.Trace, Pen: chart.Grey}
 		bound := chart.Series{Name: percent.String() + " value at risk", Kind: chart.Trace, Pen: chart.Pen(2 * i),
 			Optional: i > 0}
-		hits := chart.Series{Name: percent.String() + " hit", Kind: chart.Markers, Pen: chart.Pen(2*i + 1), Optional: i > 0}
+		hits := chart.Series{Name: percent.String() + " hit", Kind: chart.Markers, Pen: chart.Pen(2*i + 1),
+			Optional: i > 0}
 		for _, t := range backtest.Tested {
 			bound.X = append(bound.X, float64(s.Origins[t]))
 			bound.Y = append(bound.Y, measures.ValueAtRisk[t])
@@ -156,7 +158,8 @@ func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 			table.PValue(backtest.Kupiec.PValue), table.PValue(backtest.Christoffersen.PValue))
 	}
 	v.add("value-at-risk", "Hits of the value at risk: "+name,
-		"Returns over periods that do not overlap, each at its origin. A hit is a return below the value at risk.", drawn)
+		"Returns over periods that do not overlap, each at its origin. A hit is a return below the value at risk.",
+		drawn)
 	v.Tables = append(v.Tables, tests)
 	return true
 }

@@ -61,12 +61,17 @@ func (b *builder) dataView(pair string) *view {
 	logs := numbers(mapped(rv, math.Log))
 	variance := dailyChart(s.Dates, rv, chart.Axis{Label: "realized variance (log scale)", Scale: chart.Log})
 	variance.Wide = true
-	v.add("rv", "Realized variance", fmt.Sprintf("All %s that the run was given, in the data's units.", words.Count(len(rv), "day")), variance)
-	v.add("density", "Density of realized variance", "On the log scale, beside a normal with the same mean and variance.", densityChart(logs))
+	v.add("rv", "Realized variance",
+		fmt.Sprintf("All %s that the run was given, in the data's units.", words.Count(len(rv), "day")), variance)
+	v.add("density", "Density of realized variance",
+		"On the log scale, beside a normal with the same mean and variance.", densityChart(logs))
 	v.add("autocorrelations", "Autocorrelations",
-		"A slow decay is the long memory that HAR models imitate. The dashed lines hold 95% of the values of white noise.", autocorrelationChart(rv, logs, returns))
-	v.add("price", "Price", "The last price of each day.", dailyChart(s.Dates, s.Columns[series.Close], chart.Axis{Label: "close"}))
-	v.add("returns", "Returns", "The return of each day. Wide stretches are the clusters of high variance.", dailyChart(s.Dates, returns, chart.Axis{Label: "return"}))
+		"A slow decay is the long memory that HAR models imitate. The dashed lines hold 95% of the values of white "+
+			"noise.", autocorrelationChart(rv, logs, returns))
+	v.add("price", "Price", "The last price of each day.",
+		dailyChart(s.Dates, s.Columns[series.Close], chart.Axis{Label: "close"}))
+	v.add("returns", "Returns", "The return of each day. Wide stretches are the clusters of high variance.",
+		dailyChart(s.Dates, returns, chart.Axis{Label: "return"}))
 	v.Tables = statisticsTables(rv, logs, numbers(returns))
 	v.markForPaper("rv")
 	if n := len(rv) - len(logs); n > 0 {
@@ -122,21 +127,25 @@ func densityChart(logs []float64) *chart.Chart {
 	normal.Mu, normal.Sigma = stat.MeanStdDev(logs, nil)
 	xs := mapped(middles, math.Exp)
 	return &chart.Chart{
-		X: chart.Axis{Label: "realized variance (log scale)", Scale: chart.Log}, Y: chart.Axis{Label: "density of its logarithm"},
-		Series: []chart.Series{{Name: "days", Kind: chart.Bars, Pen: chart.Grey, X: xs, Y: density}, {Name: "normal", X: xs, Y: mapped(middles, normal.Prob)}},
+		X: chart.Axis{Label: "realized variance (log scale)", Scale: chart.Log},
+		Y: chart.Axis{Label: "density of its logarithm"},
+		Series: []chart.Series{{Name: "days", Kind: chart.Bars, Pen: chart.Grey, X: xs, Y: density},
+			{Name: "normal", X: xs, Y: mapped(middles, normal.Prob)}},
 	}
 }
 
 func autocorrelationChart(rv, logs, returns []float64) *chart.Chart {
 	const mostLags = 100
 	lags, bound := min(mostLags, len(rv)/4), 1.96/math.Sqrt(float64(len(rv)))
-	drawn := &chart.Chart{X: lagAxis(), Y: chart.Axis{Label: "autocorrelation"}, Guides: []chart.Guide{{At: bound}, {At: -bound}}}
+	drawn := &chart.Chart{X: lagAxis(), Y: chart.Axis{Label: "autocorrelation"},
+		Guides: []chart.Guide{{At: bound}, {At: -bound}}}
 	for i, values := range [][]float64{rv, logs, numbers(returns)} {
 		if len(values) <= lags {
 			continue
 		}
 		if rho := summary.Autocorrelations(values, lags); slices.ContainsFunc(rho, isNumber) {
-			drawn.Series = append(drawn.Series, chart.Series{Name: describedSeries[i], Pen: chart.Pen(i), X: indices(lags + 1)[1:], Y: rho})
+			drawn.Series = append(drawn.Series,
+				chart.Series{Name: describedSeries[i], Pen: chart.Pen(i), X: indices(lags + 1)[1:], Y: rho})
 		}
 	}
 	if len(drawn.Series) == 0 {

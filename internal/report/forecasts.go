@@ -71,7 +71,8 @@ func (c *comparison) leadingCells(most int) (leading []leadingCell) {
 	for _, i := range firstOf(c.scored, most+1) {
 		take(i, 1, false)
 	}
-	slices.SortStableFunc(leading, func(a, b leadingCell) int { return cmp.Compare(c.Means[a.entry], c.Means[b.entry]) })
+	slices.SortStableFunc(leading,
+		func(a, b leadingCell) int { return cmp.Compare(c.Means[a.entry], c.Means[b.entry]) })
 	return leading
 }
 
@@ -193,9 +194,9 @@ func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
 
 func liveTable(g *live.Group) *sheet {
 	const mostRows = 5
-	t := newSheet("Live forecasts", fmt.Sprintf("The newest forecasts of variance, in the data's units, with their %g%% "+
-		"intervals. The real-time leader comes first. volgrid forecast has every cell's.", 100*risk.DefaultInterval),
-		"Cell", "Origin", "Forecast", "Lower", "Upper")
+	caption := fmt.Sprintf("The newest forecasts of variance, in the data's units, with their %g%% intervals. "+
+		"The real-time leader comes first. volgrid forecast has every cell's.", 100*risk.DefaultInterval)
+	t := newSheet("Live forecasts", caption, "Cell", "Origin", "Forecast", "Lower", "Upper")
 	shown := firstOf(g.Cells, mostRows)
 	if g.Blend != nil {
 		shown = append([]live.Forecast{*g.Blend}, shown...)

@@ -34,8 +34,10 @@ type pick struct {
 
 func (b *builder) readHistory(cell *store.Cell) (*history, error) {
 	run := b.run
-	h, id := &history{hasCoefficients: compare.Value(cell, "coefficients") == "true", lagTests: map[string]int{}}, []string{cell.Cell}
-	err := run.ScanForecasts(id, store.OriginColumn|store.PenaltyColumn|store.ActiveColumn, func(_ string, f *store.Forecasts) error {
+	h := &history{hasCoefficients: compare.Value(cell, "coefficients") == "true", lagTests: map[string]int{}}
+	id := []string{cell.Cell}
+	const columns = store.OriginColumn | store.PenaltyColumn | store.ActiveColumn
+	err := run.ScanForecasts(id, columns, func(_ string, f *store.Forecasts) error {
 		h.origins, h.penalties = slices.Clone(f.Origin), slices.Clone(f.Penalty)
 		for _, n := range f.Active {
 			h.active = append(h.active, float64(n))
@@ -137,9 +139,11 @@ func (h *history) lagBars(y chart.Axis, figure func(times, size float64) float64
 }
 
 func (h *history) frequencyChart() *chart.Chart {
-	return h.lagBars(chart.Axis{Label: "share of origins", Scale: chart.Percent}, func(times, _ float64) float64 { return 100 * times / float64(len(h.origins)) })
+	return h.lagBars(chart.Axis{Label: "share of origins", Scale: chart.Percent},
+		func(times, _ float64) float64 { return 100 * times / float64(len(h.origins)) })
 }
 
 func (h *history) sizeChart() *chart.Chart {
-	return h.lagBars(chart.Axis{Label: "mean standardized slope"}, func(times, size float64) float64 { return size / max(times, 1) })
+	return h.lagBars(chart.Axis{Label: "mean standardized slope"},
+		func(times, size float64) float64 { return size / max(times, 1) })
 }

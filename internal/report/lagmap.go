@@ -21,17 +21,20 @@ func addLagMaps(v *view, histories []*history) {
 		v.note("No lag was selected at any origin.")
 		return
 	}
-	v.add("selected", "Selected lags by date", "The share of "+of+" at which each lag has a non-zero slope. A long streak is a lag that stays in the model.", selected)
+	v.add("selected", "Selected lags by date", "The share of "+of+" at which each lag has a non-zero slope. A long "+
+		"streak is a lag that stays in the model.", selected)
 	if !slices.ContainsFunc(histories, func(h *history) bool { return h.tested }) {
 		return
 	}
 	v.add("significant", "Significant lags by date",
-		"The share of "+of+" at which the adaptive lasso's slope is significant at 5%, against its least-squares standard error.",
+		"The share of "+of+" at which the adaptive lasso's slope is significant at 5%, against its least-squares "+
+			"standard error.",
 		lagMap(histories, func(p pick) bool { return p.significant }))
 	if slices.ContainsFunc(histories, func(h *history) bool { return h.testedByHolm }) {
 		v.add("significant-holm", "Significant lags by date, under Holm's correction",
 			"The share of "+of+" at which a lag is significant at 5%: up to lag 22 singly, and later ones after "+
-				"Holm's correction for all of those.", lagMap(histories, func(p pick) bool { return p.significantByHolm }))
+				"Holm's correction for all of those.",
+			lagMap(histories, func(p pick) bool { return p.significantByHolm }))
 	}
 	if tests := lagTestTable(histories); tests != nil {
 		v.Tables = append(v.Tables, tests)
@@ -79,7 +82,9 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 	const mostColumns = 120
 	first, last, longest := histories[0].origins[0], histories[0].origins[0], 0
 	for _, h := range histories {
-		first, last, longest = min(first, h.origins[0]), max(last, h.origins[len(h.origins)-1]), max(longest, h.longestLag())
+		first = min(first, h.origins[0])
+		last = max(last, h.origins[len(h.origins)-1])
+		longest = max(longest, h.longestLag())
 	}
 	if longest == 0 {
 		return nil
@@ -108,7 +113,8 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 	}
 	heat := &chart.Heat{
 		Label: "share", Values: shares, Shares: true, ColumnNames: c.names(last),
-		Left: float64(first), Right: float64(first) + float64(c.days*c.columns), First: 0.5, Last: float64(longest) + 0.5,
+		Left: float64(first), Right: float64(first) + float64(c.days*c.columns), First: 0.5,
+		Last: float64(longest) + 0.5,
 	}
 	for lag, row := range shares {
 		tips := make([]string, len(row))

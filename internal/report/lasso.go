@@ -91,22 +91,28 @@ func (b *builder) addLassoFigures(ctx context.Context, v *view, cell *store.Cell
 		v.note("There is no regularization path: %v.", err)
 	} else {
 		v.add("path", "Regularization path on "+in.Origin.String(),
-			"Each line is a term's slope as the penalty falls. The largest at the chosen penalty are named.", pathChart(in))
+			"Each line is a term's slope as the penalty falls. The largest at the chosen penalty are named.",
+			pathChart(in))
 		v.add("validation", "Validation curve on "+in.Origin.String(),
-			"What the rule scores at each penalty. A curve that still falls at the right edge asks for a lower min_ratio.", validationChart(in, cell.Rule))
+			"What the rule scores at each penalty. A curve that still falls at the right edge asks for a lower "+
+				"min_ratio.", validationChart(in, cell.Rule))
 	}
 	caption := "The penalty that the rule chose at each origin, in the units of the forecasts table."
 	if cell.SmallestPenalty > 0 {
-		caption += fmt.Sprintf(" It was the smallest of the grid at %s of them.", spellShare(cell.SmallestPenalty, cell.Origins))
+		caption += fmt.Sprintf(" It was the smallest of the grid at %s of them.",
+			spellShare(cell.SmallestPenalty, cell.Origins))
 	}
 	v.add("penalty", "Penalty over time", caption, h.penaltyChart())
 	v.add("terms", "Terms selected over time", "The number of non-zero slopes at each origin.", h.activeChart())
 	if !h.hasCoefficients {
-		v.note("The run kept no coefficients of this cell, so there are no figures of its lags. Set coefficients: penalized in the spec.")
+		v.note("The run kept no coefficients of this cell, so there are no figures of its lags. Set coefficients: " +
+			"penalized in the spec.")
 		return nil
 	}
-	v.add("lag-frequency", "How often each lag is selected", "The share of origins at which a term of that lag, or span, has a non-zero slope.", h.frequencyChart())
-	v.add("lag-size", "Selected lags against their size", "The mean standardized slope of each lag over the origins at which it is selected.", h.sizeChart())
+	v.add("lag-frequency", "How often each lag is selected",
+		"The share of origins at which a term of that lag, or span, has a non-zero slope.", h.frequencyChart())
+	v.add("lag-size", "Selected lags against their size",
+		"The mean standardized slope of each lag over the origins at which it is selected.", h.sizeChart())
 	addLagMaps(v, []*history{h})
 	return nil
 }

@@ -24,7 +24,8 @@ func (b *builder) alerts() (alerts []string) {
 		alerts = append(alerts, "This run uses simulated data, which say nothing about real markets.")
 	}
 	if n := tallied(func(c store.Cell) bool { return c.LookAhead && c.Status == store.Done }); n > 0 {
-		alerts = append(alerts, fmt.Sprintf("Look-ahead in %s: the scheme one-step-sum uses days after the origin, so losses marked [look-ahead] are too low.", words.Count(n, "cell")))
+		alerts = append(alerts, fmt.Sprintf("Look-ahead in %s: the scheme one-step-sum uses days after the origin, so "+
+			"losses marked [look-ahead] are too low.", words.Count(n, "cell")))
 	}
 	for _, status := range []store.Status{store.Failed, store.Pending} {
 		if n := tallied(func(c store.Cell) bool { return c.Status == status }); n > 0 {
@@ -63,7 +64,8 @@ func (b *builder) notes() []string {
 		notes = append(notes, text+" ("+words.Some(groups[text], 3, "; ")+").")
 	}
 	if n := len(texts) - mostNoteRows; n > 0 {
-		notes = append(notes, "Left out: "+words.Count(n, "more note")+" on single pairs and horizons, which volgrid eval prints.")
+		notes = append(notes,
+			"Left out: "+words.Count(n, "more note")+" on single pairs and horizons, which volgrid eval prints.")
 	}
 	return notes
 }
@@ -71,8 +73,10 @@ func (b *builder) notes() []string {
 func (b *builder) noteTables() []*sheet {
 	tables := []*sheet{
 		b.failureTable(),
-		b.shareTable("Filtered forecasts", "The filter replaced these forecasts by the window's mean target. They are still scored.", func(c *store.Cell) int { return c.Filtered }),
-		b.shareTable("Fits that did not converge", "These fits stopped short of the optimum. They are still scored.", func(c *store.Cell) int { return c.Unconverged }),
+		b.shareTable("Filtered forecasts", "The filter replaced these forecasts by the window's mean target. They are "+
+			"still scored.", func(c *store.Cell) int { return c.Filtered }),
+		b.shareTable("Fits that did not converge", "These fits stopped short of the optimum. They are still scored.",
+			func(c *store.Cell) int { return c.Unconverged }),
 	}
 	return slices.DeleteFunc(tables, func(t *sheet) bool { return len(t.Rows) == 0 })
 }
@@ -122,7 +126,8 @@ func (b *builder) shareTable(title, caption string, events func(*store.Cell) int
 		t.Add(table.String(b.cellName(i)), table.Int(n), shareValue(n, cells[i].Origins))
 	}
 	if len(affected) > mostRows {
-		t.Caption += fmt.Sprintf(" Shown: the worst %d of %s; cells.parquet has all.", mostRows, words.Count(len(affected), "cell"))
+		t.Caption += fmt.Sprintf(" Shown: the worst %d of %s; cells.parquet has all.", mostRows,
+			words.Count(len(affected), "cell"))
 	}
 	return t
 }
@@ -134,11 +139,13 @@ func (b *builder) leftOut() (sentences []string) {
 			"verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.outcomes))))
 	}
 	if n := b.board.leftOut; n > 0 {
-		sentences = append(sentences, fmt.Sprintf("The leaderboard leaves out %s, the worst of each pair and horizon. They took part in the tests, and metrics.parquet has them.", words.Count(n, "cell")))
+		sentences = append(sentences, fmt.Sprintf("The leaderboard leaves out %s, the worst of each pair and horizon. "+
+			"They took part in the tests, and metrics.parquet has them.", words.Count(n, "cell")))
 	}
 	if subjects := b.gallery.leftOut; len(subjects) > 0 {
-		sentences = append(sentences, "To stay under 10 MB the page leaves out the figures of "+words.Some(subjects, 6, "; ")+
-			". Choose others with --pair and --horizon.")
+		sentences = append(sentences,
+			"To stay under 10 MB the page leaves out the figures of "+words.Some(subjects, 6, "; ")+
+				". Choose others with --pair and --horizon.")
 	}
 	return sentences
 }

@@ -23,12 +23,14 @@ func (b *builder) addPooledLagMaps(name string, outcomes []*outcome) error {
 		}
 	}
 	slices.SortStableFunc(variants, func(p, q penalizedCell) int {
-		return cmp.Or(cmp.Compare(len(members[q.title]), len(members[p.title])), cmp.Compare(places[p.title], places[q.title]))
+		return cmp.Or(cmp.Compare(len(members[q.title]), len(members[p.title])),
+			cmp.Compare(places[p.title], places[q.title]))
 	})
 	shown, _ := bestOfEachModel(variants)
 	for _, p := range shown {
 		v := &view{
-			Horizon: horizon, Model: p.cell.Model, Title: fmt.Sprintf("%s pooled, horizon %d: %s", name, horizon, p.title),
+			Horizon: horizon, Model: p.cell.Model,
+			Title: fmt.Sprintf("%s pooled, horizon %d: %s", name, horizon, p.title),
 			topic: lassoTopic, name: fmt.Sprintf("%s-h%d-%s", name, horizon, p.cell.Model),
 		}
 		if b.gallery.skips("", v.Title) {
@@ -50,7 +52,9 @@ func (b *builder) fillPool(v *view, members []penalizedCell) error {
 			return err
 		}
 		if h.hasCoefficients && len(h.origins) > 0 {
-			histories, pairs, v.simulated = append(histories, h), append(pairs, p.cell.Pair), v.simulated || p.cell.Simulated
+			histories = append(histories, h)
+			pairs = append(pairs, p.cell.Pair)
+			v.simulated = v.simulated || p.cell.Simulated
 		}
 	}
 	if len(histories) > 0 {

@@ -35,7 +35,8 @@ func chosenGuide(in *linear.Inspection) []chart.Guide {
 // pathChart names the terms that are largest at the chosen penalty.
 func pathChart(in *linear.Inspection) *chart.Chart {
 	const mostUnnamed = 120
-	chosen := max(0, slices.IndexFunc(in.Penalties, func(penalty float64) bool { return penalty <= in.Chosen*(1+1e-9) }))
+	chosen := max(0,
+		slices.IndexFunc(in.Penalties, func(penalty float64) bool { return penalty <= in.Chosen*(1+1e-9) }))
 	if in.Chosen < in.Penalties[len(in.Penalties)-1] {
 		chosen = len(in.Penalties) - 1
 	}
@@ -49,7 +50,8 @@ func pathChart(in *linear.Inspection) *chart.Chart {
 			paths = append(paths, s)
 		}
 	}
-	slices.SortStableFunc(paths, func(a, b chart.Series) int { return cmp.Compare(math.Abs(b.Y[chosen]), math.Abs(a.Y[chosen])) })
+	slices.SortStableFunc(paths,
+		func(a, b chart.Series) int { return cmp.Compare(math.Abs(b.Y[chosen]), math.Abs(a.Y[chosen])) })
 	paths = firstOf(paths, chart.Pens+mostUnnamed)
 	var named, others []chart.Series
 	for i, s := range paths {
@@ -62,7 +64,8 @@ func pathChart(in *linear.Inspection) *chart.Chart {
 		enters := max(0, slices.IndexFunc(s.Y, func(slope float64) bool { return slope != 0 })-1)
 		others = append(others, chart.Series{Kind: chart.Trace, Pen: chart.Grey, X: s.X[enters:], Y: s.Y[enters:]})
 	}
-	return &chart.Chart{X: penaltyAxis(), Y: chart.Axis{Label: "standardized slope"}, Series: slices.Concat(others, named), Guides: chosenGuide(in)}
+	return &chart.Chart{X: penaltyAxis(), Y: chart.Axis{Label: "standardized slope"},
+		Series: slices.Concat(others, named), Guides: chosenGuide(in)}
 }
 
 func validationChart(in *linear.Inspection, rule string) *chart.Chart {
@@ -83,7 +86,8 @@ func validationChart(in *linear.Inspection, rule string) *chart.Chart {
 	if in.StandardErrors != nil {
 		band := chart.Series{Name: "one standard error", Kind: chart.Band, X: in.Penalties}
 		for i, score := range in.Scores {
-			band.Y, band.Upper = append(band.Y, score-in.StandardErrors[i]), append(band.Upper, score+in.StandardErrors[i])
+			band.Y = append(band.Y, score-in.StandardErrors[i])
+			band.Upper = append(band.Upper, score+in.StandardErrors[i])
 		}
 		drawn.Series = append(drawn.Series, band)
 	}

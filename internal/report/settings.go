@@ -36,7 +36,8 @@ func (c *comparison) settingsView() *view {
 	swept, keys := c.sweptKeys()
 	for _, key := range firstOf(keys, mostProfiles) {
 		v.add("by-"+key, words.Capital(loss)+" against "+key,
-			"Each point is the model's best cell at that value, whatever its other settings. Where the losses are alike, the choice hardly matters.",
+			"Each point is the model's best cell at that value, whatever its other settings. Where the losses are "+
+				"alike, the choice hardly matters.",
 			c.profile(key, swept, v))
 	}
 	if len(keys) > mostProfiles {
@@ -58,7 +59,8 @@ func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
 	}
 	byFamily = map[*family][]string{}
 	for _, f := range c.families {
-		keys, kin := compare.Swept(cells[f.model]), slices.DeleteFunc(slices.Clone(c.families), func(g *family) bool { return g.model != f.model })
+		keys := compare.Swept(cells[f.model])
+		kin := slices.DeleteFunc(slices.Clone(c.families), func(g *family) bool { return g.model != f.model })
 		slices.SortStableFunc(keys, order)
 		for _, key := range keys {
 			follows := func(earlier string) bool { return moveTogether(cells[f.model], earlier, key) }
@@ -74,7 +76,8 @@ func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
 // moveTogether reports whether two keys sort cells alike, as a penalty and its default min_ratio do.
 func moveTogether(cells []store.Cell, a, b string) bool {
 	kinds := func(a, b string) int {
-		return len(distinct(cells, func(c store.Cell) [2]string { return [2]string{compare.Value(&c, a), compare.Value(&c, b)} }))
+		return len(distinct(cells,
+			func(c store.Cell) [2]string { return [2]string{compare.Value(&c, a), compare.Value(&c, b)} }))
 	}
 	return kinds(a, b) == kinds(a, a) && kinds(a, b) == kinds(b, b)
 }
@@ -110,7 +113,8 @@ func (c *comparison) benchmarkGuide(vertical bool) []chart.Guide {
 	if !c.hasReference() {
 		return nil
 	}
-	return []chart.Guide{{Name: "benchmark: " + c.entries[c.Reference].Title(), At: c.Means[c.Reference], Vertical: vertical}}
+	return []chart.Guide{{Name: "benchmark: " + c.entries[c.Reference].Title(), At: c.Means[c.Reference],
+		Vertical: vertical}}
 }
 
 func (c *comparison) modelChart(v *view) *chart.Chart {
@@ -138,7 +142,8 @@ func (c *comparison) modelChart(v *view) *chart.Chart {
 
 // profile draws each family's least loss at each level of a key.
 func (c *comparison) profile(key string, swept map[*family][]string, v *view) *chart.Chart {
-	families := slices.DeleteFunc(slices.Clone(c.families), func(f *family) bool { return !slices.Contains(swept[f], key) })
+	families := slices.DeleteFunc(slices.Clone(c.families),
+		func(f *family) bool { return !slices.Contains(swept[f], key) })
 	if len(families) > chart.Pens {
 		v.note("The figure against %s has the best %d of %s.", key, chart.Pens, words.Count(len(families), "model"))
 		families = families[:chart.Pens]

@@ -28,7 +28,8 @@ func statisticsTables(rv, logs, returns []float64) []*sheet {
 		quantile := func(level float64) table.Value {
 			return table.Significant(s.Quantiles[slices.Index(summary.Levels[:], level)], 3)
 		}
-		distribution.addColumn(describedSeries[i], table.Int(s.N), table.Significant(s.Mean, 3), table.Significant(s.SD, 3),
+		distribution.addColumn(describedSeries[i], table.Int(s.N), table.Significant(s.Mean, 3),
+			table.Significant(s.SD, 3),
 			quantile(0), quantile(0.05), quantile(0.5), quantile(0.95), quantile(1))
 		rho := s.Autocorrelations
 		shape.addColumn(describedSeries[i], table.Fixed(s.Skewness, 2), table.Fixed(s.Kurtosis, 2),

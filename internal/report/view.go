@@ -71,7 +71,8 @@ func (v *view) add(name, title, caption string, c *chart.Chart) {
 		if len(outliers) > 1 {
 			extent = "from " + extent + " to " + spellLoss(slices.Max(outliers))
 		}
-		caption += fmt.Sprintf(" Drawn at the edge: %s beyond the axis, %s.", words.Count(len(outliers), "value"), extent)
+		caption += fmt.Sprintf(" Drawn at the edge: %s beyond the axis, %s.", words.Count(len(outliers), "value"),
+			extent)
 	}
 	v.Figures = append(v.Figures, &figure{
 		Name: name, Title: title, Caption: caption, Benchmark: v.benchmark, Wide: c.Wide, chart: c,

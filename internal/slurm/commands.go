@@ -39,16 +39,16 @@ func call(ctx context.Context, input, program string, args ...string) (stdout, s
 	case errors.Is(err, exec.ErrNotFound):
 		return "", "", fmt.Errorf("%s is not on PATH", program)
 	default:
-		return "", "", fmt.Errorf("%s failed: %s", program, strings.ReplaceAll(cmp.Or(stderr, stdout, err.Error()), "\n", "; "))
+		return "", "",
+			fmt.Errorf("%s failed: %s", program, strings.ReplaceAll(cmp.Or(stderr, stdout, err.Error()), "\n", "; "))
 	}
 }
 
 // misleads reports whether a variable would hide jobs from squeue or scancel, or
 // make sbatch block, or turn the merge job into an array.
 func misleads(variable string) bool {
-	return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="}, func(prefix string) bool {
-		return strings.HasPrefix(variable, prefix)
-	})
+	prefixes := []string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="}
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 }
 
 // clusterName is the cluster that every command is sent to, or empty for the local one.
@@ -66,7 +66,8 @@ func checkCluster() error {
 
 func findSbatch() error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch is not on PATH: run submit on a login node of a Slurm cluster, or add --dry-run to see the scripts")
+		return errors.New("sbatch is not on PATH: run submit on a login node of a Slurm cluster, or add --dry-run to " +
+			"see the scripts")
 	}
 	return nil
 }

@@ -30,7 +30,8 @@ func newJobName(manifest store.Manifest, dir string, shards int) jobName {
 	const longestTitle = 40
 	title := notInTitles.ReplaceAllString(manifest.Name, "_")
 	hash := sha256.Sum256([]byte(resolveLinks(dir)))
-	return jobName{title: title[:min(len(title), longestTitle)], folder: fmt.Sprintf("%x", hash[:5]), grid: manifest.Grid, shards: shards}
+	return jobName{title: title[:min(len(title), longestTitle)], folder: fmt.Sprintf("%x", hash[:5]),
+		grid: manifest.Grid, shards: shards}
 }
 
 // resolveLinks gives all ways to a folder one path, before it exists and after.

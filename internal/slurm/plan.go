@@ -80,7 +80,8 @@ func (s *sweep) checkQueue(queue []element) error {
 		default:
 			continue
 		}
-		return fmt.Errorf("%s has jobs in the queue that were submitted with %s: wait for them, choose another --out, or run `scancel %s`",
+		return fmt.Errorf("%s has jobs in the queue that were submitted with %s: wait for them, choose another --out, "+
+			"or run `scancel %s`",
 			s.Dir, difference, strings.Join(jobIDs(queue), " "))
 	}
 	return nil
@@ -95,7 +96,8 @@ func (s *sweep) arraySize(ctx context.Context) (int, error) {
 		s.Warn(fmt.Sprintf("taking MaxArraySize for %d, Slurm's default: %v", defaultArraySize, err))
 		return defaultArraySize, nil
 	case size == 0:
-		return 0, errors.New("this cluster allows no job arrays (MaxArraySize is 0): start `volgrid run --shard I/N` from jobs of your own")
+		return 0, errors.New("this cluster allows no job arrays (MaxArraySize is 0): start `volgrid run --shard I/N` " +
+			"from jobs of your own")
 	}
 	return size, nil
 }

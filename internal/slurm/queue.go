@@ -22,7 +22,8 @@ type element struct {
 
 // readQueue lists the user's jobs for the run folder that name stands for.
 func readQueue(ctx context.Context, name jobName) ([]element, error) {
-	listing, _, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()), "--format=%F|%K|%T|%j|%r")
+	listing, _, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()),
+		"--format=%F|%K|%T|%j|%r")
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +80,8 @@ func stuckJobs(queue []element) (warnings []string) {
 	for _, e := range queue {
 		if e.state == "PENDING" && lastingReason.MatchString(e.reason) && !warned[e.job] {
 			warned[e.job] = true
-			warnings = append(warnings, fmt.Sprintf("job %s will not start by itself (%s): release or change it with scontrol, or scancel it and submit again", e.job, e.reason))
+			warnings = append(warnings, fmt.Sprintf("job %s will not start by itself (%s): release or change it with "+
+				"scontrol, or scancel it and submit again", e.job, e.reason))
 		}
 	}
 	return warnings

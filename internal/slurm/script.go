@@ -20,7 +20,8 @@ const (
 //go:embed script.sh.tmpl
 var scriptText string
 
-var scripts = template.Must(template.New("").Funcs(template.FuncMap{"quote": quote, "directive": directive}).Parse(scriptText))
+var scripts = template.Must(
+	template.New("").Funcs(template.FuncMap{"quote": quote, "directive": directive}).Parse(scriptText))
 
 // script fills a template of script.sh.tmpl.
 type script struct {
@@ -59,7 +60,8 @@ func (s *sweep) arrayJobs(shards []int, size int) (jobs []Job) {
 			array += fmt.Sprintf("%%%d", s.MaxRunning)
 		}
 		directives := slices.Concat(s.defaults(strconv.Itoa(first), "%A_%a.log"), []string{array}, s.Options)
-		jobs = append(jobs, script{sweep: s, Directives: directives, MostRestarts: mostShardRestarts, FirstShard: first}.job("array", shards[:count]))
+		jobs = append(jobs, script{sweep: s, Directives: directives, MostRestarts: mostShardRestarts,
+			FirstShard: first}.job("array", shards[:count]))
 		shards = shards[count:]
 	}
 	return jobs
