@@ -12,7 +12,6 @@ import (
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/internal/words"
-	"github.com/volgrid/volgrid/store"
 )
 
 // group is the rows of a table that belong to one pair.
@@ -146,17 +145,20 @@ func (l *layout) unnamedPairs() []int {
 
 // splits reports whether a column has few values, and nearly every date once with each.
 func (l *layout) splits(column, repeats int) bool {
-	type key struct {
-		name string
-		date store.Date
-	}
-	names, seen := map[string]bool{}, map[key]bool{}
+	names := map[string]int64{}
+	keys := make([]int64, len(l.dates))
 	for row, date := range l.dates {
 		name := tabular.CellText(&l.Columns[column], row)
-		names[name] = true
-		seen[key{name, date}] = true
+		if names[name] == 0 {
+			names[name] = int64(len(names)) + 1
+		}
+		if name == "" || 2*len(names) > len(l.dates) {
+			return false
+		}
+		keys[row] = names[name]<<32 + int64(date)
 	}
-	return repeats > 0 && !names[""] && 2*len(names) <= len(l.dates) && 10*(len(l.dates)-len(seen)) < repeats
+	slices.Sort(keys)
+	return repeats > 0 && 10*(len(l.dates)-len(slices.Compact(keys))) < repeats
 }
 
 // warnOfBlocks points out a column of text that changes only a few times, as where one instrument's

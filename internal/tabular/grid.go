@@ -1,7 +1,6 @@
 package tabular
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,10 +39,9 @@ func (t *Table) setText(content string) error {
 	if err != nil {
 		return err
 	}
-	freeIfLarge(len(content), maxBytes)
 	lines := strings.Count(content, "\n") + 1
-	if lines > maxLines {
-		return fmt.Errorf("the file has more than %d lines, the limit; split it by pair", maxLines)
+	if lines > maxLines+maxPreamble {
+		return errTooManyCells
 	}
 	delimiter := text.Sniff(content)
 	g := &grid{aligned: delimiter == ' ', rows: make([]text.Record, 0, lines)}

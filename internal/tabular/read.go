@@ -10,9 +10,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -23,21 +21,9 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 )
 
-// The limits of a table in memory, which keep it within 2 GB.
-const (
-	maxBytes   = 384 << 20 // of text, when unpacked
-	maxLines   = 5_000_000
-	maxCells   = 30_000_000
-	maxColumns = 100_000
-)
-
 var (
-	errNoRows   = errors.New("the table has a header but no rows")
-	errEmpty    = errors.New("the file is empty")
-	errTooLarge = fmt.Errorf("the table is larger than %d MiB when unpacked, the limit; split it by pair",
-		maxBytes>>20)
-	errTooManyCells = fmt.Errorf("the table has more than %d rows, %d cells or %d columns, the limits; "+
-		"split it by pair", maxLines, maxCells, maxColumns)
+	errNoRows = errors.New("the table has a header but no rows")
+	errEmpty  = errors.New("the file is empty")
 )
 
 // Options settle what a file leaves open.
@@ -59,13 +45,16 @@ type Options struct {
 func Read[T any](ctx context.Context, files []File, options Options, workers int, use func(*Table) (T, error),
 ) ([]T, []File, error) {
 	const bytesPerByte = 8 // of a packed file
+	const smallFile = 64 << 10
 	first := files[0]
 	files = slices.DeleteFunc(slices.Clone(files), func(f File) bool { return f.Found && !mayHoldData(f.Path) })
 	results, pieces := make([][]T, len(files)), make([][]*Table, len(files))
 	read := func(i int) error {
+		if files[i].Size > smallFile {
+			defer limitHeap()()
+		}
 		tables, err := files[i].tables(ctx, options)
 		for _, t := range tables {
-			freeIfLarge(t.Rows()*len(t.Columns), maxCells)
 			if folder, name := datasetOf(t.Path); folder != "" &&
 				(len(files) > 1 || files[i].Found || len(tables) > 1 ||
 					len(Partitions(t.Path)) > 0) {
@@ -99,6 +88,7 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 		return nil, nil, err
 	}
 	all := slices.Concat(results...)
+	defer limitHeap()()
 	stacked, err := stack(slices.Concat(pieces...))
 	for i := 0; i < len(stacked) && err == nil; i++ {
 		var result T
@@ -109,13 +99,6 @@ func Read[T any](ctx context.Context, files []File, options Options, workers int
 		err = fault.At(filepath.Dir(first.Path), 0, "there is no data file in it")
 	}
 	return all, files, err
-}
-
-// freeIfLarge collects what a table has just been copied from, which would stay until the heap has doubled.
-func freeIfLarge(size, limit int) {
-	if size > limit/4 {
-		runtime.GC()
-	}
 }
 
 func mayHoldData(path string) bool {
@@ -198,7 +181,7 @@ func (s Source) columns() ([]columnar.Column, error) {
 				textBytes += len(cell)
 			}
 		}
-		if rows += batch[0].Len(); rows > maxLines || rows*len(batch) > maxCells || len(batch) > maxColumns {
+		if rows += batch[0].Len(); !fits(rows, batch) {
 			return errTooManyCells
 		}
 		if textBytes > maxBytes {

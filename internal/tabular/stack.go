@@ -94,7 +94,7 @@ func stack(pieces []*Table) ([]*Table, error) {
 			whole.lines = append(whole.lines, piece.numbering()...)
 			whole.Notes = append(whole.Notes, piece.Notes...)
 			whole.Warnings = append(whole.Warnings, piece.Warnings...)
-			if len(whole.lines) > maxLines || len(whole.lines)*len(whole.Columns) > maxCells {
+			if !fits(len(whole.lines), piece.Columns) {
 				return nil, piece.errorAt(0, "with the pieces before it, %w", errTooManyCells)
 			}
 		}
@@ -157,6 +157,9 @@ func concat(name string, n int, column func(i int) *columnar.Column) columnar.Co
 		}
 		return joined
 	}
+	joined.Floats = slices.Grow(joined.Floats, total(parts, func(c *columnar.Column) int { return len(c.Floats) }))
+	joined.Ints = slices.Grow(joined.Ints, total(parts, func(c *columnar.Column) int { return len(c.Ints) }))
+	joined.Texts = slices.Grow(joined.Texts, total(parts, func(c *columnar.Column) int { return len(c.Texts) }))
 	for _, part := range parts {
 		if part.Nulls != nil {
 			joined.Nulls = append(joined.Nulls, make([]bool, joined.Len()-len(joined.Nulls))...)
@@ -169,6 +172,13 @@ func concat(name string, n int, column func(i int) *columnar.Column) columnar.Co
 		joined.Texts = append(joined.Texts, part.Texts...)
 	}
 	return joined
+}
+
+func total(parts []*columnar.Column, size func(*columnar.Column) int) (sum int) {
+	for _, part := range parts {
+		sum += size(part)
+	}
+	return sum
 }
 
 // Lengthen replaces the columns by a copy of the rows for each group. A copy has the shared columns,
