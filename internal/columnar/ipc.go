@@ -43,11 +43,11 @@ const maxMetadata = 128 << 20
 
 var errIPCMetadata = errors.New("its metadata makes no sense")
 
-func scanIPCFile(f *io.SectionReader, visit func([]Column) error) error {
+func scanIPCFile(f *io.SectionReader, memory *budget, visit func([]Column) error) error {
 	var reader *ipc.FileReader
 	err := checkIPCFile(f)
 	if err == nil {
-		reader, err = ipc.NewFileReader(f, ipc.WithAllocator(new(boundedAllocator)))
+		reader, err = ipc.NewFileReader(f, ipc.WithAllocator(&boundedAllocator{memory}))
 	}
 	if err != nil {
 		return openError(err)
@@ -55,14 +55,14 @@ func scanIPCFile(f *io.SectionReader, visit func([]Column) error) error {
 	return scanRecords(reader, reader.Schema(), visit)
 }
 
-func scanIPCStream(f *io.SectionReader, visit func([]Column) error) error {
+func scanIPCStream(f *io.SectionReader, memory *budget, visit func([]Column) error) error {
 	var reader *ipc.Reader
 	var err error
 	for at, size := int64(0), int64(1); size > 0 && err == nil; at += size {
 		size, err = checkIPCMessage(f, at)
 	}
 	if err == nil {
-		reader, err = ipc.NewReader(bufio.NewReader(f), ipc.WithAllocator(new(boundedAllocator)))
+		reader, err = ipc.NewReader(bufio.NewReader(f), ipc.WithAllocator(&boundedAllocator{memory}))
 	}
 	if err != nil {
 		return openError(err)

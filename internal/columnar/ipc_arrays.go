@@ -13,13 +13,12 @@ import (
 
 // boundedAllocator turns the absurd sizes of a damaged file into a panic,
 // which can be recovered, where running out of memory cannot.
-type boundedAllocator struct{ held int }
+type boundedAllocator struct{ *budget }
 
 func (a *boundedAllocator) Allocate(size int) []byte {
-	if size > maxBuffers-a.held {
+	if !a.take(int64(size)) {
 		panic(limitError{})
 	}
-	a.held += size
 	return make([]byte, size)
 }
 
@@ -30,7 +29,7 @@ func (a *boundedAllocator) Reallocate(size int, b []byte) []byte {
 	return grown
 }
 
-func (a *boundedAllocator) Free(b []byte) { a.held -= len(b) }
+func (a *boundedAllocator) Free(b []byte) { a.held -= int64(len(b)) }
 
 func scanRecords(reader arrio.Reader, schema *arrow.Schema, visit func([]Column) error) error {
 	for visited := false; ; {

@@ -15,15 +15,15 @@ import (
 type parquetFile struct {
 	*io.SectionReader
 	*footer
-	held int64 // bytes in the pages and dictionaries of all columns
-	text int64 // bytes of text that were unpacked for this batch
+	memory *budget // for the pages and dictionaries of all columns
+	text   int64   // bytes of text that were unpacked for this batch
 }
 
 // resize gives a buffer a length, if the limit for all of a file's buffers allows. It drops the content.
 func resize[T byte | int64 | string](f *parquetFile, buffer *[]T, length int64) error {
 	if more := length - int64(cap(*buffer)); more > 0 {
 		var item T
-		if f.held += min(more, maxBuffers+1) * int64(unsafe.Sizeof(item)); f.held > maxBuffers {
+		if !f.memory.take(min(more, maxBuffers+1) * int64(unsafe.Sizeof(item))) {
 			return limitError{}
 		}
 		*buffer = make([]T, length)
@@ -38,12 +38,12 @@ type parquetColumn struct {
 	read func(c *Column, rows int) error
 }
 
-func scanParquet(source *io.SectionReader, visit func([]Column) error) error {
+func scanParquet(source *io.SectionReader, memory *budget, visit func([]Column) error) error {
 	described, err := readFooter(source)
 	if err != nil {
 		return fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
 	}
-	f := &parquetFile{SectionReader: source, footer: described}
+	f := &parquetFile{SectionReader: source, footer: described, memory: memory}
 	columns, err := f.openColumns()
 	if err != nil {
 		return err

@@ -7,12 +7,12 @@ import (
 	"io"
 	"runtime"
 	"slices"
+	"sync"
 )
 
 const (
 	scanBatchRows  = 1 << 15
 	maxTableValues = 250_000_000 // of Read, which holds them all
-	maxBuffers     = 512 << 20   // bytes that a file may ask for at one time
 )
 
 // limitError is for a file that may be sound, but takes too much memory.
@@ -66,7 +66,14 @@ func Read(source io.ReaderAt, size int64) ([]Column, error) {
 // Scan calls visit with each batch of rows of a Parquet or Arrow IPC file, and stops at visit's first
 // error, which it returns as it is. A table without rows gives one empty batch. visit may keep the batch.
 // A column of a type that no Kind holds has the Kind Null. A damaged file is an error, never a shorter table.
-func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) (err error) {
+func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) error {
+	return ScanInTurn(source, size, nil, visit)
+}
+
+// ScanInTurn is Scan for files that are read in parallel. One with large buffers holds turn meanwhile.
+func ScanInTurn(source io.ReaderAt, size int64, turn sync.Locker, visit func(batch []Column) error) (err error) {
+	memory := &budget{turn: turn}
+	defer memory.close()
 	visiting := false // tells visit's panics from those of decoding
 	defer func() {
 		if visiting {
@@ -82,7 +89,7 @@ func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) (err
 			err = fmt.Errorf("the file is damaged: %v", cause)
 		}
 	}()
-	return scanFormat(io.NewSectionReader(source, 0, size), func(batch []Column) error {
+	return scanFormat(io.NewSectionReader(source, 0, size), memory, func(batch []Column) error {
 		visiting = true
 		err := visit(batch)
 		visiting = false
@@ -90,18 +97,18 @@ func Scan(source io.ReaderAt, size int64, visit func(batch []Column) error) (err
 	})
 }
 
-func scanFormat(f *io.SectionReader, visit func([]Column) error) error {
+func scanFormat(f *io.SectionReader, memory *budget, visit func([]Column) error) error {
 	head := make([]byte, len(ipcFileMagic))
 	if _, err := f.ReadAt(head, 0); err != nil && err != io.EOF {
 		return err
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte(parquetMagic)):
-		return scanParquet(f, visit)
+		return scanParquet(f, memory, visit)
 	case bytes.HasPrefix(head, []byte(ipcFileMagic)):
-		return scanIPCFile(f, visit)
+		return scanIPCFile(f, memory, visit)
 	case bytes.HasPrefix(head, []byte(ipcStreamMagic)):
-		return scanIPCStream(f, visit)
+		return scanIPCStream(f, memory, visit)
 	case bytes.HasPrefix(head, []byte(feather1Magic)):
 		return errors.New("version 1 of Feather is not supported; write it again as version 2 or as Parquet")
 	default:

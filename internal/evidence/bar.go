@@ -3,6 +3,8 @@ package evidence
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Bar is the places of four prices among some columns.
@@ -79,6 +81,27 @@ func FindBar(columns [][]float64) (Bar, bool) {
 		}
 	}
 	return best, !math.IsInf(narrowest, 1)
+}
+
+// AreTied reports whether two columns are prices of one instrument, such as a bid and an ask or a high
+// and a low: they lie a few steps apart, and move together.
+func AreTied(a, b []float64) bool {
+	const nearInSteps, near, many = 10, 0.002, 30
+	var x, y []float64
+	for i := 1; i < len(a); i++ {
+		if min(a[i-1], a[i], b[i-1], b[i]) > 0 && (a[i] != a[i-1] || b[i] != b[i-1]) {
+			x = append(x, math.Log(a[i]/a[i-1]))
+			y = append(y, math.Log(b[i]/b[i-1]))
+		}
+	}
+	gap := Median(logRatios(a, b, 0))
+	if len(x) < 3 {
+		return gap < near
+	}
+	together := min(max(2.3/math.Sqrt(float64(len(x))), 0.5), 0.9) // beyond chance
+	// Quotes may change one side at a time, but never cross.
+	neverCross := len(x) > many && gap < near && max(enclosedShare(a, b, a), enclosedShare(b, a, b)) > 0.98
+	return gap < nearInSteps*ProfileOf(a).Step && stat.Correlation(x, y, nil) > together || neverCross
 }
 
 // meanGap sums up how far each open lies from the close before it. It is a mean of roots, so that

@@ -85,7 +85,8 @@ const cheapest = 0.005
 
 // Wanders reports whether the values move as a level does: by small steps that add up.
 func (p Profile) Wanders() bool {
-	return p.N >= 10 && p.Negative < 0.01 && p.Step < roughStep && p.Roughness < 1
+	isLongWalk := p.N >= 100 && p.Step < 1.5*roughStep && p.Roughness < 0.1 // as of a penny stock
+	return p.N >= 10 && p.Negative < 0.01 && (p.Step < roughStep && p.Roughness < 1 || isLongWalk)
 }
 
 // IsPrice reports whether the values can hardly be anything but a price or an index level. The
@@ -129,8 +130,11 @@ func (p Profile) IsVariance() bool {
 
 // IsDeviation reports whether the values look like daily standard deviations. As variances they would
 // be volatilities of over 5% a day, or annualized, and either way their logs would vary twice as much.
+// At larger sizes, as annualized or in percent, it takes a year of persistent values in a narrower band.
 func (p Profile) IsDeviation() bool {
-	return p.IsVariance() && p.N >= 20 && p.Level > 0.003 && p.Level < 0.05 && p.Spread < 0.6
+	isDaily := p.N >= 20 && p.Level > 0.003 && p.Level < 0.05 && p.Spread < 0.6
+	isAnnual := p.N >= 250 && p.Level >= 0.05 && p.Level < 100 && p.Spread < 0.45 && p.Roughness < 1.2
+	return p.IsVariance() && (isDaily || isAnnual)
 }
 
 // IsKurtosis reports whether the values could be a realized kurtosis, which is 3 or somewhat more.
@@ -150,5 +154,14 @@ func LogCorrelation(a, b []float64) float64 {
 	return stat.Correlation(x, y, nil)
 }
 
-// Wanders reports whether values move as a price does.
-func Wanders(values []float64) bool { return ProfileOf(values).Wanders() }
+// Alternates reports whether prices keep leaping between far levels and back, as when the rows of
+// several instruments are mixed.
+func Alternates(prices []float64) bool {
+	const fewest, smallest, timesUsual = 30, 0.02, 20
+	steps := slices.DeleteFunc(logRatios(prices, prices, 1), func(step float64) bool { return step == 0 })
+	if len(steps) < fewest {
+		return false
+	}
+	slices.Sort(steps)
+	return steps[len(steps)*4/5] > max(smallest, timesUsual*steps[len(steps)/5]) && ProfileOf(prices).Roughness > 0.5
+}

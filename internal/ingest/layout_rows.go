@@ -99,21 +99,57 @@ func (l *layout) takePair() error {
 		}
 		return rank
 	})
-	if len(named) == 0 {
-		named = l.unnamedPairs()
+	// A column headed name or market may be the same throughout, while another one splits the rows.
+	if len(named) == 0 || tabular.PairRank(l.Columns[named[0]].Name) == 1 && isConstant(&l.Columns[named[0]]) {
+		if unnamed := l.unnamedPairs(); len(unnamed) > 0 {
+			named = unnamed
+		}
 	}
 	if len(named) == 0 {
 		l.warnOfBlocks()
 		return nil
 	}
-	l.pair = l.take(named[0])
+	length := func(j int) int { return len(tabular.CellText(&l.Columns[j], 0)) }
+	l.pair = l.take(slices.MinFunc(named, func(a, b int) int { return length(a) - length(b) })) // a ticker, not a firm
 	for _, j := range named {
-		if !sameCells(l.take(j), l.pair) {
+		if !splitAlike(l.take(j), l.pair) {
 			return l.Errorf("several columns could name the pair (%s); choose one, as in %s",
 				tabular.Some(l.headers(named)), l.hint(pairKey, named[0]))
 		}
 	}
 	return nil
+}
+
+func isConstant(c *columnar.Column) bool {
+	return !slices.ContainsFunc(c.Texts, func(cell string) bool { return cell != c.Texts[0] })
+}
+
+// splitAlike reports whether two columns have two names for each of the same sets of rows.
+func splitAlike(a, b *columnar.Column) bool {
+	inB, inA := map[string]string{}, map[string]string{}
+	for row := 0; a != b && row < a.Len(); row++ {
+		x, y := tabular.CellText(a, row), tabular.CellText(b, row)
+		if cmp.Or(inB[x], y) != y || cmp.Or(inA[y], x) != x {
+			return false
+		}
+		inB[x], inA[y] = y, x
+	}
+	return true
+}
+
+// refuseMeasuresAsPairs stops a table that has a row for each measure of a day, as pandas' melt makes.
+func (l *layout) refuseMeasuresAsPairs() error {
+	names := make([]string, len(l.groups))
+	for i, g := range l.groups {
+		names[i] = g.pair
+	}
+	if fields := countFields(names); fields < 2 || 3*fields < 2*len(names) || l.given[pairKey] != "" ||
+		tabular.PairRank(l.pair.Name) > 1 {
+		return nil
+	}
+	return l.Errorf("column %s names measures (%s), not pairs; give each measure a column of its own, or, to "+
+		"forecast each as a series, set `columns: {pair: %s}`", tabular.Quote(l.pair.Name), tabular.Some(names),
+		tabular.Scalar(l.pair.Name))
 }
 
 // unnamedPairs returns the columns that split the rows into series, whatever their headers.
@@ -215,7 +251,7 @@ func (l *layout) groupRows() error {
 			l.longest = g.rows
 		}
 	}
-	return nil
+	return l.refuseMeasuresAsPairs()
 }
 
 // warnOfStrays points out names that are so rare that they may be slips of the pen.

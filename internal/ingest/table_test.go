@@ -91,7 +91,9 @@ func TestRefusalsNameLineCauseAndSetting(t *testing.T) {
 		{"rv twice", "date,rv,RV / D1,1,2", "", []string{"columns: {rv: 2}"}},
 		{"a pair twice", "date,A,A / D1,1,2", "", []string{`two columns are headed "A"`}},
 		{"a pair without a name", "date,A,,B / D1,1.5,2.5,3.5", "", []string{"column 3", "no header"}},
-		{"which pair column", "date,symbol,ticker,rv / D1,A,B,1", "", []string{"columns: {pair: symbol}"}},
+		{"which pair column", "date,symbol,ticker,rv / D1,A,B,1 / D2,A,C,1", "", []string{"columns: {pair: symbol}"}},
+		{"a row for each measure", "date,what,value / D1,rv,1 / D1,bpv,2 / D2,rv,3 / D2,bpv,4", "",
+			[]string{"names measures", "columns: {pair: what}"}},
 		{"no pair", "date,pair,rv / D1,A,1 / D2,,2", "", []string{":3:", "no pair"}},
 		{"daily prices", "Date,Open,Close,Volume / D1,1,2,100 / D2,1,2,100", "", []string{"no realized variance", "high: HEADER"}},
 		{"returns alone", "date,pair,ret / D1,A,0.1", "", []string{"no column holds a variance"}},
@@ -174,7 +176,7 @@ func TestLimits(t *testing.T) {
 	tests := map[string]string{
 		"longer than 4 MiB": "date,rv\n" + strings.Repeat("x", text.MaxLine+1),
 		"100000 columns":    "date" + strings.Repeat(",a", 100_000),
-		"5000000 lines":     strings.Repeat("\n", 5_000_000),
+		"10 million rows":   strings.Repeat("\n", 10_002_000),
 		"packed more than":  gzipped(gzipped(gzipped(gzipped(cleanLong)))),
 	}
 	for want, content := range tests {
@@ -185,6 +187,9 @@ func TestLimits(t *testing.T) {
 	must(0, os.Truncate(huge, 384<<20+1))
 	_, err := load(t, entry(t, huge))
 	requireRefusal(t, err, "384 MiB")
+
+	_, err = load(t, madeUp(t, "r60m.parquet.xz"))
+	requireRefusal(t, err, "10 million rows")
 
 	mebibyte := must(zstd.NewWriter(nil)).EncodeAll(bytes.Repeat([]byte("\n"), 1<<20), nil)
 	_, err = load(t, file(t, strings.Repeat(string(mebibyte), 1000)))

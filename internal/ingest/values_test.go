@@ -90,6 +90,12 @@ func TestDailyPricesInEveryLayout(t *testing.T) {
 		"merged cells": {tableOf(",A,,,,B,,, / Date,Open,High,Low,Close,Open,High,Low,Close", one+" "+two), "A B"},
 		"two foreign rows": {tableOf(",A,A,A,A,B,B,B,B / Datum,Erster,Hoch,Tief,Schluss,Erster,Hoch,Tief,Schluss",
 			one+" "+two), "A B"},
+		"flattened, foreign": {tableOf("Tag,A Erster,A Hoch,A Tief,A Schluss,B Erster,B Hoch,B Tief,B Schluss",
+			one+" "+two), "A B"},
+		"a firm beside its ticker": {tableOf("Tag,Firma,Kürzel,Erster,Hoch,Tief,Schluss",
+			"code1 name1 "+one, "code2 name2 "+two), "A B"},
+		"one market": {tableOf("Tag,market,stk,Erster,Hoch,Tief,Schluss",
+			"venue1 name1 "+one, "venue2 name2 "+two), "A B"},
 		"flattened": {tableOf("Date,Open_A,High_A,Low_A,Close_A,Open_BRK-B,High_BRK-B,Low_BRK-B,Close_BRK-B",
 			one+" "+two), "A BRK-B"},
 	} {
@@ -103,8 +109,8 @@ func TestDailyPricesInEveryLayout(t *testing.T) {
 					}
 				}
 			}
-			if len(data.Warnings) > 0 {
-				t.Errorf("warnings %q", data.Warnings)
+			if len(data.Warnings) > 0 || strings.Contains(fmt.Sprint(data.Notes), "passed over") {
+				t.Errorf("warnings %q, notes %q", data.Warnings, data.Notes)
 			}
 		})
 	}

@@ -31,6 +31,7 @@ func notADate(cell string) string {
 
 // Dates returns the day of each row.
 func (t *Table) Dates(c *columnar.Column) ([]store.Date, error) {
+	t.noteSkipped() // by now the caller has settled what the header is
 	if c.Kind == columnar.Day || c.Kind == columnar.Timestamp {
 		return t.typedDates(c)
 	}

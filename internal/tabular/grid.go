@@ -123,9 +123,9 @@ func (t *Table) tableRows(g *grid, o *outline) ([]text.Record, error) {
 	for end > o.first && !o.isDated(g.rows[end-1]) {
 		end--
 	}
-	var skipped []string
+	var skipped []int
 	for _, row := range g.rows[:max(o.header, 0)] {
-		skipped = append(skipped, "line "+strconv.Itoa(row.Line))
+		skipped = append(skipped, row.Line)
 	}
 	body := g.rows[o.header+1:][:0]
 	for i := o.header + 1; i < len(g.rows); i++ {
@@ -139,7 +139,7 @@ func (t *Table) tableRows(g *grid, o *outline) ([]text.Record, error) {
 					return nil, t.errorAt(row.Line,
 						"a second table with another header starts here; give each table a file of its own")
 				}
-				skipped = append(skipped, "line "+strconv.Itoa(row.Line))
+				skipped = append(skipped, row.Line)
 				continue
 			}
 		}
@@ -149,10 +149,19 @@ func (t *Table) tableRows(g *grid, o *outline) ([]text.Record, error) {
 		}
 		body = append(body, row)
 	}
-	if len(skipped) > 0 {
-		t.Notef("passed over, as not data: %s", Some(skipped))
-	}
+	t.skipped = skipped
 	return body, nil
+}
+
+// noteSkipped names the lines that are neither rows nor a header in use.
+func (t *Table) noteSkipped() {
+	var lines []string
+	for _, line := range t.skipped {
+		lines = append(lines, "line "+strconv.Itoa(line))
+	}
+	if t.skipped = nil; len(lines) > 0 {
+		t.Notef("passed over, as not data: %s", Some(lines))
+	}
 }
 
 func filled(cells []string) []string {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
@@ -71,9 +72,12 @@ func (f File) Each(visit func(Source) error) error {
 	return s.unwrap(0, visit)
 }
 
-// Scan streams a Columnar source, as columnar.Scan does.
+// largeScan keeps files with large pages from being read at the same time.
+var largeScan sync.Mutex
+
+// Scan streams a Columnar source, as columnar.Scan does. visit must not call it.
 func (s Source) Scan(visit func(batch []columnar.Column) error) error {
-	return columnar.Scan(s.content, s.content.Size(), visit)
+	return columnar.ScanInTurn(s.content, s.content.Size(), &largeScan, visit)
 }
 
 func fromStart(r *io.SectionReader) *io.SectionReader { return io.NewSectionReader(r, 0, r.Size()) }

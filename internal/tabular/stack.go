@@ -89,7 +89,9 @@ func stack(pieces []*Table) ([]*Table, error) {
 		whole := *pieces[0]
 		whole.Columns = make([]columnar.Column, len(whole.Columns))
 		whole.lines, whole.Notes, whole.Warnings = nil, nil, nil
+		whole.skipped = nil
 		for _, piece := range pieces {
+			piece.noteSkipped()
 			whole.pieces = append(whole.pieces, pieceStart{piece.Path, len(whole.lines)})
 			whole.lines = append(whole.lines, piece.numbering()...)
 			whole.Notes = append(whole.Notes, piece.Notes...)
@@ -205,6 +207,7 @@ func (t *Table) Lengthen(shared []int, key string, groups, fields []string,
 			return &columnar.Column{Kind: columnar.Float, Floats: slices.Repeat([]float64{math.NaN()}, rows)}
 		}))
 	}
+	t.skipped = slices.DeleteFunc(t.skipped, func(line int) bool { return slices.Contains(t.headLines, line) })
 	t.lines = t.numbering()
 	t.Columns = columns
 	return nil
@@ -216,6 +219,9 @@ func (t *Table) setHeads(rows []text.Record, header int) {
 	for i := max(header-levels+1, 0); i < min(header+levels, len(rows)); i++ {
 		if cells := rows[i].Cells; i != header && len(cells) <= len(t.Columns) {
 			t.Heads = append(t.Heads, append(slices.Clone(cells), make([]string, len(t.Columns)-len(cells))...))
+			if i > header || len(filled(cells)) > 1 {
+				t.headLines = append(t.headLines, rows[i].Line)
+			}
 		}
 	}
 }

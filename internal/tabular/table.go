@@ -33,6 +33,8 @@ type Table struct {
 	lines       []int              // of each row, or nil for 1, 2, ...; a lengthened table goes through them again
 	pieces      []pieceStart       // if the rows come from several files
 	header      int                // its line
+	headLines   []int              // those of Heads that are no titles
+	skipped     []int              // the lines that hold no data, until they are noted
 	plainPoints bool               // 1.234 cannot mean a thousand and more
 	marks       map[text.Mark]bool // those that the columns show, once asked for
 }

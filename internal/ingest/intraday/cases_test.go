@@ -27,6 +27,7 @@ const shanghai = "trading_day.zone=Asia/Shanghai trading_day.open=09:30 trading_
 // Each of these files once gave a wrong number without a word.
 func TestFilesThatMislead(t *testing.T) {
 	const opening = " 2024-01-16 4 0.000395025 0.0207825"
+	const twoTickers = "ABC 2024-01-15 2.01689e-05 99.917; XYZ 2024-01-15 2.96233e-06 99.957"
 	for _, c := range []struct{ file, keys, measures, want, says string }{
 		{"taq-share-classes", "", "rv",
 			"LEN 2024-01-16 1.33244e-06; LEN.B 2024-01-16 5.2472e-07", `"SYM_SUFFIX" tells the pairs apart`},
@@ -54,6 +55,8 @@ func TestFilesThatMislead(t *testing.T) {
 		{"split-or-roll-unflagged", "", "", "", "2024-01-17 (opens 19.9% off"},
 		{"flat-holiday", "", "", "", "1 day of flat filler bars, with an rv near 0: 2024-03-29"},
 		{"unfinished-last-day", "", "", "", "2024-01-15, is unfinished: its prices end after 14h of 24h"},
+		{"yfinance-two-tickers/yf.csv", "", "rv close", twoTickers, `"Datetime" as the time`},
+		{"yfinance-two-tickers/wide.csv", "", "rv close", twoTickers, "1 other pair"},
 		{"bi5-scale", "", "close", "USDCZK 2024-01-16 22.6008", "in units of 0.0001"},
 	} {
 		t.Run(c.file, func(t *testing.T) {

@@ -69,6 +69,7 @@ func (l *priceTable) addCleaningRules() {
 var (
 	orderEvents = strings.Fields("a add added new insert c cancel cancelled canceled d delete remove m modify amend " +
 		"u update change replace r clear f fill n none")
+	quoteEvents = strings.Fields("bid ask best_bid best_ask quote")
 	tradeEvents = strings.Fields("t trade e execute executed execution match")
 )
 
@@ -79,7 +80,7 @@ func (l *priceTable) eventColumn(s *sample) int {
 		return absent
 	}
 	for column, heading := range l.header[:l.width] {
-		orders, letters := 0, 0
+		orders, quotes, letters := 0, 0, 0
 		isEvent := func(cell string) bool {
 			if cell = strings.ToLower(cell); len(cell) == 1 {
 				letters++
@@ -88,13 +89,18 @@ func (l *priceTable) eventColumn(s *sample) int {
 				orders++
 				return true
 			}
+			if slices.Contains(quoteEvents, cell) {
+				quotes++
+				return true
+			}
 			return slices.Contains(tradeEvents, cell)
 		}
 		// Single letters could be venues or conditions, so they need a heading or Add and Cancel to go by.
 		isNamed := slices.Contains(strings.Fields("action event eventtype type msgtype messagetype op"),
 			simplify(heading))
 		lacks := func(code string) bool { return s.all(column, func(cell string) bool { return cell != code }) }
-		if s.all(column, isEvent) && orders > 0 &&
+		// Bid and ask alone are the sides of trades.
+		if s.all(column, isEvent) && (orders > 0 || quotes > 0 && quotes < len(s.rows)) &&
 			(letters == 0 || isNamed || !lacks("A") && !lacks("C") && lacks("N")) {
 			return column
 		}

@@ -100,6 +100,11 @@ func TestTicksAreFoundByTheirValues(t *testing.T) {
 		{trades, "ticker,conditions,correction,exchange,id,participant_timestamp,price," +
 			"sequence_number,sip_timestamp,size,tape",
 			`X,"14,41",0,4,{n},{ns},{c},{n},{ns},{v},1`},
+		{trades, "", "{20060102 150405} 0000000;{c};{b};{a};{v}"},        // NinjaTrader
+		{trades, "timestamp,price", "{2006-01-02D15:04:05},{c}"},         // BitMEX
+		{trades, "date,price", "{20060102 15:04:05} Africa/Abidjan,{c}"}, // Interactive Brokers
+		{trades, "체결시간,현재가", "{20060102150405},{c}"},
+		{quotes, "time,GELD,BRIEF", "{t},{b},{a}"},
 		{quotes, "Zeitpunkt,Brief,Stück,Geld", "{t},{a},{v},{b}"},
 		{quotes, "", "{t},{b},{v},{a},{v}"},
 		{quotes, "ts,event,price,qty,bid,ask", "{t},add,{l},{v},{b},{a}"},
@@ -123,7 +128,9 @@ func TestValuesThatContradictAreRefusedWithAFlagThatWorks(t *testing.T) {
 		{"time,bid,ask", "{t},{b},{v}", "nowhere near"},
 		{"Zeit,Gehandelte Stück", "{t},{v}", "moves like one"},
 		{"Zeit,Umsatz kum.", "{t},{n}.5", "moves like one"},
-		{"time,AAA,BBB", "{t},{c},1{c}", "several columns could be the price"},
+		{"time,Alpha,Beta", "{t},{c},1{c}", "several columns could be the price"},
+		{"time,MASSIMO,MINIMO,ULTIMO", "{t},{h},{l},{c}", "neither a bar nor"},
+		{"time,log_price", "{t},{c}", "headed as a log"},
 		{"", "{t},{h},{l},{c}", "neither a bar nor"},
 	} {
 		path := tempFile(t, "prices.csv", tableOf(c.header, market(c.pattern, 3, 50, 100, time.Minute)))

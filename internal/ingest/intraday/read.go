@@ -68,7 +68,7 @@ func readTable(source tabular.Source, s *Settings, out *collector) error {
 	}
 	out.begin(source.Path, l, l.reading())
 	for _, record := range records {
-		if record.Line < l.firstLine && (l.header == nil || !l.isHeader(record.Cells)) {
+		if record.Line < l.firstLine && l.sides == nil && (l.header == nil || !l.isHeader(record.Cells)) {
 			out.remarks++
 		}
 	}

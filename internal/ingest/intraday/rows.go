@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,11 +22,16 @@ type rowReader struct {
 	excluded         exclusion // likewise
 	key              []byte
 	lastBid, lastAsk float64
+	readers          []*rowReader // one for each of the sides
 }
 
 func newRowReader(l *priceTable, out *collector) *rowReader {
-	return &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, naming: l.naming(),
+	r := &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, naming: l.naming(),
 		names: make([]string, len(l.naming())), lastBid: math.NaN(), lastAsk: math.NaN()}
+	for _, one := range l.sides {
+		r.readers = append(r.readers, newRowReader(l.forSide(one), out))
+	}
+	return r
 }
 
 func (l *priceTable) newStampReader() text.StampReader {
@@ -46,6 +52,9 @@ func (r *rowReader) read(cells []string) error {
 // readAt passes on a row of text or of typed values, given the ways to spell, to parse and to hash a cell.
 func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price func(column int) (float64, error),
 	hash func(hash uint32, column int) uint32) error {
+	if r.readers != nil {
+		return r.readSides(at, cell, price)
+	}
 	bid, err := price(r.bid)
 	ask := bid
 	if err == nil && r.ask != r.bid {
@@ -73,6 +82,23 @@ func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price fu
 		rest = hash(rest, column)
 	}
 	r.add(r.named, at, bid/r.divisor, ask/r.divisor, open, rest)
+	return nil
+}
+
+// readSides passes on a row of several instruments, or nothing if one of its prices fails.
+func (r *rowReader) readSides(at text.Stamp, cell func(int) string, price func(int) (float64, error)) error {
+	for _, one := range r.readers {
+		_, bidErr := price(one.bid)
+		_, askErr := price(one.ask)
+		if err := cmp.Or(bidErr, askErr); err != nil {
+			return err
+		}
+	}
+	for _, one := range r.readers {
+		if err := one.readAt(at, cell, price, nil); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -137,6 +163,7 @@ func (r *rowReader) selectStream(cell func(column int) string) error {
 	for _, name := range r.names {
 		r.key = append(append(r.key, name...), 0)
 	}
+	r.key = append(r.key, r.name.name...)
 	if r.named = r.out.streams[string(r.key)]; r.named == nil {
 		name := streamName{pairName: r.name}
 		for i, column := range r.naming {

@@ -43,9 +43,10 @@ type priceTable struct {
 	kind kind
 	name pairName // of rows that name none
 
-	header    []string // nil when there is none
-	firstLine int      // of the first row
-	width     int      // the cells of a row, less any empty ones at its end
+	header    []string   // nil when there is none
+	heads     [][]string // the rows around it, which may be further levels of it
+	firstLine int        // of the first row
+	width     int        // the cells of a row, less any empty ones at its end
 
 	time             int // a whole stamp, or the time of day when there is a date or a day
 	date             int
@@ -56,6 +57,7 @@ type priceTable struct {
 	openBid, openAsk int   // of a bar
 	others           []int // the columns that tell two ticks at one time and price apart
 	rules            []codeRule
+	sides            []side // if a row has several instruments
 
 	order      text.Order
 	mark       text.Mark
@@ -94,7 +96,12 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 		if l.width == len(header)+1 { // R leaves its row names without a heading
 			header = append([]string{""}, header...)
 		}
-		l.header, l.width = header, filledWidth(header)
+		l.header = header
+		l.width = filledWidth(header)
+		l.heads = levelsAbove(records[:firstRow], l.width)
+		if last := records[firstRow-1].Cells; len(l.heads) > 1 && filledWidth(last) == 1 {
+			header[0] = last[0] // pandas puts the name of its index below the levels
+		}
 	}
 	rows = slices.Clone(rows[:min(len(rows), evidenceRows)])
 	rows = slices.DeleteFunc(rows, func(r text.Record) bool { return len(r.Cells) < l.width })
@@ -136,8 +143,15 @@ func (l *priceTable) findColumns(first *sample, s *Settings) error {
 	if l.kind == "" && isBinanceTrade(l, first.rows[0].Cells) {
 		l.setPrices(trades, 1, 1)
 	}
+	if l.findSideBySide(first, s.Columns); l.sides != nil {
+		return l.findZone(first, s)
+	}
 	if err := l.findPrices(first); err != nil {
 		return err
+	}
+	if l.header != nil && logHeading.MatchString(l.header[l.bid]) && !s.gives(l.header[l.bid]) {
+		return fmt.Errorf("%s is headed as a log, and measures need the prices themselves; if it holds those, write %s",
+			l.heading(l.bid), l.advise(l.kind.role(), l.bid))
 	}
 	l.format = recognize(l, first.rows)
 	if l.header != nil && currencyPair.MatchString(strings.ToUpper(l.header[l.bid])) {
@@ -202,6 +216,9 @@ func (l *priceTable) reading() string {
 	add("pair", l.pair)
 	add("open", l.openBid, l.openAsk)
 	add(map[kind]string{bars: "close", trades: "price", quotes: "bid and the ask"}[l.kind], l.bid, l.ask)
+	if len(l.sides) > 1 {
+		roles = append(roles, "and likewise for the "+words.Count(len(l.sides)-1, "other pair")+" in the header")
+	}
 	for _, rule := range l.rules {
 		add(map[exclusion]string{notATrade: "event", corrected: "correction", irregular: "sale condition"}[rule.reason],
 			rule.column)
@@ -231,7 +248,8 @@ func filledWidth(cells []string) int {
 func (l *priceTable) takeGiven(given map[string]string) error {
 	for _, name := range ColumnNames() {
 		heading, ok := given[name]
-		if !ok || name == "pair" && strings.EqualFold(heading, noColumn) {
+		if !ok || heading == everyColumn && (name == "close" || name == "price") ||
+			name == "pair" && strings.EqualFold(heading, noColumn) {
 			continue
 		}
 		column := slices.IndexFunc(l.header, func(h string) bool { return strings.EqualFold(h, heading) })

@@ -3,6 +3,7 @@ package intraday
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,6 +27,8 @@ var (
 
 	notPriceNames = strings.Fields("volume size rv spread flags")
 )
+
+var logHeading = regexp.MustCompile(`(?i)^(log|ln)([_. (]|p$|price|close|mid)`)
 
 // priceChoice is the headings that can give a price, and those of the open that goes with it.
 type priceChoice struct {
@@ -153,7 +156,8 @@ func (l *priceTable) doubt(s *sample, named evidence.Bar, openMayClose bool) str
 		slices.Contains(closeNames, simplify(l.header[l.bid]))
 	switch p := s.profile(l.bid); {
 	case len(s.single) < fewestRows:
-	case p.Step > 2*largestPriceStep && p.Spread > largestPriceStep && p.Roughness > 1:
+	case p.Step > 2*largestPriceStep && p.Spread > largestPriceStep && p.Roughness > 1,
+		l.ask == l.bid && evidence.Alternates(s.series(l.bid)):
 		return "leaps from row to row, as a size does or as the prices of several instruments do"
 	case l.ask != l.bid && s.share(l.bid, l.ask, func(b, a float64) bool { return a < 3*b && b < 3*a }) < 0.5:
 		return "is nowhere near " + l.heading(l.ask)

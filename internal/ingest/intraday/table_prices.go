@@ -1,6 +1,7 @@
 package intraday
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,6 +21,10 @@ func (l *priceTable) findPrices(s *sample) error {
 		}
 	}
 	bar, isBar := s.findBar()
+	if isBar && !s.areWholeMinutes() { // the second levels of a book enclose the first
+		bid, _ := s.topOfBook([]int{bar.Open, bar.High, bar.Low, bar.Close})
+		isBar = bid == absent
+	}
 	if l.kind == "" {
 		if err := l.findNamedPrices(s, bar, isBar); err != nil {
 			return err
@@ -106,6 +111,10 @@ func (l *priceTable) findTickPrices(s *sample) error {
 	case len(prices) == 3 && l.header == nil && s.isBelow(prices[1], prices[2]) &&
 		!s.areWholeMinutes():
 		l.setPrices(trades, prices[0], prices[0])
+	case len(prices) >= 4:
+		if bid, ask := s.topOfBook(prices); bid != absent {
+			l.setPrices(quotes, bid, ask)
+		}
 	}
 	switch n := len(prices); {
 	case l.kind != "":
@@ -114,13 +123,44 @@ func (l *priceTable) findTickPrices(s *sample) error {
 		return fmt.Errorf("no column is headed as a price or moves like one; name it, as in %s",
 			l.advise("price", append(s.numeric(), 0)[0]))
 	case n == 1:
-		return fmt.Errorf("several columns could be the price; name one, as in %s", l.advise("price", prices[0]))
+		return fmt.Errorf("several columns could be the price; name one, as in %s%s", l.advise("price", prices[0]),
+			l.adviseWide())
 	default:
+		one := l.advise("price", prices[0])
+		if s.areWholeMinutes() {
+			one = l.advise("close", prices[n-1])
+		}
 		return fmt.Errorf("%s hold prices that are neither a bar nor plainly a bid and an ask; "+
-			"name the close of a bar, as in %s, or a quote, as in %s", l.headings(prices),
-			l.advise("close", prices[n-1]),
-			adviseColumns("bid", l.reference(prices[n-2]), "ask", l.reference(prices[n-1])))
+			"name the price, as in %s, or a quote, as in %s%s", l.headings(prices), one,
+			adviseColumns("bid", l.reference(prices[n-2]), "ask", l.reference(prices[n-1])), l.adviseWide())
 	}
+}
+
+func (l *priceTable) adviseWide() string {
+	if l.header == nil || l.pair != absent {
+		return ""
+	}
+	return "; if each column is an instrument, write " + adviseColumns("close", everyColumn)
+}
+
+// topOfBook returns the best bid and ask, if prices are the levels of an order book: they never cross,
+// and each side runs outwards from its first column.
+func (s *sample) topOfBook(prices []int) (bid, ask int) {
+	levels := slices.Clone(prices)
+	slices.SortFunc(levels, func(a, b int) int { return cmp.Compare(s.profile(a).Level, s.profile(b).Level) })
+	for i := 1; i < len(levels); i++ {
+		below := s.share(levels[i-1], levels[i], func(a, b float64) bool { return a < b })
+		if len(s.single) < fewestRows || !(below > 0.95) {
+			return absent, absent
+		}
+	}
+	bids, asks := levels[:len(levels)/2], levels[len(levels)/2:]
+	slices.Reverse(bids)
+	if len(bids) != len(asks) || !slices.IsSorted(bids) || !slices.IsSorted(asks) ||
+		!s.areNear(bids[0], asks[0], 0.002) {
+		return absent, absent
+	}
+	return bids[0], asks[0]
 }
 
 // findQuote returns the first two other columns that lie near a price, one always below the other.

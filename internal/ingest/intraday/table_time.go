@@ -130,15 +130,15 @@ func (l *priceTable) followsWithTime(rows []text.Record, date int) bool {
 	return len(times) >= 2*fewestRows
 }
 
-// findEpoch returns the first column of counts since 1970 under a heading that says nothing. The number of
-// a trade can pass for seconds, so those must be whole minutes; milliseconds and finer must lie after 1990.
+// findEpoch returns the first column of counts since 1970, or of stamps such as 20240131093000, under a
+// heading that says nothing. The number of a trade can pass for seconds, so those must be whole minutes.
 func (l *priceTable) findEpoch(rows []text.Record) int {
 	const from1990, until2100 = 631_152_000e9, 4_102_444_800e9
 	for column := range l.width {
 		isEpoch := most(rows, func(cells []string) bool {
 			digits := text.CountDigits(cells[column])
 			at, _ := text.AnyStamp(cells[column])
-			return at.Zoned && at.Nanos > from1990 && at.Nanos < until2100 &&
+			return (at.Zoned || digits == 14) && at.Nanos > from1990 && at.Nanos < until2100 &&
 				(digits >= 12 || digits >= 9 && at.Nanos%int64(time.Minute) == 0)
 		})
 		if isEpoch && (l.header == nil || !strings.HasSuffix(simplify(l.header[column]), "id")) {

@@ -148,6 +148,9 @@ func (s *skimmer) readFitting(t *template, lines string) (read int) {
 // learn makes a template of a line, with its end, whose cells have just been read.
 func (s *skimmer) learn(line string, cells []string) {
 	const cost = 64
+	if s.rows.sides != nil {
+		return
+	}
 	if s.credit = min(s.credit+1, 16*cost); s.credit < 0 || len(line) > maxTemplate || !strings.HasSuffix(line, "\n") {
 		return
 	}

@@ -105,7 +105,7 @@ func (d *templateDraft) openTime(r *rowReader, cells []string, from int) bool {
 		step = 2
 	}
 	if step == 3 && !hasShape(cell, "00:00") || step == 2 && (digits < r.timeDigits || d.base.Zoned) ||
-		strings.ContainsAny(cell, "AaPp") {
+		strings.ContainsAny(cell, "AaPp/") {
 		return false
 	}
 	d.clock = clockDigits{at: uint8(from), minuteBit: uint8(8 * step), secondBit: uint8(16 * step)}

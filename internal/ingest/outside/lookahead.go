@@ -20,6 +20,7 @@ func (k Key) LookAhead(forecasts, realized []float64, consecutive bool) string {
 		some        = 0.25 // as much as calendars or option prices may know
 		most        = 0.75
 		nearlyAll   = 0.95
+		week        = 5
 	)
 	h := k.Horizon
 	f, y := logs(forecasts), logs(realized)
@@ -42,6 +43,12 @@ func (k Key) LookAhead(forecasts, realized []float64, consecutive bool) string {
 			return fmt.Sprintf("The dates of %s seem shifted: its forecasts move with the surprise of the day after "+
 				"their origin (correlation %.2f), which no forecast can know. An origin is the last day known, "+
 				"not the day forecast.", k.Name, next)
+		}
+		for after := 2; after <= week; after++ {
+			if later, rows := withDay(after); isSure(later, rows) && later > 2*some && later > 2*math.Abs(last) {
+				return fmt.Sprintf("The dates of %s seem shifted: its forecasts move with the surprise of %d days "+
+					"after their origin (correlation %.2f), which no forecast can know.", k.Name, after, later)
+			}
 		}
 	}
 	whole, rows := partialCorrelation(lagged{f, 0}, lagged{y, 0}, []lagged{{y, h}, {y, h + 1}})
@@ -77,7 +84,7 @@ func partialCorrelation(a, b lagged, others []lagged) (correlation, freedom floa
 	row := make([]float64, len(columns))
 	for t := range a.values {
 		for j, c := range columns {
-			if row[j] = math.NaN(); t >= c.lag {
+			if row[j] = math.NaN(); t >= c.lag && t-c.lag < len(c.values) {
 				row[j] = c.values[t-c.lag]
 			}
 		}

@@ -51,6 +51,9 @@ func TestOnlyForecastsThatKnowTheFutureAreNamed(t *testing.T) {
 			if h == 1 && key.LookAhead(byOrigin(models["garch"], 1), realized, true) == "" {
 				t.Errorf("%s: garch, a day early, is not named", key)
 			}
+			if h == 1 && key.LookAhead(byOrigin(models["har"], 3), realized, true) == "" {
+				t.Errorf("%s: har, three days early, is not named", key)
+			}
 			if key.LookAhead(realized, realized, true) == "" || key.LookAhead(realized, realized, false) == "" {
 				t.Errorf("%s: the target itself is not named", key)
 			}

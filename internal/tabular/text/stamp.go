@@ -60,6 +60,8 @@ type StampReader struct {
 
 	date     string // as spelled, with what separates it from the time
 	midnight int64
+	zone     string // the last one that a stamp named
+	clock    realized.Clock
 }
 
 // LastDate returns the last date that was read, as CutStamp gives it.
@@ -83,7 +85,29 @@ func (r *StampReader) Whole(cell string) (Stamp, bool) {
 		return Stamp{Nanos: r.midnight}, true
 	}
 	s, ok := ParseTime(timeOfDay)
+	if !ok {
+		return r.inNamedZone(timeOfDay)
+	}
 	return Stamp{r.midnight + s.Nanos, s.Zoned}, ok
+}
+
+// inNamedZone reads a time such as 09:30:00 US/Eastern, as Interactive Brokers writes it.
+func (r *StampReader) inNamedZone(timeOfDay string) (Stamp, bool) {
+	space := strings.LastIndexByte(timeOfDay, ' ')
+	name := timeOfDay[space+1:]
+	s, ok := ParseTime(timeOfDay[:max(space, 0)])
+	if !ok || s.Zoned || !strings.Contains(name, "/") {
+		return Stamp{}, false
+	}
+	if name != r.zone {
+		zone, err := realized.LoadZone(name)
+		if err != nil {
+			return Stamp{}, false
+		}
+		r.zone = strings.Clone(name)
+		r.clock = realized.ZoneClock(zone)
+	}
+	return Stamp{r.clock.Instant(r.midnight + s.Nanos), true}, true
 }
 
 // Split reads a date and a time of day from cells of their own.
@@ -125,7 +149,7 @@ func (r *StampReader) setDate(spelled string) bool {
 	return true
 }
 
-const dateTimeSeparators = " T_,-:"
+const dateTimeSeparators = " TD_,-:" // BitMEX writes a D
 
 // ParseStampDate reads the date that CutStamp returns.
 func ParseStampDate(spelled string) (Date, bool) {
@@ -172,7 +196,9 @@ func ParseTime(s string) (Stamp, bool) {
 		hour, minute, s = DigitsValue(s[:2]), DigitsValue(s[2:4]), s[4:]
 	case lead == 6:
 		hour, minute, second = DigitsValue(s[:2]), DigitsValue(s[2:4]), DigitsValue(s[4:6])
-		fraction, s = cutFraction(s[6:])
+		if fraction, s = cutFraction(s[6:]); len(s) == len(" 1234567") && s[0] == ' ' && AllDigits(s[1:]) {
+			fraction, s = fractionNanos(s[1:]), "" // as NinjaTrader writes it
+		}
 	case lead == 9 || lead == 12 || lead == 15:
 		hour, minute, second = DigitsValue(s[:2]), DigitsValue(s[2:4]), DigitsValue(s[4:6])
 		fraction, s = fractionNanos(s[6:lead]), s[lead:]
