@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -79,19 +80,12 @@ func (m *memory) Add(cell int, block store.Block) error {
 	f := &m.tables.Rows[cell].Forecasts
 	c.Status = store.Done
 	c.Origins = len(f.Origin)
-	for i := range f.Origin {
-		c.Filtered += oneIf(f.Filtered[i])
-		c.Unconverged += oneIf(!f.Converged[i])
-		c.SmallestPenalty += oneIf(block.Penalties > 1 && int(f.PenaltyIndex[i]) == block.Penalties-1)
+	c.Filtered = lists.Count(f.Filtered, true)
+	c.Unconverged = lists.Count(f.Converged, false)
+	if block.Penalties > 1 {
+		c.SmallestPenalty = lists.Count(f.PenaltyIndex, int32(block.Penalties-1))
 	}
 	return nil
-}
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 func (m *memory) Fail(cell int, message string) {

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/s2"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // groupReader decodes single columns of the files that fileWriter writes, and no others: a chunk
@@ -103,7 +105,7 @@ func nextPage(chunk []byte) (isDictionary bool, body, rest []byte) {
 func readColumn[T any](r *groupReader, column int, values []T, null T, decode func(present []T)) []T {
 	r.load(column)
 	row, left := r.group.Rows, r.count
-	values = slices.Grow(values[:0], row)[:row]
+	values = lists.Resized(values, row)
 	if left > 0 {
 		decode(values[:left])
 	}
@@ -114,16 +116,10 @@ func readColumn[T any](r *groupReader, column int, values []T, null T, decode fu
 			left -= n
 			copy(values[row:], values[left:left+n])
 		} else {
-			fill(values[row:row+n], null)
+			lists.Fill(values[row:row+n], null)
 		}
 	}
 	return values
-}
-
-func fill[T any](values []T, value T) {
-	for i := range values {
-		values[i] = value
-	}
 }
 
 func (r *groupReader) floats(column int, values []float64) []float64 {
@@ -184,7 +180,7 @@ func (r *groupReader) texts(column int, choices []int32) (texts []string, _ []in
 				}
 				return
 			}
-			fill(present[:header>>1], next())
+			lists.Fill(present[:header>>1], next())
 			present = present[header>>1:]
 		}
 	})

@@ -9,7 +9,8 @@ import (
 	"hash/crc32"
 	"io"
 	"os"
-	"slices"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // Every file written here is plain Parquet with an index between its last row
@@ -156,7 +157,7 @@ func (x *index) end() int64 {
 
 // read returns a chunk's bytes, checked, in buffer if that has room.
 func (s span) read(file *os.File, buffer []byte) ([]byte, error) {
-	buffer = slices.Grow(buffer[:0], s.Size)[:s.Size]
+	buffer = lists.Resized(buffer, int(s.Size))
 	if _, err := file.ReadAt(buffer, s.Offset); errors.Is(err, io.EOF) {
 		return nil, &damageError{file.Name(), "cut short"}
 	} else if err != nil {

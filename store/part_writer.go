@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
@@ -20,21 +21,12 @@ func (r *result) count(penalties int) {
 		for t := range originTables {
 			r.Rows[t] += t.rowsIn(rows)
 		}
-		r.Filtered += occurrences(rows.Forecasts.Filtered, true)
-		r.Unconverged += occurrences(rows.Forecasts.Converged, false)
+		r.Filtered += lists.Count(rows.Forecasts.Filtered, true)
+		r.Unconverged += lists.Count(rows.Forecasts.Converged, false)
 		if penalties > 1 {
-			r.SmallestPenalty += occurrences(rows.Forecasts.PenaltyIndex, int32(penalties-1))
+			r.SmallestPenalty += lists.Count(rows.Forecasts.PenaltyIndex, int32(penalties-1))
 		}
 	}
-}
-
-func occurrences[T comparable](values []T, value T) (n int) {
-	for _, v := range values {
-		if v == value {
-			n++
-		}
-	}
-	return n
 }
 
 // partWriter gathers whole cells into row groups and streams them to a hidden

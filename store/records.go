@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // binding ties a column of a small table to a field of its row type R.
@@ -120,7 +122,7 @@ func recordColumns[R any](bindings []binding[R], records []R) []Column {
 			case Int:
 				c.Ints[i] = int64(*b.integer(r))
 			default:
-				c.Ints[i] = oneIf(*b.flag(r))
+				c.Ints[i] = int64(lists.OneIf(*b.flag(r)))
 			}
 			if b.optional {
 				c.Nulls[i] = c.Kind == Text && c.Texts[i] == "" || c.Kind == Int && c.Ints[i] == 0

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/wholefile"
 )
 
@@ -69,7 +70,7 @@ func (f folder) survey() (*survey, error) {
 		add(number, p)
 	}
 	s.bundles = slices.SortedFunc(maps.Values(byNumber), func(a, b *bundle) int {
-		return cmp.Or(cmp.Compare(oneIf(b.visible()), oneIf(a.visible())), cmp.Compare(b.number, a.number))
+		return cmp.Or(cmp.Compare(lists.OneIf(b.visible()), lists.OneIf(a.visible())), cmp.Compare(b.number, a.number))
 	})
 	return s, nil
 }

@@ -1,6 +1,10 @@
 package store
 
-import "os"
+import (
+	"os"
+
+	"github.com/volgrid/volgrid/internal/lists"
+)
 
 // loadColumns reads a whole table that WriteTable wrote, and checks every byte.
 func loadColumns(path string) ([]Column, error) {
@@ -42,7 +46,7 @@ func (r *groupReader) appendTo(c *Column, column int) {
 		}
 	case Bool:
 		for _, value := range r.bools(column, nil) {
-			c.Ints = append(c.Ints, oneIf(value))
+			c.Ints = append(c.Ints, int64(lists.OneIf(value)))
 		}
 	default:
 		texts, choices := r.texts(column, nil)
@@ -55,11 +59,4 @@ func (r *groupReader) appendTo(c *Column, column int) {
 		c.Nulls = append(c.Nulls, make([]bool, c.Len()-len(c.Nulls))...)
 		copy(c.Nulls[before:], nulls)
 	}
-}
-
-func oneIf(condition bool) int64 {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -17,22 +18,24 @@ type recorder struct {
 	rows  []store.Rows
 }
 
-// reset empties the rows, and keeps their memory.
-func (r *recorder) reset(t *Task) {
+// reset empties the rows for a block, and keeps their memory.
+func (r *recorder) reset(t *Task, block int) {
 	if r.setup.Model != t.setup.Model {
 		r.names = t.pairs[0].engine.Names()
 	}
 	r.setup = t.setup
-	cells := len(t.pairs) * len(t.rules)
-	r.rows = slices.Grow(r.rows[:cap(r.rows)], max(0, cells-cap(r.rows)))[:cells]
-	for i := range r.rows {
-		f := &r.rows[i].Forecasts
-		c := &r.rows[i].Coefficients
-		d := &r.rows[i].Diagnostics
+	r.rows = lists.Resized(r.rows, len(t.pairs)*len(t.rules))
+	for cell := range r.rows {
+		f := &r.rows[cell].Forecasts
+		c := &r.rows[cell].Coefficients
+		d := &r.rows[cell].Diagnostics
+		// Left to grow, the forecasts of a large pool would take twice the memory.
+		n := t.BlockOrigins(cell, block)
 		*f = store.Forecasts{
-			Origin: f.Origin[:0], TargetEnd: f.TargetEnd[:0], Forecast: f.Forecast[:0], Realized: f.Realized[:0],
-			Raw: f.Raw[:0], Filtered: f.Filtered[:0], Penalty: f.Penalty[:0], PenaltyIndex: f.PenaltyIndex[:0],
-			Active: f.Active[:0], KKT: f.KKT[:0], Converged: f.Converged[:0],
+			Origin: room(f.Origin, n), TargetEnd: room(f.TargetEnd, n), Forecast: room(f.Forecast, n),
+			Realized: room(f.Realized, n), Raw: room(f.Raw, n), Filtered: room(f.Filtered, n),
+			Penalty: room(f.Penalty, n), PenaltyIndex: room(f.PenaltyIndex, n), Active: room(f.Active, n),
+			KKT: room(f.KKT, n), Converged: room(f.Converged, n),
 		}
 		*c = store.Coefficients{
 			Terms: r.names.Terms, Origin: c.Origin[:0], Term: c.Term[:0],
@@ -42,22 +45,12 @@ func (r *recorder) reset(t *Task) {
 	}
 }
 
+// room empties a column, and makes room for n values.
+func room[T any](column []T, n int) []T { return slices.Grow(column[:0], n) }
+
 func (r *recorder) setPair(pair *series.Series) {
 	r.dates = pair.Dates
 	r.rv = pair.Columns[series.RV]
-}
-
-// reserve makes room for a cell's forecasts. Left to grow, those of a large pool would take twice the memory.
-func (r *recorder) reserve(cell, origins int) {
-	f := &r.rows[cell].Forecasts
-	*f = store.Forecasts{
-		Origin: slices.Grow(f.Origin, origins), TargetEnd: slices.Grow(f.TargetEnd, origins),
-		Forecast: slices.Grow(f.Forecast, origins), Realized: slices.Grow(f.Realized, origins),
-		Raw: slices.Grow(f.Raw, origins), Filtered: slices.Grow(f.Filtered, origins),
-		Penalty: slices.Grow(f.Penalty, origins), PenaltyIndex: slices.Grow(f.PenaltyIndex, origins),
-		Active: slices.Grow(f.Active, origins), KKT: slices.Grow(f.KKT, origins),
-		Converged: slices.Grow(f.Converged, origins),
-	}
 }
 
 func (r *recorder) record(cell, origin int, forecast forecast, estimate *Estimate) {

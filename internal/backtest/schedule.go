@@ -3,8 +3,8 @@ package backtest
 import (
 	"errors"
 	"fmt"
-	"slices"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -93,7 +93,7 @@ func (s *Schedule) before(day int) int {
 // Targets returns the targets of rows from to to-1, in dst's memory.
 func (s Setup) Targets(dst, rv []float64, rows RowLayout, from, to int) []float64 {
 	reach, divisor := s.Reach(), s.rowDivisor(rows)
-	dst = slices.Grow(dst[:0], to-from)[:to-from]
+	dst = lists.Resized(dst, to-from)
 	for i := range dst {
 		dst[i] = sum(rv[from+i+1:][:reach]) / divisor
 	}

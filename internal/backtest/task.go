@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -51,8 +50,8 @@ func bind(setup Setup, rules []Rule, panel series.Panel) (*Task, error) {
 }
 
 func bindPair(setup Setup, rules []Rule, panel series.Panel) (Engine, error) {
-	if panel.Find(setup.Pair) == nil {
-		return nil, fmt.Errorf("the data has no pair %q; %s", setup.Pair, fault.Suggest(setup.Pair, panel.Pairs()))
+	if _, err := panel.Require(setup.Pair); err != nil {
+		return nil, err
 	}
 	return setup.Model.Bind(setup, rules, panel)
 }
@@ -136,7 +135,7 @@ func (t *Task) Run(ctx context.Context, block int, w *Workspace) ([]store.Rows, 
 			return nil, err
 		}
 	}
-	w.recorder.reset(t)
+	w.recorder.reset(t, block)
 	for pair := range t.pairs {
 		if first, end := t.origins(&t.pairs[pair], block); first < end {
 			if err := t.runPair(ctx, pair, first, end, w); err != nil {
@@ -153,9 +152,6 @@ func (t *Task) runPair(ctx context.Context, pair, first, end int, w *Workspace) 
 	forecaster := t.start(p, first, end, w)
 	filter := newFilter(t.setup, p.engine.Rows(), &w.block)
 	w.recorder.setPair(p.series)
-	for rule := range t.rules {
-		w.recorder.reserve(pair*len(t.rules)+rule, end-first)
-	}
 	cancelled := ctx.Done()
 	var estimates []Estimate
 	for i := range w.block.Count {

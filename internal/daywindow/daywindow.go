@@ -128,9 +128,6 @@ func Names(parameters ...string) backtest.Names {
 	return names
 }
 
-// Resize returns a slice of length n with arbitrary contents, reusing s if it can.
-func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // Mean adds in a fixed order, so that its bits do not depend on where the values lie in memory.
 func Mean(values []float64) float64 {
 	var a, b, c, d float64

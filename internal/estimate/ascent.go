@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // ascent climbs the penalized likelihood by damped Newton steps within the
@@ -101,8 +103,8 @@ func (a *ascent) constrain(m *mixture) {
 	const longestLogStep = 2
 	q := &a.model
 	q.Reset(len(a.gradient))
-	fill(q.Lower, math.Inf(-1))
-	fill(q.Upper, math.Inf(1))
+	lists.Fill(q.Lower, math.Inf(-1))
+	lists.Fill(q.Upper, math.Inf(1))
 	floats.SubTo(q.Lower[:a.p], a.lower[:a.p], m.slopes)
 	a.balance = normal
 	for f := range families {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // rows are targets and fitted values, with the derivatives of a loss by the latter.
@@ -35,9 +37,9 @@ type descent struct {
 func (s *descent) start(d *design) {
 	s.design = d
 	s.model.Reset(len(d.columns))
-	s.b = resize(s.b, len(d.columns))
+	s.b = lists.Resized(s.b, len(d.columns))
 	for _, values := range []*[]float64{&s.fitted, &s.trial, &s.measured.first, &s.measured.second} {
-		*values = resize(*values, d.n)
+		*values = lists.Resized(*values, d.n)
 	}
 	s.measured.y = d.y
 	clear(s.b)

@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"math"
+
+	"github.com/volgrid/volgrid/internal/lists"
+)
 
 // design is a Problem in standardized units, column by column. Medians set the
 // levels and units, since a spike would leave a mean and a standard deviation
@@ -44,11 +48,11 @@ func (d *design) load(p Problem, how scaling) error {
 	if p.Intercept {
 		d.columns = append(d.columns, d.ones)
 	}
-	d.y = resize(d.y, d.n)
-	d.level = resize(d.level, d.p)
-	d.unit = resize(d.unit, d.p)
-	d.lower = resize(d.lower, len(d.columns))
-	fill(d.lower, math.Inf(-1))
+	d.y = lists.Resized(d.y, d.n)
+	d.level = lists.Resized(d.level, d.p)
+	d.unit = lists.Resized(d.unit, d.p)
+	d.lower = lists.Resized(d.lower, len(d.columns))
+	lists.Fill(d.lower, math.Inf(-1))
 	for j, values := range p.X {
 		d.level[j], d.unit[j] = d.standardize(d.columns[j], values, p.Intercept, how.exactPredictors, new([2]guess))
 		if p.Positive {
@@ -63,10 +67,10 @@ func (d *design) load(p Problem, how scaling) error {
 func (d *design) setRows(n int) {
 	d.n = n
 	if len(d.ones) != n {
-		d.scratch = resize(d.scratch, n)
-		d.zeros = resize(d.zeros, n) // never written
-		d.ones = resize(d.ones, n)
-		fill(d.ones, 1)
+		d.scratch = lists.Resized(d.scratch, n)
+		d.zeros = lists.Resized(d.zeros, n) // never written
+		d.ones = lists.Resized(d.ones, n)
+		lists.Fill(d.ones, 1)
 	}
 }
 
@@ -171,7 +175,7 @@ func (d *design) gram(h [][]float64, products, weights, scores []float64) {
 
 // restore returns coefficients of the columns in the problem's units.
 func (d *design) restore(b []float64, converged bool) Fit {
-	d.slopes = resize(d.slopes, d.p)
+	d.slopes = lists.Resized(d.slopes, d.p)
 	fit := Fit{Intercept: d.yLevel, Slopes: d.slopes, Converged: converged}
 	if len(b) > d.p {
 		fit.Intercept += b[d.p] * d.yUnit

@@ -12,6 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 var estimators = map[string]func(*Workspace, Problem) (Fit, error){
@@ -223,12 +225,12 @@ func TestDegenerateData(t *testing.T) {
 					t.Error("a duplicated column changed the fit")
 				}
 				for _, constant := range []float64{0, 0.1} {
-					fill(twin.X[1], constant)
+					lists.Fill(twin.X[1], constant)
 					if got := fit(twin); got.Slopes[1] != 0 || !floats.EqualApprox(fittedValues(twin, got), want, 1e-8) {
 						t.Errorf("a column of %v changed the fit: %+v", constant, got)
 					}
 					flat := meansProblem(rv, 1, 5, 22)
-					fill(flat.Y, constant)
+					lists.Fill(flat.Y, constant)
 					if got := fit(flat); math.Abs(got.Intercept-constant) > 1e-15 || floats.Norm(got.Slopes, 1) > 1e-15 {
 						t.Errorf("a target of %v: %+v", constant, got)
 					}
@@ -240,7 +242,7 @@ func TestDegenerateData(t *testing.T) {
 					t.Errorf("an exact relation: %+v", got)
 				}
 				ties := meansProblem(rv, 1, 5, 22)
-				fill(ties.Y[:150], 1)
+				lists.Fill(ties.Y[:150], 1)
 				fit(ties)
 				for rows := 1; rows <= 12; rows++ {
 					fit(meansProblem(rv[:22+rows], 1, 5, 22))

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // mixture is a regression with its error distribution, in standardized units.
@@ -103,7 +105,7 @@ func (l *likelihood) reset(d *design, counts []float64) {
 	}
 	l.residuals, l.shiftScore, l.shiftSecond = rest[0], rest[1], rest[2]
 	l.counts = rest[3]
-	fill(l.counts, 1)
+	lists.Fill(l.counts, 1)
 	copy(l.counts, counts)
 	l.total = floats.Sum(l.counts)
 }
@@ -162,7 +164,7 @@ func (l *likelihood) evaluate(m *mixture) {
 // derive differentiates the mixture that was last evaluated, as if its weights were free.
 func (l *likelihood) derive(m *mixture) {
 	p, size := l.p, l.p+m.parameters()+1
-	l.gradient, l.information = resize(l.gradient, size), resize(l.information, size)
+	l.gradient, l.information = lists.Resized(l.gradient, size), lists.Resized(l.information, size)
 	l.hessian = carve(l.hessian, &l.hessianValues, size, size)
 	clear(l.hessianValues)
 	clear(l.shiftScore)

@@ -3,6 +3,8 @@ package estimate
 import (
 	"math"
 	"slices"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // A guess is where a median lay in the last window, which is about where it lies in the next.
@@ -21,7 +23,7 @@ func (m *medians) find(v view, skip int, g *guess) float64 {
 	const mostTries, wanted = 6, 12 // so many values should lie within the radius
 	n := len(v.values) - skip
 	lower, upper := skip+(n-1)/2, skip+n/2 // the ranks of the middle values
-	m.rows = resize(m.rows, len(v.values))
+	m.rows = lists.Resized(m.rows, len(v.values))
 	for try, centre, radius := 0, g.median, g.radius; ; try++ {
 		low, high := centre-radius, centre+radius
 		whole := try == mostTries || !(radius > 0 && finite(radius))
@@ -39,7 +41,7 @@ func (m *medians) find(v view, skip int, g *guess) float64 {
 			radius = max(radius, math.Abs(missed)*perRank/4)
 			continue
 		}
-		m.values = resize(m.values, len(inside))
+		m.values = lists.Resized(m.values, len(inside))
 		for i, row := range inside {
 			m.values[i] = v.at(row)
 		}

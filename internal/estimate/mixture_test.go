@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 var samples = flag.Int("samples", 6, "simulated samples for each family in TestMixtureRecovery")
@@ -170,7 +172,7 @@ func TestMixtureObjectiveNeverFalls(t *testing.T) {
 // A component can close in on tied residuals, where the likelihood has no bound.
 func TestMixtureStaysBoundedOnTies(t *testing.T) {
 	p := meansProblem(simulateVariance(1, 300))
-	fill(p.Y[:90], 1)
+	lists.Fill(p.Y[:90], 1)
 	var w Workspace
 	fit, err := w.Mixture(p)
 	if err != nil || !fit.Converged || !finite(w.mixture.best.logLik) {

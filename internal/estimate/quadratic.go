@@ -1,6 +1,10 @@
 package estimate
 
-import "math"
+import (
+	"math"
+
+	"github.com/volgrid/volgrid/internal/lists"
+)
 
 // A column is a combination of earlier ones when they leave less than this
 // share of its curvature.
@@ -23,8 +27,12 @@ type Quadratic struct {
 func (q *Quadratic) Reset(size int) {
 	q.Hessian = carve(q.Hessian, &q.values, size, size)
 	q.factor = carve(q.factor, &q.factorValues, size, size)
-	q.Gradient, q.Step, q.move = resize(q.Gradient, size), resize(q.Step, size), resize(q.move, size)
-	q.Lower, q.Upper, q.held = resize(q.Lower, size), resize(q.Upper, size), resize(q.held, size)
+	q.Gradient = lists.Resized(q.Gradient, size)
+	q.Step = lists.Resized(q.Step, size)
+	q.move = lists.Resized(q.move, size)
+	q.Lower = lists.Resized(q.Lower, size)
+	q.Upper = lists.Resized(q.Upper, size)
+	q.held = lists.Resized(q.held, size)
 }
 
 // Solve sets Step by an active-set method, and reports false if it meets a

@@ -3,7 +3,7 @@ package garch
 import (
 	"math"
 
-	"github.com/volgrid/volgrid/internal/daywindow"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // The recursion's parameters, for y in units of its mean over the window:
@@ -72,8 +72,8 @@ func (w *window) load(y, returns []float64, mean float64) {
 	if kernel != generic {
 		steps = len(y) / lanes
 	}
-	w.head = daywindow.Resize(w.head, len(y)-lanes*steps)
-	w.body = daywindow.Resize(w.body, 2*lanes*steps)
+	w.head = lists.Resized(w.head, len(y)-lanes*steps)
+	w.body = lists.Resized(w.body, 2*lanes*steps)
 	largest := 0.0
 	for i := range w.head {
 		w.head[i] = w.day(y, returns, i)

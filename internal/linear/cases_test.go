@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model/modeltest"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/solvers"
@@ -310,7 +311,7 @@ func TestInspectShowsWhatTheRuleChoseFrom(t *testing.T) {
 		}
 		best, active := slices.Index(got.Scores, slices.Min(got.Scores)), 0
 		for _, b := range got.Standardized[best] {
-			active += linear.Count(b != 0)
+			active += lists.OneIf(b != 0)
 		}
 		if got.Origin != want.Origin || best != int(want.Index) || active != int(want.Active) ||
 			!modeltest.Near(got.Chosen, want.Penalty, 1e-9) || got.Penalties[best] != got.Chosen {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -28,10 +29,10 @@ type centredRows struct {
 func (c *centredRows) load(d *Design, x []float64) {
 	c.longRun = runningMeans(c.longRun, x)
 	if d.global != nil {
-		c.global = resized(c.global, len(x))
+		c.global = lists.Resized(c.global, len(x))
 		d.global.global().fill(c.global, d.Series, c.longRun)
 	}
-	c.terms = resized(c.terms, len(d.centred))
+	c.terms = lists.Resized(c.terms, len(d.centred))
 	for i, term := range d.centred {
 		t, source := d.Model.Terms[term], x
 		if t.Kind == Global {
@@ -44,7 +45,7 @@ func (c *centredRows) load(d *Design, x []float64) {
 
 // runningMeans returns, in dst's memory, the mean of x up to each day.
 func runningMeans(dst, x []float64) []float64 {
-	dst = resized(dst, len(x))
+	dst = lists.Resized(dst, len(x))
 	total := 0.0
 	for day, value := range x {
 		total += value - x[0]
@@ -56,7 +57,7 @@ func runningMeans(dst, x []float64) []float64 {
 // exponentialMeans returns, in dst's memory, the mean of the last centredDays values up to
 // each day, or of as many as there are, with weight decay^i on the one i days back.
 func exponentialMeans(dst, x []float64, decay float64) []float64 {
-	dst = resized(dst, len(x))
+	dst = lists.Resized(dst, len(x))
 	leaving := math.Pow(decay, centredDays)
 	total, weight := 0.0, 0.0
 	for day, value := range x {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // Moments square a problem's condition number. One spike in several terms makes
@@ -27,7 +29,7 @@ func (f *fitter) needsRows() bool {
 	f.unpenalized.SlopeVariances(f.scratch)
 	terms, inflated := 0, false
 	for j, inflation := range f.scratch {
-		terms += count(f.use[j])
+		terms += lists.OneIf(f.use[j])
 		inflated = inflated || inflation > worstInflation && f.use[j] && f.moments().Deviation(j) > 0
 	}
 	return inflated && terms <= mostRowTerms && f.moments().TargetDeviation() > 0
@@ -44,9 +46,9 @@ type rowSolver struct {
 // fit sets b to the window's standardized slopes on the terms in use.
 func (r *rowSolver) fit(w *window, use []bool, b []float64) {
 	moments, intercept := w.moments(), w.engine.model.Intercept
-	r.qr.Reset(w.size())
+	r.qr.Reset(w.rows)
 	r.members = r.members[:0]
-	r.roots = resized(r.roots, w.size())
+	r.roots = lists.Resized(r.roots, w.rows)
 	for i := range r.roots {
 		if r.roots[i] = 1; w.weights != nil {
 			r.roots[i] = math.Sqrt(w.weights[w.from+i])
@@ -84,7 +86,7 @@ func (r *rowSolver) load(centred bool, value func(row int) float64) []float64 {
 }
 
 func (r *rowSolver) median(values []float64, of func(float64) float64) float64 {
-	r.scratch = resized(r.scratch, len(values))
+	r.scratch = lists.Resized(r.scratch, len(values))
 	for i, x := range values {
 		r.scratch[i] = of(x)
 	}

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // components finds the leading eigenvectors of covariance matrices. Few are wanted, so for
@@ -30,13 +32,13 @@ type components struct {
 func (c *components) reset(n, wanted int) {
 	c.n = n
 	c.steps = 0
-	c.matrix = resized(c.matrix, n*n)
-	c.vectors = resized(c.vectors, wanted*n)
-	c.ritz = resized(c.ritz, wanted*n)
-	c.basis = resized(c.basis, (n+1)*n)
-	c.work = resized(c.work, 3*n)
+	c.matrix = lists.Resized(c.matrix, n*n)
+	c.vectors = lists.Resized(c.vectors, wanted*n)
+	c.ritz = lists.Resized(c.ritz, wanted*n)
+	c.basis = lists.Resized(c.basis, (n+1)*n)
+	c.work = lists.Resized(c.work, 3*n)
 	for _, list := range [...]*[]float64{&c.diagonal, &c.offDiagonal, &c.values, &c.lower, &c.middle, &c.upper} {
-		*list = resized(*list, n)
+		*list = lists.Resized(*list, n)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // The costs below are fitted to BenchmarkOrigin.
@@ -38,17 +39,17 @@ func (e *engine) forecastCost() nanoseconds {
 
 // scoringCost is the time to score folds by QLIKE, which walks their rows.
 func (e *engine) scoringCost(rows int64) (cost nanoseconds) {
-	perFit := 4 + int64(min(len(e.model.Terms), 30))/3 + 12*int64(count(e.model.Transform.Kind != Untransformed))
+	perFit := 4 + int64(min(len(e.model.Terms), 30))/3 + 12*int64(lists.OneIf(e.model.Transform.Kind != Untransformed))
 	for _, scheme := range e.foldSchemes {
-		cost += int64(count(scheme.qlike)) * rows * int64(e.model.Penalty.Count) * perFit
+		cost += int64(lists.OneIf(scheme.qlike)) * rows * int64(e.model.Penalty.Count) * perFit
 	}
 	return cost
 }
 
 func (e *engine) folds(rows int64) int64 {
 	var folds int64
-	for _, l := range e.foldSchemes {
-		folds += min(int64(l.count), rows)
+	for _, scheme := range e.foldSchemes {
+		folds += min(int64(scheme.count), rows)
 	}
 	return folds
 }
@@ -62,14 +63,14 @@ func (e *engine) fitCost(rows int64) nanoseconds {
 	m := e.model
 	terms := int64(len(m.Terms))
 	columns := int64(e.design.Columns)
-	others := int64(e.design.OtherPairs())
+	others := int64(len(e.design.others))
 	cost := 250 + 80*terms + 150*(columns-terms) + componentsCost(others)
 	if m.Penalty.Kind == NoPenalty || m.Penalty.Kind == Adaptive {
 		cost += terms * terms * (50 + terms) / 14
 	}
 	if m.Penalty.Kind != NoPenalty {
 		folds := e.folds(rows)
-		cost += (folds + int64(count(slices.ContainsFunc(e.rules, isCriterion)))) * e.pathCost()
+		cost += (folds + int64(lists.OneIf(slices.ContainsFunc(e.rules, isCriterion)))) * e.pathCost()
 		cost += folds*e.segments(rows)*terms + int64(len(e.rules))*e.pathCost()/20
 	}
 	perRow := map[Estimator]nanoseconds{Huber: 8, QLIKE: 5, Mixture: 5000}[m.Estimator]

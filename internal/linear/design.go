@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 )
 
@@ -51,7 +50,7 @@ type meanSet struct {
 	input   int // or jumps
 	decay   float64
 	weights []float64 // decay^i
-	spans   []span    // by span
+	spans   []span    // shortest first
 }
 
 type span struct {
@@ -73,10 +72,11 @@ type quarticityTerm struct{ term, base, q int }
 
 // NewDesign binds a model to a pair. It fails if the panel lacks what the model needs.
 func NewDesign(m *Model, pair string, panel series.Panel) (*Design, error) {
-	d := &Design{Model: m, Series: panel.Find(pair), Columns: len(m.Terms), weight: -1, bpv: -1}
-	if d.Series == nil {
-		return nil, fmt.Errorf("the data has no pair %q; %s", pair, fault.Suggest(pair, panel.Pairs()))
+	own, err := panel.Require(pair)
+	if err != nil {
+		return nil, err
 	}
+	d := &Design{Model: m, Series: own, Columns: len(m.Terms), weight: -1, bpv: -1}
 	rv, err := d.onScale(series.RV)
 	if err != nil {
 		return nil, err
@@ -198,7 +198,7 @@ func (d *Design) addShaped(column int, source string, days int, domain domain, s
 }
 
 func (d *Design) addSpan(input int, decay float64, column, days int) {
-	i := slices.IndexFunc(d.meanSets, func(l meanSet) bool { return l.input == input && l.decay == decay })
+	i := slices.IndexFunc(d.meanSets, func(s meanSet) bool { return s.input == input && s.decay == decay })
 	if i < 0 {
 		i = len(d.meanSets)
 		d.meanSets = append(d.meanSets, meanSet{input: input, decay: decay})
@@ -206,16 +206,16 @@ func (d *Design) addSpan(input int, decay float64, column, days int) {
 	d.meanSets[i].spans = append(d.meanSets[i].spans, span{column: column, days: days})
 }
 
-func (l *meanSet) finish() {
-	slices.SortStableFunc(l.spans, func(a, b span) int { return a.days - b.days })
-	l.weights = make([]float64, 0, l.spans[len(l.spans)-1].days)
+func (s *meanSet) finish() {
+	slices.SortStableFunc(s.spans, func(a, b span) int { return a.days - b.days })
+	s.weights = make([]float64, 0, s.spans[len(s.spans)-1].days)
 	weight, total := 1.0, 0.0
-	for i := range l.spans {
-		for len(l.weights) < l.spans[i].days {
-			l.weights = append(l.weights, weight)
-			total, weight = total+weight, weight*l.decay
+	for i := range s.spans {
+		for len(s.weights) < s.spans[i].days {
+			s.weights = append(s.weights, weight)
+			total, weight = total+weight, weight*s.decay
 		}
-		l.spans[i].norm = 1 / total
+		s.spans[i].norm = 1 / total
 	}
 }
 
@@ -275,6 +275,3 @@ func (d *Design) mostFactors() (most int) {
 
 // Weighted reports whether rows have unequal weights.
 func (d *Design) Weighted() bool { return d.weight >= 0 }
-
-// OtherPairs returns how many pairs the factors are taken from.
-func (d *Design) OtherPairs() int { return len(d.others) }

@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -21,11 +22,9 @@ func (f *Frame) Load(d *Design, from, to int) {
 	f.design = d
 	f.from = from
 	f.to = to
-	for len(f.inputs) < len(d.inputs) {
-		f.inputs = append(f.inputs, nil)
-	}
+	f.inputs = lists.Resized(f.inputs, len(d.inputs))
 	for i := range d.inputs {
-		f.inputs[i] = resized(f.inputs[i], to-d.firstRead(i, from))
+		f.inputs[i] = lists.Resized(f.inputs[i], to-d.firstRead(i, from))
 		d.read(f.inputs[i], &d.inputs[i], d.firstRead(i, from))
 	}
 	if len(d.centred) > 0 {
@@ -33,7 +32,7 @@ func (f *Frame) Load(d *Design, from, to int) {
 	}
 	if d.bpv >= 0 {
 		rv, bpv := f.inputs[0], f.inputs[d.bpv]
-		f.jumps = resized(f.jumps, min(len(rv), len(bpv)))
+		f.jumps = lists.Resized(f.jumps, min(len(rv), len(bpv)))
 		for i := 1; i <= len(f.jumps); i++ {
 			f.jumps[len(f.jumps)-i] = max(rv[len(rv)-i]-bpv[len(bpv)-i], 0)
 		}
@@ -159,7 +158,7 @@ func (f *Frame) Weights() []float64 {
 		return nil
 	}
 	values := f.inputs[d.weight]
-	f.weights = resized(f.weights, f.to-f.from)
+	f.weights = lists.Resized(f.weights, f.to-f.from)
 	for i, x := range values[len(values)-len(f.weights):] {
 		if d.Model.Weights == InverseSqrtRQ {
 			x = math.Sqrt(x)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // The lag tests of Audrino, Camponovo and Roth (2017) ask whether the lags that matter
@@ -65,7 +66,7 @@ func newDiagnoser(m *Model) diagnoser {
 // diagnose appends a value for each name.
 func (d *diagnoser) diagnose(dst []float64, f *fit) []float64 {
 	if len(d.early) == harLags {
-		dst = append(dst, float64(count(beyond(f.tStats, d.early, d.single) == harLags)))
+		dst = append(dst, float64(lists.OneIf(beyond(f.tStats, d.early, d.single) == harLags)))
 	}
 	if len(d.later) > 0 {
 		dst = append(dst, float64(min(1, beyond(f.tStats, d.later, d.single))))
@@ -83,7 +84,7 @@ func (d *diagnoser) diagnose(dst []float64, f *fit) []float64 {
 func beyond(tStats []float64, terms []int, critical float64) int {
 	n := 0
 	for _, j := range terms {
-		n += count(math.Abs(tStats[j]) > critical)
+		n += lists.OneIf(math.Abs(tStats[j]) > critical)
 	}
 	return n
 }

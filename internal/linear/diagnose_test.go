@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model/modeltest"
 )
 
@@ -39,7 +40,7 @@ func TestLagTestsHoldTheirSize(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, tStat := range s.TStats[linear.HARLags:] {
-				perLag += float64(linear.Count(math.Abs(tStat) > 1.96)) / (50 - linear.HARLags)
+				perLag += float64(lists.OneIf(math.Abs(tStat) > 1.96)) / (50 - linear.HARLags)
 			}
 			single, holm = single+s.Diagnostics[linear.LaterLagSignificant],
 				holm+s.Diagnostics[linear.LaterLagSignificantHolm]

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // A discount weighs a row by d^age. Only the ratios of weights matter, so rolling moments
@@ -34,7 +36,7 @@ func (w *window) weigh() {
 	}
 	w.anchor = w.to - 1
 	n := w.frame.to - w.frame.from
-	w.weightsMemory = resized(w.weightsMemory, 2*n)
+	w.weightsMemory = lists.Resized(w.weightsMemory, 2*n)
 	w.discounts = w.weightsMemory[:n]
 	for row := range w.discounts {
 		w.discounts[row] = m.discountAt(w.anchor - row)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -59,7 +60,7 @@ func (m *Model) checkRows(setup backtest.Setup, rule backtest.Rule, rows int) er
 		return errors.New("a fit needs at least 2 rows")
 	}
 	if m.Penalty.Kind == NoPenalty || m.Penalty.Kind == Adaptive {
-		if coefficients := len(m.Terms) + count(m.Intercept); rows <= coefficients {
+		if coefficients := len(m.Terms) + lists.OneIf(m.Intercept); rows <= coefficients {
 			return fmt.Errorf("model %s fits %d coefficients by least squares, which needs more than %d rows",
 				m.Name, coefficients, rows)
 		}
@@ -93,17 +94,13 @@ func (e *engine) Names() backtest.Names {
 }
 
 func (m *Model) storedTerms() []store.Term {
-	terms := make([]store.Term, len(m.Terms))
-	for j, term := range m.Terms {
-		terms[j] = store.Term{Name: term.Name(), Lag: term.Lag()}
-	}
-	return terms
+	return lists.Map(m.Terms, func(t Term) store.Term { return store.Term{Name: t.Name(), Lag: t.Lag()} })
 }
 
 func (e *engine) Start(block *backtest.Block) backtest.Forecaster {
 	f := backtest.Reuse[forecaster](block.Workspace)
 	f.load(e, block)
 	f.predictor.reset(e, &f.frame, f)
-	f.estimates = resized(f.estimates, len(e.rules))
+	f.estimates = lists.Resized(f.estimates, len(e.rules))
 	return f
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // CountSupports counts the sets of non-zero slopes along the paths of a fit's folds.
@@ -17,13 +18,13 @@ func CountSupports(fitted backtest.Forecaster) (supports int) {
 		for index := range s.grid {
 			s.foldPath.Slopes(index, slopes)
 			same := slices.EqualFunc(slopes, before, func(x, y float64) bool { return (x == 0) == (y == 0) })
-			supports += count(index == 0 || !same)
+			supports += lists.OneIf(index == 0 || !same)
 			slopes, before = before, slopes
 		}
 	}
 	return supports
 }
 
-var Count, CountNonZero = count, countNonZero
+var CountNonZero = countNonZero
 
 const HARLags, TestLevel = harLags, testLevel

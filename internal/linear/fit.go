@@ -2,9 +2,11 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -53,24 +55,22 @@ func (f *fitter) reset() {
 		f.diagnoser = newDiagnoser(m)
 	}
 	terms := len(m.Terms)
-	f.fits = resized(f.fits, len(e.rules))
+	f.fits = lists.Resized(f.fits, len(e.rules))
 	for i, old := range f.fits {
 		f.fits[i] = fit{
-			standardized: resized(old.standardized, terms), slopes: resized(old.slopes, terms), tStats: old.tStats[:0],
-			penalty: math.NaN(), index: -1, kkt: math.NaN(), converged: true,
+			standardized: lists.Resized(old.standardized, terms), slopes: lists.Resized(old.slopes, terms),
+			tStats: old.tStats[:0], penalty: math.NaN(), index: -1, kkt: math.NaN(), converged: true,
 		}
 	}
-	f.use = resized(f.use, terms)
-	f.scratch = resized(f.scratch, terms)
+	f.use = lists.Resized(f.use, terms)
+	f.scratch = lists.Resized(f.scratch, terms)
 	f.columns.reset(terms)
 	f.constrained = constrainedTerms(e.design)
 	if m.Penalty.Kind != NoPenalty {
 		f.selector.reset(&f.window, f.constrained)
 		return
 	}
-	for j := range f.use {
-		f.use[j] = true
-	}
+	lists.Fill(f.use, true)
 	f.constrainTo(f.use)
 }
 
@@ -78,10 +78,7 @@ func constrainedTerms(d *Design) []bool {
 	if !d.Model.Positive && len(d.Chain) == 0 {
 		return nil
 	}
-	constrained := make([]bool, len(d.Model.Terms))
-	for j := range constrained {
-		constrained[j] = d.Model.Positive
-	}
+	constrained := slices.Repeat([]bool{d.Model.Positive}, len(d.Model.Terms))
 	for _, link := range d.Chain {
 		constrained[link.Term] = true
 	}
@@ -134,7 +131,7 @@ func (f *fitter) estimate() error {
 
 // describe sets an estimate to what is recorded of a fit.
 func (f *fitter) describe(e *backtest.Estimate, fit *fit) {
-	e.Coefficients = resized(e.Coefficients, 1+len(fit.slopes))
+	e.Coefficients = lists.Resized(e.Coefficients, 1+len(fit.slopes))
 	slopes := e.Coefficients[1:]
 	e.Coefficients[0] = f.coefficients(slopes, fit)
 	e.Active = countNonZero(slopes)
@@ -146,8 +143,8 @@ func (f *fitter) describe(e *backtest.Estimate, fit *fit) {
 	if !f.engine.setup.Coefficients {
 		return
 	}
-	e.Standardized = resized(e.Standardized, len(e.Coefficients))
-	e.TStats = resized(e.TStats, len(e.Coefficients))
+	e.Standardized = lists.Resized(e.Standardized, len(e.Coefficients))
+	e.TStats = lists.Resized(e.TStats, len(e.Coefficients))
 	e.Standardized[0], e.TStats[0] = math.NaN(), math.NaN()
 	for j, slope := range slopes {
 		if slope == 0 {

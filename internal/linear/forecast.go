@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // A forecaster turns a fitter's fits into forecasts.
@@ -81,7 +82,7 @@ func (f *predictor) iterate(fit *fit, origin int) float64 {
 	e := f.engine
 	f.unchained = append(f.unchained[:0], fit.slopes[:len(e.model.Terms)]...)
 	e.design.Unchain(f.unchained)
-	f.phi = resized(f.phi, e.design.Memory())
+	f.phi = lists.Resized(f.phi, e.design.Memory())
 	e.design.Autoregression(f.phi, f.unchained)
 
 	history := f.frame.History(origin)

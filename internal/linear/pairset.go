@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/series"
 )
 
@@ -37,9 +36,9 @@ func (p *PairSet) find(panel series.Panel, domain domain) (*foundPairs, error) {
 	}
 	found := &foundPairs{panel: slices.Clone(panel)}
 	for _, name := range p.Names {
-		s := panel.Find(name)
-		if s == nil {
-			return nil, fmt.Errorf("the data has no pair %q; %s", name, fault.Suggest(name, panel.Pairs()))
+		s, err := panel.Require(name)
+		if err != nil {
+			return nil, err
 		}
 		regular := len(s.Dates) > 0
 		for day, x := range s.Columns[series.RV] {

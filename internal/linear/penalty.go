@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -18,7 +19,7 @@ type weigher struct {
 }
 
 func (w *weigher) reset(m *Model, constrained []bool) {
-	weights := resized(w.penalty.Weights, len(m.Terms))
+	weights := lists.Resized(w.penalty.Weights, len(m.Terms))
 	for j, term := range m.Terms {
 		switch {
 		case term.Unpenalized:
@@ -97,9 +98,9 @@ func (w *weigher) update(win *window) bool {
 func (w *weigher) adapt(win *window) {
 	m, weights := win.engine.model, w.penalty.Weights
 	rank, _ := w.ols.LeastSquares(&win.gram, nil, weights)
-	w.standardErrors = resized(w.standardErrors, len(weights))
+	w.standardErrors = lists.Resized(w.standardErrors, len(weights))
 	w.ols.SlopeVariances(w.standardErrors)
-	noise := win.gram.MSE(weights) / float64(win.size()-rank-win.intercepts)
+	noise := win.gram.MSE(weights) / float64(win.rows-rank-win.intercepts)
 
 	total, finite := 0.0, 0.0
 	for j, slope := range weights {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -133,9 +134,9 @@ func (e *pooledEngine) Start(block *backtest.Block) backtest.Forecaster {
 	_, to := block.Span()
 	f.frame.Load(e.design, block.Origin(0), to)
 	f.reset(e.engine, &f.frame, f)
-	f.row = resized(f.row, e.design.Columns)
-	f.fits = resized(f.fits, len(e.rules))
-	f.estimates = resized(f.estimates, len(e.rules))
+	f.row = lists.Resized(f.row, e.design.Columns)
+	f.fits = lists.Resized(f.fits, len(e.rules))
+	f.estimates = lists.Resized(f.estimates, len(e.rules))
 	return f
 }
 

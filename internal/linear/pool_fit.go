@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/solvers"
 	"github.com/volgrid/volgrid/store"
@@ -85,19 +86,19 @@ func (p *pool) Fit(ctx context.Context, dates []store.Date, w *backtest.Workspac
 func (f *poolFitter) load(ctx context.Context, p *pool, dates []store.Date) error {
 	e := p.members[0]
 	f.dates = dates
-	f.shared = resized(f.shared, len(dates)*len(e.rules))
+	f.shared = lists.Resized(f.shared, len(dates)*len(e.rules))
 	f.engine = e
 	f.pooled = f
-	f.splits = resized(f.splits, len(e.foldSchemes))
+	f.splits = lists.Resized(f.splits, len(e.foldSchemes))
 	f.from, f.to = 0, 1 // the sums count as one row
 	f.weighsTwice = false
 	f.blender.Reset(e.design)
 	f.reset()
 
 	width := e.design.Columns + 1
-	f.centre = resized(f.centre, width)
-	f.totals = resized(f.totals, width+1)
-	f.lower = resized(f.lower, triangle(width+1))
+	f.centre = lists.Resized(f.centre, width)
+	f.totals = lists.Resized(f.totals, width+1)
+	f.lower = lists.Resized(f.lower, triangle(width+1))
 	f.discounts = f.discounts[:0]
 	if e.model.discounted() {
 		longest := slices.MaxFunc(p.members, func(a, b *engine) int {
@@ -107,7 +108,7 @@ func (f *poolFitter) load(ctx context.Context, p *pool, dates []store.Date) erro
 			f.discounts = append(f.discounts, e.model.discountAt(age))
 		}
 	}
-	f.members = resized(f.members, len(p.members))
+	f.members = lists.Resized(f.members, len(p.members))
 	for i, e := range p.members {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -126,11 +127,11 @@ func (m *member) load(e *engine, f *poolFitter) {
 	if span.to == 0 {
 		return
 	}
-	m.fits = resized(m.fits, len(f.shared))
+	m.fits = lists.Resized(m.fits, len(f.shared))
 	f.targets = e.setup.Targets(f.targets, design.Series.Columns[series.RV], e.Rows(), span.from, span.to)
 	f.frame.Load(design, span.from, span.to)
 	m.width = design.Columns + 1
-	m.values = resized(m.values, len(f.targets)*m.width)
+	m.values = lists.Resized(m.values, len(f.targets)*m.width)
 	m.targets, m.levels = m.targets[:0], m.levels[:0]
 	qlike := slices.ContainsFunc(e.rules, func(rule backtest.Rule) bool { return rule.QLIKE })
 	for i, target := range f.targets {
@@ -200,7 +201,8 @@ func (f *poolFitter) fitOn(i int) error {
 			f.rows += countRows(m.rows[:])
 		}
 	}
-	if f.intercepts = count(model.Intercept); f.within() {
+	f.intercepts = lists.OneIf(model.Intercept)
+	if f.within() {
 		f.intercepts = len(f.active)
 	}
 	f.updateBlends()
@@ -263,7 +265,8 @@ func (f *poolFitter) pooledMeans(sums func(*member) *rowSums) {
 // findCentre sets the centre to the point that a fit on some rows passes through, whatever
 // its slopes. Within pairs there is one for each: see centreOf.
 func (f *poolFitter) findCentre(sums func(*member) *rowSums) {
-	if clear(f.centre); f.engine.model.Intercept && !f.within() {
+	clear(f.centre)
+	if f.engine.model.Intercept && !f.within() {
 		f.pooledMeans(sums)
 	}
 }
@@ -319,7 +322,7 @@ func (f *poolFitter) clearConstants() {
 // share turns a fit's slopes on the terms into slopes on the columns.
 func (f *poolFitter) share(shared *sharedFit, fit *fit) {
 	f.describe(&shared.estimate, fit)
-	shared.slopes = resized(shared.slopes, f.engine.design.Columns)
+	shared.slopes = lists.Resized(shared.slopes, f.engine.design.Columns)
 	clear(shared.slopes)
 	copy(shared.slopes, fit.slopes)
 	shared.constant = 0

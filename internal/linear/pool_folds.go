@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 	"github.com/volgrid/volgrid/store"
 )
@@ -41,7 +42,7 @@ func (m *member) resetFolds() {
 	for _, scheme := range m.engine.foldSchemes {
 		folds += scheme.slots()
 	}
-	m.folds = resized(m.folds, folds)
+	m.folds = lists.Resized(m.folds, folds)
 	for k := range m.folds {
 		m.folds[k].training.reset(m.fitted.weighting, m.width)
 		m.folds[k].validation.reset(m.fitted.weighting, m.width)
@@ -80,11 +81,8 @@ func (f *poolFitter) validate(s *selector, v *validation, i int) {
 		}
 		folds.validation = symmetric(folds.validation, f.lower, columns+2)
 		folds.moments.SetSums(&folds.data, columns, folds.training, folds.validation)
-		s.foldGram.LoadWithout(&folds.moments, 1, 2)
-		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
-		v.converged = v.converged && s.foldPath.Converged
-
-		losses := v.nextFold()
+		// The training sums count as row 0 of the moments, and the validation sums as row 1.
+		losses := s.fitFold(v, &folds.moments, 1, 2)
 		if scheme.qlike || scheme.kind == backtest.OOSMSE {
 			f.scoreRows(s, v, scheme, slot, losses)
 		}
@@ -109,9 +107,7 @@ func (f *poolFitter) scoreRows(s *selector, v *validation, scheme foldScheme, sl
 			continue
 		}
 		centre := f.centreOf(&own.training)
-		for i := range scorer.intercepts {
-			scorer.intercepts[i] = centre[len(centre)-1]
-		}
+		lists.Fill(scorer.intercepts, centre[len(centre)-1])
 		if f.engine.model.Intercept {
 			scorer.takeOut(func(term int) float64 { return m.termOf(centre, term) })
 		}
@@ -135,7 +131,7 @@ func (f *poolFitter) measureResiduals(r *rowScorer, m *member, sums *rowSums) {
 		r.measureResiduals(m, sums.ranges)
 		return
 	}
-	slopes := resized(f.folds.slopes, f.engine.design.Columns)
+	slopes := lists.Resized(f.folds.slopes, f.engine.design.Columns)
 	f.folds.slopes = slopes
 	clear(slopes)
 	for i, intercept := range r.intercepts {

@@ -1,6 +1,10 @@
 package linear
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
+)
 
 // A QR factors columns one at a time, by modified Gram-Schmidt. It forms no
 // cross-products, so nearly collinear columns keep their digits.
@@ -21,7 +25,7 @@ func (f *QR) Reset(rows int) {
 
 // Next returns the column to fill before Add or Solve.
 func (f *QR) Next() []float64 {
-	f.q = resized(f.q, (f.columns+1)*f.rows)
+	f.q = lists.Resized(f.q, (f.columns+1)*f.rows)
 	return f.q[f.columns*f.rows:]
 }
 
@@ -57,9 +61,9 @@ func (f *QR) Q() []float64 { return f.q[:f.columns*f.rows] }
 
 // project takes Q's columns out of a column, and returns how much of each it took.
 func (f *QR) project(column []float64) []float64 {
-	f.coordinates = resized(f.coordinates, f.columns)
+	f.coordinates = lists.Resized(f.coordinates, f.columns)
 	clear(f.coordinates)
-	for range 1 + count(f.Twice) {
+	for range 1 + lists.OneIf(f.Twice) {
 		for k := range f.coordinates {
 			unit := f.q[k*f.rows:][:f.rows]
 			along := floats.Dot(unit, column)

@@ -2,6 +2,7 @@ package linear
 
 import (
 	"github.com/volgrid/volgrid/internal/estimate"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // fitRobustly fits the terms in use by an estimator that has to walk the rows.
@@ -55,7 +56,7 @@ type blockColumn struct {
 }
 
 func (c *blockColumns) reset(terms int) {
-	c.terms = resized(c.terms, terms)
+	c.terms = lists.Resized(c.terms, terms)
 	for j := range c.terms {
 		c.terms[j].end = 0
 	}
@@ -79,7 +80,7 @@ func (c *blockColumns) of(w *window, use []bool) (x [][]float64, y []float64) {
 }
 
 func (c *blockColumn) slide(w *window, value func(row int) float64) []float64 {
-	c.values = resized(c.values, len(w.targets))
+	c.values = lists.Resized(c.values, len(w.targets))
 	for row := max(c.end, w.from); row < w.to; row++ {
 		c.values[row] = value(row)
 	}

@@ -1,6 +1,10 @@
 package linear
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/volgrid/volgrid/internal/lists"
+)
 
 // A rowRange is rows from to to-1. Lists of them are in order, and do not overlap.
 type rowRange struct{ from, to int }
@@ -72,10 +76,10 @@ type rowSums struct {
 func (s *rowSums) reset(w weighting, width int) {
 	s.weighting = w
 	s.ranges = s.ranges[:0]
-	s.shift = resized(s.shift, width)
-	s.peak = resized(s.peak, width)
-	s.z = resized(s.z, width+1)
-	s.products = resized(s.products, triangle(width+1))
+	s.shift = lists.Resized(s.shift, width)
+	s.peak = lists.Resized(s.peak, width)
+	s.z = lists.Resized(s.z, width+1)
+	s.products = lists.Resized(s.products, triangle(width+1))
 	clear(s.products)
 }
 
@@ -241,7 +245,7 @@ func (s *rowSums) meanSquaredResidual(intercept float64, slopes []float64) float
 
 // symmetric returns, in dst's memory, the square matrix of a lower triangle of n rows.
 func symmetric(dst, lower []float64, n int) []float64 {
-	dst = resized(dst, n*n)
+	dst = lists.Resized(dst, n*n)
 	for i := range n {
 		for j, x := range lower[triangle(i):][:i+1] {
 			dst[i*n+j] = x

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
+	"github.com/volgrid/volgrid/solvers"
 )
 
 func isCriterion(r backtest.Rule) bool { return r.Kind == backtest.AIC || r.Kind == backtest.BIC }
@@ -26,17 +28,21 @@ type validation struct {
 
 func (v *validation) reset(penalties int) {
 	v.byFold = v.byFold[:0]
-	v.mean = resized(v.mean, penalties)
-	v.absolute = resized(v.absolute, penalties)
+	v.mean = lists.Resized(v.mean, penalties)
+	v.absolute = lists.Resized(v.absolute, penalties)
 	clear(v.mean)
 	clear(v.absolute)
 	v.weight = 0
 	v.converged = true
 }
 
-// nextFold returns room for one more fold's losses, to be filled and given to add.
-func (v *validation) nextFold() []float64 {
-	v.byFold = resized(v.byFold, len(v.byFold)+len(v.mean))
+// fitFold fits a path without rows skipFrom to skipTo-1. It returns room for the fold's losses,
+// to be filled and given to v.add.
+func (s *selector) fitFold(v *validation, moments *solvers.Moments, skipFrom, skipTo int) (losses []float64) {
+	s.foldGram.LoadWithout(moments, skipFrom, skipTo)
+	s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
+	v.converged = v.converged && s.foldPath.Converged
+	v.byFold = lists.Resized(v.byFold, len(v.byFold)+len(v.mean))
 	return v.byFold[len(v.byFold)-len(v.mean):]
 }
 
@@ -57,11 +63,8 @@ func (s *selector) validate(v *validation, split *split) {
 	first := s.window.from
 	for _, f := range split.folds {
 		split.cutFor(f)
-		s.foldGram.LoadWithout(&split.moments, first+f.skipFrom, first+f.skipTo)
-		s.solver.Fit(&s.foldGram, s.grid, &s.foldPath)
-		v.converged = v.converged && s.foldPath.Converged
-
-		losses, weight := v.nextFold(), 1.0
+		losses := s.fitFold(v, &split.moments, first+f.skipFrom, first+f.skipTo)
+		weight := 1.0
 		if split.foldScheme.kind == backtest.OOSMSE {
 			if s.window.weights != nil {
 				weight = s.window.weights[first+f.from]
@@ -108,7 +111,7 @@ func (s *selector) score(rule backtest.Rule) (scores []float64, converged bool) 
 		return v.mean, v.converged
 	}
 	w := s.window
-	n, price := float64(w.size()), 2.0
+	n, price := float64(w.rows), 2.0
 	if rule.Kind == backtest.BIC {
 		price = math.Log(n)
 	}
@@ -128,7 +131,7 @@ func (s *selector) countFreedom() {
 		s.whole.Freedom(s.freedom)
 		return
 	}
-	s.slopes = resized(s.slopes, len(design.Model.Terms))
+	s.slopes = lists.Resized(s.slopes, len(design.Model.Terms))
 	for i := range s.freedom {
 		s.whole.Slopes(i, s.slopes)
 		design.Unchain(s.slopes)
@@ -152,10 +155,5 @@ func (s *selector) choose(rule backtest.Rule) (index int, converged bool) {
 
 // firstWithin returns the largest penalty whose score is at most limit.
 func firstWithin(scores []float64, limit float64) int {
-	for i, score := range scores {
-		if score <= limit {
-			return i
-		}
-	}
-	return 0
+	return max(0, slices.IndexFunc(scores, func(score float64) bool { return score <= limit }))
 }

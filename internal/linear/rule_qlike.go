@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -39,12 +40,12 @@ func (r *rowScorer) reset(s *selector, path *solvers.Path) {
 	r.model = s.window.engine.model
 	n, terms := len(s.grid), len(r.model.Terms)
 	for _, list := range [...]*[]float64{&r.intercepts, &r.variances, &r.fitted, &r.qlike, &r.ratios} {
-		*list = resized(*list, n)
+		*list = lists.Resized(*list, n)
 		clear(*list)
 	}
 	r.weight = 0
-	r.slopes = resized(r.slopes, terms*n)
-	r.byTerm = resized(r.byTerm, terms)
+	r.slopes = lists.Resized(r.slopes, terms*n)
+	r.byTerm = lists.Resized(r.byTerm, terms)
 	for i := range n {
 		path.Slopes(i, r.byTerm)
 		s.window.moments().Unscale(r.byTerm, r.byTerm)
@@ -111,9 +112,7 @@ func (r *rowScorer) addQLIKE(rows scoredRows, span rowRange) {
 	}
 	for from := span.from; from < span.to; from += run {
 		weight := rows.discount(from)
-		for i := range r.ratios {
-			r.ratios[i] = 1
-		}
+		lists.Fill(r.ratios, 1)
 		for row := from; row < min(from+run, span.to); row++ {
 			r.addRow(rows, row, weight)
 		}

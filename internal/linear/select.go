@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -41,13 +42,13 @@ func (s *selector) reset(w *window, constrained []bool) {
 	s.solver.SetPenalty(len(m.Terms), s.weigher.penalty)
 
 	n := m.Penalty.Count
-	s.ratios, s.grid = resized(s.ratios, n), resized(s.grid, n)
-	s.scores = resized(s.scores, n)
-	s.freedom = resized(s.freedom, n)
+	s.ratios, s.grid = lists.Resized(s.ratios, n), lists.Resized(s.grid, n)
+	s.scores = lists.Resized(s.scores, n)
+	s.freedom = lists.Resized(s.freedom, n)
 	for i := range s.ratios {
 		s.ratios[i] = math.Pow(m.Penalty.MinRatio, float64(i)/float64(max(1, n-1)))
 	}
-	s.validations = resized(s.validations, len(w.splits))
+	s.validations = lists.Resized(s.validations, len(w.splits))
 }
 
 // fit sets each rule's standardized slopes and says how they were chosen.
@@ -67,9 +68,9 @@ func (s *selector) fit(fits []fit) {
 			f.converged = s.solver.Unpenalized(&w.gram, f.standardized)
 			f.penalty = 0
 			f.kkt = 0
-			f.index = count(usesGrid(rule)) - 1
+			f.index = lists.OneIf(usesGrid(rule)) - 1
 		}
-		f.tStats = resized(f.tStats, len(s.weigher.standardErrors))
+		f.tStats = lists.Resized(f.tStats, len(s.weigher.standardErrors))
 		for j, se := range s.weigher.standardErrors {
 			f.tStats[j] = f.standardized[j] / se
 		}
@@ -110,7 +111,7 @@ func (s *selector) fitRule(rule backtest.Rule, f *fit) {
 	case backtest.Fixed:
 		lambda = rule.Fraction * s.largest
 	case backtest.NardiRinaldo:
-		n, p := float64(s.window.size()), float64(len(f.standardized))
+		n, p := float64(s.window.rows), float64(len(f.standardized))
 		lambda = math.Sqrt(math.Log(n) * math.Log(p) / n)
 	default:
 		f.index, f.converged = s.choose(rule)
@@ -124,7 +125,7 @@ func (s *selector) fitRule(rule backtest.Rule, f *fit) {
 	} else {
 		// The optimum does not depend on the way there, so skip the penalties between.
 		s.pair = [2]float64{s.largest, lambda}
-		penalties := s.pair[count(lambda >= s.largest):]
+		penalties := s.pair[lists.OneIf(lambda >= s.largest):]
 		s.solver.Fit(gram, penalties, &s.single)
 		s.single.Slopes(len(penalties)-1, f.standardized)
 	}

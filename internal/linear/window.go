@@ -2,6 +2,7 @@ package linear
 
 import (
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/solvers"
 )
 
@@ -64,11 +65,11 @@ func (w *window) load(e *engine, block *backtest.Block) {
 	w.base = from
 	w.targets = block.Targets
 	w.frame.Load(e.design, from, to)
-	w.intercepts = count(e.model.Intercept)
+	w.intercepts = lists.OneIf(e.model.Intercept)
 	w.blender.Reset(e.design)
 	w.weighsTwice = e.design.Weighted() && e.model.NeedsResidualVariance()
 	w.blendsApart = (e.design.Weighted() || e.model.discounted()) && w.blender.Active()
-	w.splits = resized(w.splits, len(e.foldSchemes))
+	w.splits = lists.Resized(w.splits, len(e.foldSchemes))
 	w.from, w.to = 0, known-from
 	w.fill()
 }
@@ -78,9 +79,10 @@ func (w *window) fill() {
 	w.weigh()
 	w.frame.Fill(&w.data, w.targets)
 	w.data.Prepare(w.engine.model.Intercept, w.weights, w.weightyFrom(), w.to)
-	for i, l := range w.engine.foldSchemes {
+	for i, scheme := range w.engine.foldSchemes {
 		s := &w.splits[i]
-		s.foldScheme, s.rows = l, 0
+		s.foldScheme = scheme
+		s.rows = 0
 		s.moments.Reset(&w.data)
 	}
 	if w.weighsTwice {
@@ -141,7 +143,7 @@ func (s *split) move(from, to, reach int) {
 		} else {
 			s.bounds = bounds(s.bounds[:0], s.folds, n)
 		}
-		s.cuts = resized(s.cuts, len(s.bounds))
+		s.cuts = lists.Resized(s.cuts, len(s.bounds))
 	}
 	for i, bound := range s.bounds {
 		s.cuts[i] = from + bound
@@ -160,8 +162,6 @@ func (s *split) cutFor(f fold) {
 }
 
 func (w *window) moments() *solvers.Moments { return &w.splits[0].moments }
-
-func (w *window) size() int { return w.rows }
 
 // target returns a row's target on the model's scale.
 func (w *window) target(row int) float64 { return w.data.Value(row, w.engine.design.Columns) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/setting"
 	"github.com/volgrid/volgrid/store"
 )
@@ -143,11 +144,7 @@ func (d *draft) word(name string) string    { return d.values[name].String() }
 func (d *draft) texts(name string) []string { return setting.Texts(d.values[name].Items()) }
 
 func (d *draft) wholes(name string) []int {
-	var numbers []int
-	for _, item := range d.values[name].Items() {
-		numbers = append(numbers, item.Int())
-	}
-	return numbers
+	return lists.Map(d.values[name].Items(), setting.Value.Int)
 }
 
 func (d *draft) kappa() float64 {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/daywindow"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 )
 
@@ -72,7 +73,7 @@ func (f *forecaster) reset(e *engine, from, to int) {
 	f.engine = e
 	f.first = from
 	f.search.started = false
-	f.logRV = daywindow.Resize(f.logRV, to-from)
+	f.logRV = lists.Resized(f.logRV, to-from)
 	for i, rv := range e.RV[from:to] {
 		f.logRV[i] = math.Log(rv)
 	}
@@ -87,8 +88,8 @@ func (f *forecaster) Fit(_ context.Context, origin int) ([]backtest.Estimate, er
 
 func (f *forecaster) fit(from, to int) (converged bool) {
 	s, logRV := &f.search, f.logRV[from-f.first:to-f.first]
-	s.x = daywindow.Resize(s.x, to-from)
-	s.r = daywindow.Resize(s.r, to-from)
+	s.x = lists.Resized(s.x, to-from)
+	s.r = lists.Resized(s.r, to-from)
 	for i, r := range f.Returns[from:to] {
 		s.r[i] = r * r
 	}

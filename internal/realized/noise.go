@@ -3,7 +3,8 @@ package realized
 import (
 	"math"
 	"math/bits"
-	"slices"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // The two scales, in returns.
@@ -103,7 +104,7 @@ type kernel struct {
 
 func (k *kernel) reset(bandwidth int) {
 	size := 1 << bits.Len(uint(bandwidth+1))
-	*k = kernel{width: bandwidth + 1, ring: slices.Grow(k.ring[:0], size)[:size]}
+	*k = kernel{width: bandwidth + 1, ring: lists.Resized(k.ring, size)}
 	clear(k.ring)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -100,7 +101,7 @@ func (s *Series) intervalsFrom(first int, level float64, memory int) Intervals {
 	for t, f := range s.Forecast {
 		ratios[t] = s.Realized[t] / f
 	}
-	intervals := Intervals{blanks(len(ratios) - first), blanks(len(ratios) - first)}
+	intervals := Intervals{lists.NaNs(len(ratios) - first), lists.NaNs(len(ratios) - first)}
 	s.rollErrors(ratios, memory, first, func(t int, sorted []float64) {
 		intervals.Lower[t-first] = s.Forecast[t] * quantile(sorted, (1-level)/2)
 		intervals.Upper[t-first] = s.Forecast[t] * quantile(sorted, (1+level)/2)
@@ -123,7 +124,7 @@ func (s *Series) Measure(level float64, memory int) Measures {
 	for t, f := range s.Forecast {
 		z[t] = s.Returns[t] / math.Sqrt(f)
 	}
-	m := Measures{Level: level, ValueAtRisk: blanks(len(z)), Shortfall: blanks(len(z))}
+	m := Measures{Level: level, ValueAtRisk: lists.NaNs(len(z)), Shortfall: lists.NaNs(len(z))}
 	s.rollErrors(z, memory, 0, func(t int, sorted []float64) {
 		volatility := math.Sqrt(s.Forecast[t])
 		m.ValueAtRisk[t] = volatility * quantile(sorted, level)
@@ -131,5 +132,3 @@ func (s *Series) Measure(level float64, memory int) Measures {
 	})
 	return m
 }
-
-func blanks(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

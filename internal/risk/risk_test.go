@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -51,7 +52,7 @@ func TestGoldens(t *testing.T) {
 	if err != nil || len(golden.Cases) == 0 {
 		t.Fatal("no goldens:", err)
 	}
-	returns := blanks(len(golden.Returns))
+	returns := lists.NaNs(len(golden.Returns))
 	for day, r := range golden.Returns {
 		if r != nil {
 			returns[day] = *r

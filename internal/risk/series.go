@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
@@ -18,7 +19,7 @@ const Columns = store.OriginColumn | store.TargetEndColumn | store.ForecastColum
 func NewSeries(daily *series.Series, horizon int, rows *store.Forecasts) *Series {
 	s := &Series{
 		Origins: rows.Origin, TargetEnds: rows.TargetEnd, Forecast: rows.Forecast, Realized: rows.Realized,
-		Returns: blanks(len(rows.Origin)), Horizon: horizon, Step: math.MaxInt32,
+		Returns: lists.NaNs(len(rows.Origin)), Horizon: horizon, Step: math.MaxInt32,
 	}
 	returns := daily.Columns[series.Ret]
 	day := 0

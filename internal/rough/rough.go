@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/daywindow"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 )
 
@@ -68,11 +69,11 @@ type forecaster struct {
 func (f *forecaster) reset(e *engine, from, to int) {
 	f.engine = e
 	f.first = from
-	f.x = daywindow.Resize(f.x, to-from)
+	f.x = lists.Resized(f.x, to-from)
 	for i, rv := range e.RV[from:to] {
 		f.x[i] = math.Log(rv)
 	}
-	f.inverses = daywindow.Resize(f.inverses, memory+e.Setup.Horizon)
+	f.inverses = lists.Resized(f.inverses, memory+e.Setup.Horizon)
 	for i := range f.inverses {
 		f.inverses[i] = 1 / (float64(i) + 0.5)
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -87,11 +89,13 @@ func (p Panel) Find(pair string) *Series {
 	return nil
 }
 
-// Pairs returns the names of the series.
-func (p Panel) Pairs() []string {
-	names := make([]string, len(p))
-	for i, s := range p {
-		names[i] = s.Pair
+// Require is Find for a pair that must be there.
+func (p Panel) Require(pair string) (*Series, error) {
+	if s := p.Find(pair); s != nil {
+		return s, nil
 	}
-	return names
+	return nil, fmt.Errorf("the data has no pair %q; %s", pair, fault.Suggest(pair, p.Pairs()))
 }
+
+// Pairs returns the names of the series.
+func (p Panel) Pairs() []string { return lists.Map(p, func(s *Series) string { return s.Pair }) }

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -46,11 +47,7 @@ type Setting struct {
 
 // Spellings returns typed words as plain strings.
 func Spellings[W ~string](words ...W) []string {
-	texts := make([]string, len(words))
-	for i, word := range words {
-		texts[i] = string(word)
-	}
-	return texts
+	return lists.Map(words, func(word W) string { return string(word) })
 }
 
 // Bounds are the least and greatest value of a number.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -27,12 +28,7 @@ func OfNumber(x float64) Value { return Value{kind: store.Float, number: x + 0} 
 func OfText(text string) Value { return Value{kind: store.Text, text: text} }
 
 // OfSwitch returns true or false as a Value.
-func OfSwitch(on bool) Value {
-	if on {
-		return Value{kind: store.Bool, number: 1}
-	}
-	return Value{kind: store.Bool}
-}
+func OfSwitch(on bool) Value { return Value{kind: store.Bool, number: float64(lists.OneIf(on))} }
 
 // OfList returns a list, which keeps the items.
 func OfList(items []Value) Value {
@@ -43,13 +39,7 @@ func OfList(items []Value) Value {
 }
 
 // OfTexts returns a list of words or names.
-func OfTexts(texts []string) Value {
-	items := make([]Value, len(texts))
-	for i, text := range texts {
-		items[i] = OfText(text)
-	}
-	return OfList(items)
-}
+func OfTexts(texts []string) Value { return OfList(lists.Map(texts, OfText)) }
 
 // IsZero reports whether the value holds nothing.
 func (v Value) IsZero() bool { return v.kind == store.Null }
@@ -84,13 +74,7 @@ func (v Value) Date() store.Date {
 func (v Value) Items() []Value { return v.items }
 
 // Texts returns the spellings of values.
-func Texts(values []Value) []string {
-	texts := make([]string, len(values))
-	for i, v := range values {
-		texts[i] = v.String()
-	}
-	return texts
-}
+func Texts(values []Value) []string { return lists.Map(values, Value.String) }
 
 // String returns the value's standard spelling, such as [1, 5, 22]. Equal values have the same.
 func (v Value) String() string {

@@ -4,6 +4,7 @@ import (
 	"maps"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/setting"
 	"github.com/volgrid/volgrid/store"
 )
@@ -72,7 +73,7 @@ func (g grid) setups() []backtest.Setup {
 	for v := range g.settings.combinations(names(gridSettings)) {
 		setups = append(setups, newSetup(v))
 	}
-	return distinct(setups)
+	return lists.Unique(setups)
 }
 
 // newSetup takes a value of each of gridSettings.
@@ -97,10 +98,7 @@ func settingColumns(c backtest.Cell, baseline string) []store.Setting {
 		return store.Setting{Name: name, Kind: kind, Number: x}
 	}
 	word := func(name, text string) store.Setting { return store.Setting{Name: name, Kind: store.Text, Text: text} }
-	kept := number("coefficients", store.Bool, 0)
-	if c.Coefficients {
-		kept.Number = 1
-	}
+	kept := number("coefficients", store.Bool, float64(lists.OneIf(c.Coefficients)))
 	columns := []store.Setting{
 		word("baseline", baseline), word("target", string(c.Target)), word("scheme", string(c.Scheme)),
 		word("filter", string(c.Filter)),

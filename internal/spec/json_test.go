@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -67,7 +68,7 @@ func checkSpec(t *testing.T, content string, sets ...string) (accepted bool) {
 		return false
 	}
 	want := describe(cells)
-	if len(want) == 0 || len(distinct(slices.Clone(want))) != len(want) {
+	if len(want) == 0 || len(lists.Unique(slices.Clone(want))) != len(want) {
 		t.Fatalf("no cell, or one twice: %q\n%s", want, content)
 	}
 	resolved := resolvedJSON(t, s)

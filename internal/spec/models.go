@@ -9,6 +9,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -79,7 +80,7 @@ func (r *reader) readTypes(e *modelEntry, n *node) (err error) {
 		}
 		e.presets = append(e.presets, preset)
 	}
-	e.presets = distinctBy(e.presets, func(p model.Preset) string { return p.Type })
+	e.presets = lists.UniqueBy(e.presets, func(p model.Preset) string { return p.Type })
 	e.settings["type"], err = r.sweep(modelTypeSetting(r.custom...), n)
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -157,7 +158,7 @@ func (r *reader) entriesNamed(entries []*node, name, list string, line int) ([]*
 		}
 	}
 	return nil, r.errorf(line, "no entry of %s has the name or type %.60q; %s", list, name,
-		fault.Suggest(name, distinct(all)))
+		fault.Suggest(name, lists.Unique(all)))
 }
 
 // mayGoUnused reports whether the setting on a line came from a --set for

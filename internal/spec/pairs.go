@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -75,7 +76,7 @@ func (s *Spec) spellPairs(typed []string, panel series.Panel, key string, line i
 				fault.Suggest(name, panel.Pairs()))
 		}
 	}
-	return distinct(pairs), nil
+	return lists.Unique(pairs), nil
 }
 
 // withPairsSpelled returns the entry with its factor_pairs as the data spells them.

@@ -10,6 +10,7 @@ import (
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -207,7 +208,7 @@ func (r *reader) linkBaselines(s *Spec, benchmark *node) (err error) {
 			all = append(all, cmp.Or(entry.name, presetType))
 		}
 	}
-	all = distinct(all)
+	all = lists.Unique(all)
 	if benchmark == nil {
 		s.Benchmark = all[0]
 	} else if s.Benchmark, err = r.modelNamed(s.Benchmark, all, "benchmark", benchmark.line); err != nil {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/backtest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/setting"
 )
 
@@ -102,8 +103,8 @@ func newRule(kind backtest.RuleKind, v map[string]setting.Value) backtest.Rule {
 
 // readRules returns the distinct rules of a list, which is not nil.
 func (r *reader) readRules(n *node) ([]backtest.Rule, error) {
-	lists, err := readEach(n, r.readRule)
-	return distinct(append([]backtest.Rule{}, slices.Concat(lists...)...)), err
+	byItem, err := readEach(n, r.readRule)
+	return lists.Unique(append([]backtest.Rule{}, slices.Concat(byItem...)...)), err
 }
 
 func (r *reader) readRule(n *node) ([]backtest.Rule, error) {

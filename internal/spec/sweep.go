@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/model"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -18,7 +19,7 @@ type sweep struct {
 }
 
 func newSweep(values []setting.Value, line int) sweep {
-	return sweep{distinctBy(values, setting.Value.String), line}
+	return sweep{lists.UniqueBy(values, setting.Value.String), line}
 }
 
 func (s sweep) texts() []string { return setting.Texts(s.values) }
@@ -59,21 +60,6 @@ func (s sweeps) combinations(order []string) iter.Seq[map[string]setting.Value] 
 	}
 }
 
-// distinct drops repeats in place, keeping the first of each.
-func distinct[T comparable](values []T) []T {
-	return distinctBy(values, func(value T) T { return value })
-}
-
-func distinctBy[T any, Key comparable](values []T, keyOf func(T) Key) []T {
-	seen := make(map[Key]bool, len(values))
-	return slices.DeleteFunc(values, func(value T) bool {
-		key := keyOf(value)
-		repeat := seen[key]
-		seen[key] = true
-		return repeat
-	})
-}
-
 // one reads a single value.
 func (r *reader) one(s setting.Setting, n *node) (value setting.Value, err error) {
 	text := n.text
@@ -107,13 +93,13 @@ func (r *reader) sweep(s setting.Setting, n *node) (sweep, error) {
 		}
 		return newSweep(values, n.line), err
 	}
-	lists := []*node{n}
+	swept := []*node{n}
 	if slices.ContainsFunc(n.items, func(item *node) bool { return item.kind == listNode }) {
-		lists = n.items
+		swept = n.items
 	}
 	var values []setting.Value
-	for _, list := range lists {
-		if len(lists) > 1 && list.kind != listNode {
+	for _, list := range swept {
+		if len(swept) > 1 && list.kind != listNode {
 			return sweep{}, r.errorf(list.line, "%s takes one list, or to sweep a list of lists, but not a mix", s.Name)
 		}
 		items, err := r.items(s, list)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/ingest"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
 	"github.com/volgrid/volgrid/internal/words"
@@ -62,31 +63,25 @@ func Of(s *spec.Spec, data *ingest.Data, warn func(string)) (*Study, error) {
 func withoutUnsupported(cells []spec.Cell, panel series.Panel, warn func(string)) []spec.Cell {
 	var columns []string
 	models, pairs := map[string][]string{}, map[string][]string{} // by column
-	note := func(list []string, item string) []string {
-		if slices.Contains(list, item) {
-			return list
-		}
-		return append(list, item)
-	}
 	cells = slices.DeleteFunc(cells, func(cell spec.Cell) bool {
 		if !cell.Optional {
 			return false
 		}
 		missing, lacks := errors.AsType[*series.MissingColumn](backtest.Check(cell.Cell, panel))
 		if lacks {
-			columns = note(columns, missing.Column)
-			models[missing.Column] = note(models[missing.Column], cell.Axes.Model)
-			pairs[missing.Column] = note(pairs[missing.Column], cell.Pair)
+			columns = append(columns, missing.Column)
+			models[missing.Column] = append(models[missing.Column], cell.Axes.Model)
+			pairs[missing.Column] = append(pairs[missing.Column], cell.Pair)
 		}
 		return lacks
 	})
-	for _, column := range columns {
+	for _, column := range lists.Unique(columns) {
 		where := pairs[column][0]
-		if count := len(pairs[column]); count > 1 {
+		if count := len(lists.Unique(pairs[column])); count > 1 {
 			where = words.Count(count, "pair")
 		}
 		warn(fmt.Sprintf("left out for %s, where there is no column %q: %s",
-			where, column, strings.Join(models[column], ", ")))
+			where, column, strings.Join(lists.Unique(models[column]), ", ")))
 	}
 	return cells
 }
