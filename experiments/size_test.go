@@ -18,7 +18,7 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-var sizeSamples = flag.Int("samples", 0, "samples for each row of the table of size and power in docs/evaluation.md")
+var sizeSamples = flag.Int("samples", 0, "samples for each row of the table of size and power in docs/reference/evaluation.md")
 
 // design simulates a variance, and HARs that each see their own noisy copy of it. With equal noise they are
 // equally good by symmetry.

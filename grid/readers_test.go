@@ -51,7 +51,7 @@ func TestPandasAndDuckDBReadDuringARun(t *testing.T) {
 // The page's recipes run as they stand, each having to give rows.
 func TestRecipesOfTheManual(t *testing.T) {
 	python, dir := realdata.Python(t), t.TempDir()
-	page, err := os.ReadFile("../docs/outputs.md")
+	page, err := os.ReadFile("../docs/reference/outputs.md")
 	if err != nil {
 		t.Fatal(err)
 	}

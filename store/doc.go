@@ -2,5 +2,5 @@
 //
 // Open reads a folder, also while a run is going. Resume locks one for writing,
 // brings it in line with a list of cells, and returns a Writer that takes their
-// results block by block. docs/outputs.md describes the tables and the format.
+// results block by block. docs/reference/outputs.md describes the tables and the format.
 package store

@@ -99,7 +99,7 @@ func docTables() map[string][][]string {
 func TestTablesInDocsAreCurrent(t *testing.T) {
 	tables := docTables()
 	table := regexp.MustCompile(`(?m)(^\|.*\n)+`)
-	for _, page := range []string{"spec.md", "models.md"} {
+	for _, page := range []string{"reference/spec.md", "reference/models.md"} {
 		keepCurrent(t, page, func(content string) string {
 			return table.ReplaceAllStringFunc(content, func(written string) string {
 				header, _, _ := strings.Cut(written, "\n")
@@ -123,7 +123,7 @@ func TestTablesInDocsAreCurrent(t *testing.T) {
 
 func TestExamplesInDocsAreSpecs(t *testing.T) {
 	validate := validator(t)
-	for _, page := range []string{"spec.md", "models.md"} {
+	for _, page := range []string{"reference/spec.md", "reference/models.md"} {
 		examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(readDoc(t, page), -1)
 		if len(examples) == 0 {
 			t.Errorf("%s has no example", page)

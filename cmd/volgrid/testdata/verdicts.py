@@ -1,4 +1,4 @@
-"""Recompute a run's choices, verdicts and ratios with pandas, from the definitions in docs/evaluation.md.
+"""Recompute a run's choices, verdicts and ratios with pandas, from the definitions in docs/reference/evaluation.md.
 
 usage: verdicts.py DIR. It fails if a table of the run differs by more than 1e-9.
 """
