@@ -177,6 +177,14 @@ func TestOptimalityConditions(t *testing.T) {
 	}
 }
 
+// On these rows a fit that stops short gives the gap in the scale the wrong sign.
+func TestHuberFindsAScaleOutsideItsFirstBracket(t *testing.T) {
+	p := harProblem(54556, 100)
+	if v := violation("huber", p, mustFit(t, "huber", p)); !(v < 1e-10) {
+		t.Errorf("violation %g", v)
+	}
+}
+
 func TestUnitsDoNotMatter(t *testing.T) {
 	for seed := range uint64(8) {
 		for kind, p := range map[string]Problem{"har": harProblem(seed, 300), "spike": spikeProblem(seed, 300)} {

@@ -33,15 +33,16 @@ func HuberThreshold(residuals []float64) float64 {
 // fitHuber seeks the scale that the residuals of its own fit reproduce. Their
 // gap is piecewise linear in the scale, so secant steps end exactly.
 func (s *descent) fitHuber() (scale float64, converged bool) {
-	const mostScales = 100
+	const mostScales = 200
 	s.leastSquaresStep()
 	scale = s.residualScale(0, 0)
 	low, high := 0.0, math.Inf(1)
 	var lastScale, lastGap float64
+	hasty := true // a fit may stop a little short
 	for round := range mostScales {
 		s.huber.threshold = huberTuning * scale
 		tolerance := 1e-10*scale + 1e-13
-		solved := s.minimize(&s.huber, stop{size: tolerance, onModel: true})
+		solved := s.minimize(&s.huber, stop{size: tolerance, onModel: hasty})
 		gap := s.residualScale(1+round, scale) - scale
 		closed := func() bool { return math.Abs(gap) <= 1e-12*scale+1e-14 || high-low <= 1e-12*scale }
 		if closed() && s.size > tolerance {
@@ -49,7 +50,12 @@ func (s *descent) fitHuber() (scale float64, converged bool) {
 			gap = s.residualScale(1+round, scale) - scale
 		}
 		if closed() {
-			return scale, solved
+			if !hasty || math.Abs(gap) <= tolerance {
+				return scale, solved
+			}
+			// A hasty fit gave some gap the wrong sign, so the bracket has missed the scale.
+			hasty = false
+			low, high = 0, math.Inf(1)
 		}
 		if gap > 0 {
 			low = scale
