@@ -50,6 +50,9 @@ type ownModel struct {
 }
 
 func (m *ownModel) Bind(setup backtest.Setup, _ []backtest.Rule, panel series.Panel) (backtest.Engine, error) {
+	if setup.LooksAhead() {
+		return nil, fmt.Errorf("model %s sees no day after its origin; give it scheme: direct", m.name)
+	}
 	return &ownEngine{ownModel: m, setup: setup, pair: panel.Find(setup.Pair)}, nil
 }
 

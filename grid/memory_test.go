@@ -164,7 +164,12 @@ func TestMistakesInMemoryAreInputErrors(t *testing.T) {
 		`cannot be named "rv"`:              func(s *Series, _ *Options) { s.Columns["RV"] = s.RV },
 		`cannot be named "har"`:             func(_ *Series, o *Options) { o.Models["har"] = forecastBy{version: "1"} },
 		"Version is not empty":              func(_ *Series, o *Options) { o.Models["own"] = nil },
-		"no cell can run":                   func(_ *Series, o *Options) { o.Set = []string{"windows=900"} },
+		"milliseconds":                      func(s *Series, _ *Options) { s.Dates[0] = time.Unix(1577836800e3, 0) },
+		"sees no day after its origin": func(_ *Series, o *Options) {
+			o.Models["own"] = forecastBy{version: "1"}
+			o.Set = []string{"models=own", "horizons=5", "scheme=one-step-sum"}
+		},
+		"no cell can run": func(_ *Series, o *Options) { o.Set = []string{"windows=900"} },
 	} {
 		s, options := countingSeries("B", 50), Options{Models: map[string]Forecaster{}}
 		spoil(&s, &options)

@@ -51,6 +51,9 @@ func (s Series) checked() (*series.Series, error) {
 		if stamp.IsZero() {
 			return nil, fmt.Errorf("date %d is not set", i)
 		}
+		if year := stamp.Year(); year < 1 || year > 9999 {
+			return nil, fmt.Errorf("date %d is in the year %d; were milliseconds taken for seconds?", i, year)
+		}
 		if i > 0 && day <= own.Dates[i-1] {
 			return nil, fmt.Errorf("its days must increase, but %s follows %s", day, own.Dates[i-1])
 		}
