@@ -46,3 +46,19 @@ func TestReport(t *testing.T) {
 		}
 	}
 }
+
+func TestRunWarnsOfFiguresFromEarlierResults(t *testing.T) {
+	spec, dir := filepath.Join(t.TempDir(), "spec.yaml"), filepath.Join(t.TempDir(), "run")
+	const content = "data: [{simulate: {pairs: 1, days: 300, seed: 1}}]\nmodels: [har, rw]\nwindows: 250\n"
+	if err := os.WriteFile(spec, []byte(content), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	succeed(t, "run", spec, "--out", dir)
+	succeed(t, "report", dir, "--figures", "svg")
+	for _, window := range []string{"250", "200"} {
+		_, _, stderr := volgrid("run", spec, "--out", dir, "--set", "windows="+window)
+		if strings.Contains(stderr, "shows earlier results") != (window == "200") {
+			t.Errorf("window %s: %s", window, stderr)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
@@ -103,6 +104,11 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 
 // rank prints the leaderboard and the verdicts, and fails if a cell did.
 func rank(command *cobra.Command, result *grid.Result) error {
+	// A change of results deletes the page, but not the figures, which a paper may include.
+	figures := filepath.Join(result.Dir, "figures")
+	if exists(figures) && !exists(filepath.Join(result.Dir, "report.html")) {
+		warnOn(command.ErrOrStderr())(figures + " shows earlier results; `volgrid report --figures` draws it again")
+	}
 	return cmp.Or(result.WriteSummary(command.OutOrStdout()), failedCells(result))
 }
 
