@@ -116,7 +116,8 @@ func meanGap(open, closing []float64) float64 {
 
 // OpenFollowsClose reports whether two columns are beyond doubt an open and a close, in that order.
 func OpenFollowsClose(open, closing []float64) bool {
-	return len(open) >= 8 && meanGap(closing, open) > 2*meanGap(open, closing)
+	gap := meanGap(open, closing)
+	return (len(open) >= 8 || len(open) >= 4 && gap == 0) && meanGap(closing, open) > 2*gap
 }
 
 // openAndClose returns the two columns with the smallest gaps from one's last row to the other's

@@ -132,7 +132,7 @@ func (p Profile) IsVariance() bool {
 // be volatilities of over 5% a day, or annualized, and either way their logs would vary twice as much.
 // At larger sizes, as annualized or in percent, it takes a year of persistent values in a narrower band.
 func (p Profile) IsDeviation() bool {
-	isDaily := p.N >= 20 && p.Level > 0.003 && p.Level < 0.05 && p.Spread < 0.6
+	isDaily := p.N >= 20 && p.Level > 0.003 && p.Level < 0.05 && p.Spread < 0.6 && (p.Step < 0.27 || p.Spread < 0.38)
 	isAnnual := p.N >= 250 && p.Level >= 0.05 && p.Level < 100 && p.Spread < 0.45 && p.Roughness < 1.2
 	return p.IsVariance() && (isDaily || isAnnual)
 }

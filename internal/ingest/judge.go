@@ -39,12 +39,16 @@ func (l *layout) judge(parts []*part, columns []int) {
 		return
 	}
 	var sound []int
+	deviations := 0
 	likes, sure := make([]string, len(parts)), make([]bool, len(parts))
 	profiles := make([]evidence.Profile, len(parts))
 	for i, p := range parts {
 		profiles[i] = evidence.ProfileOf(p.Columns[series.RV])
 		if likes[i], sure[i] = unlikeVariances(profiles[i]); likes[i] == "" {
 			sound = append(sound, columns[i])
+		}
+		if profiles[i].IsDeviation() {
+			deviations++
 		}
 	}
 	if l.basis == asWide && len(sound) == len(parts) {
@@ -60,7 +64,7 @@ func (l *layout) judge(parts []*part, columns []int) {
 			p.warnf("the values in column %s of %s %s, but are taken as variances; `unit: variance` confirms that",
 				header, l.Path, likes[i])
 		case l.entry.unit == "":
-			l.judgeUnit(p, profiles[i], columns[i])
+			l.judgeUnit(p, profiles[i], columns[i], 2*deviations > len(parts))
 		}
 	}
 }
@@ -109,7 +113,7 @@ func (l *layout) waysOut(column int, p evidence.Profile, sound []int) string {
 }
 
 // judgeUnit points out what may be standard deviations, by the header, the file's name or the values.
-func (l *layout) judgeUnit(p *part, profile evidence.Profile, column int) {
+func (l *layout) judgeUnit(p *part, profile evidence.Profile, column int, mostAreDeviations bool) {
 	header := l.Columns[column].Name
 	isTicker := len(l.wide) > 1 && len(header) <= len("VOL") && header == strings.ToUpper(header)
 	inFileName := slices.ContainsFunc(strings.Split(tabular.Normalize(filepath.Base(l.Path)), "_"), namesRoot)
@@ -119,7 +123,7 @@ func (l *layout) judgeUnit(p *part, profile evidence.Profile, column int) {
 		sign = "the header " + tabular.Quote(header) + " suggests"
 	case inFileName:
 		sign = "the name of the file suggests"
-	case profile.IsDeviation():
+	case mostAreDeviations:
 		sign = "the size and the narrow spread of the values suggest"
 	case profile.IsKurtosis() && l.basis == byName && strings.EqualFold(header, series.RK):
 		p.warnf("column %s of %s is taken for the realized kernel, but looks like a kurtosis; %s confirms it",
