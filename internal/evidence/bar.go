@@ -25,6 +25,9 @@ func enclosedShare(price, high, low []float64) float64 {
 	return enclosed / rows
 }
 
+// orderedShare returns the share of the rows in which two columns are in their more frequent order.
+func orderedShare(a, b []float64) float64 { return max(enclosedShare(a, b, a), enclosedShare(b, a, b)) }
+
 // Encloses reports whether high and low enclose open and close on most rows. Vendors' own files,
 // above all of exchange rates, miss by a little on some.
 func Encloses(open, high, low, closing []float64) bool {
@@ -74,7 +77,13 @@ func FindBar(columns [][]float64) (Bar, bool) {
 			inside := slices.DeleteFunc(slices.Clone(prices), func(j int) bool {
 				return j == h || j == l || !(enclosedShare(columns[j], high, low) >= nearlyAll)
 			})
-			if open, closing, ok := openAndClose(columns, inside); ok {
+			open, closing, ok := openAndClose(columns, inside)
+			// A close lies now above its open and now below. Two columns that keep their order are more
+			// likely a bid and an ask, so any other bar comes first.
+			if ok && orderedShare(columns[open], columns[closing]) > 0.85 {
+				width *= 10
+			}
+			if ok && width < narrowest {
 				best = Bar{open, h, l, closing}
 				narrowest = width
 			}
@@ -100,7 +109,7 @@ func AreTied(a, b []float64) bool {
 	}
 	together := min(max(2.3/math.Sqrt(float64(len(x))), 0.5), 0.9) // beyond chance
 	// Quotes may change one side at a time, but never cross.
-	neverCross := len(x) > many && gap < near && max(enclosedShare(a, b, a), enclosedShare(b, a, b)) > 0.98
+	neverCross := len(x) > many && gap < near && orderedShare(a, b) > 0.98
 	return gap < nearInSteps*ProfileOf(a).Step && stat.Correlation(x, y, nil) > together || neverCross
 }
 

@@ -32,9 +32,14 @@ func priceOf(header string) (key string, rank int) {
 	words := slices.DeleteFunc(slices.Clone(all), func(word string) bool {
 		return tabular.IsOneOf(word, "price px daily") || text.AllDigits(word) // PX_OPEN, "1. open"
 	})
-	switch name := strings.TrimSuffix(strings.Join(words, ""), "price"); {
-	case tabular.IsOneOf(name, "open high low close"):
-		return name, 2
+	name := strings.TrimSuffix(strings.Join(words, ""), "price")
+	for i, side := range []string{"bid", "mid", ""} { // a broker's bars, which come for each side
+		if key := strings.TrimSuffix(strings.TrimPrefix(name, side), side); tabular.IsOneOf(key, "open high low close") &&
+			len(key)+len(side) == len(name) {
+			return key, 2 + i
+		}
+	}
+	switch {
 	case tabular.IsOneOf(name, "adjclose adjustedclose closeadj closeadjusted adjusted"):
 		return adjustedKey, 2
 	case tabular.IsOneOf(name, "last closelast"), len(all) == 1 && all[0] == "price":
@@ -95,6 +100,12 @@ func (l *layout) takePrices() bool {
 		doubt = fmt.Errorf("the table has daily prices, but %s and %s do not enclose the open and the close; "+
 			"say which is which, as in `columns: {open: HEADER, high: HEADER, low: HEADER, close: HEADER}`",
 			tabular.Quote(l.Columns[prices[highKey]].Name), tabular.Quote(l.Columns[prices[lowKey]].Name))
+	}
+	if len(given) == 0 && has(openKey, series.Close) && doubt == nil && inner(openKey) != nil &&
+		inner(series.Close) != nil && evidence.OpenFollowsClose(inner(series.Close), inner(openKey)) {
+		doubt = fmt.Errorf("the table has daily prices, but each close follows the last day's open, as if the two "+
+			"were swapped; say which is which, as in `columns: {open: %s, close: %s}`",
+			l.reference(prices[series.Close]), l.reference(prices[openKey]))
 	}
 	for _, v := range l.values {
 		if !slices.Contains(priceKeys, v.name) && slices.Contains(slices.Collect(maps.Values(prices)), v.column) {

@@ -36,6 +36,7 @@ var market = func() map[string][]string {
 			for name, value := range map[string]any{
 				"date": date, "weekday": int(date.Time().Weekday()), "year": date.Time().Year(), "row": day,
 				"rv": rv, "vol": math.Sqrt(rv), "log": math.Log(rv), "ret": s.Columns[series.Ret][day], "late": listed,
+				"askO": open + 0.02, "askH": high + 0.02, "askL": low + 0.02, "askC": price + 0.02,
 				"o": open, "h": high, "l": low, "c": price, "prev": previous, "adj": 0.9 * price, "level": 100 * price,
 				"vwap": (high + low + price) / 3, "volume": 1000 + random.IntN(9000), "short": "1.25M", "code": 600000 + i,
 				"name": string(rune('A' + i)), "venue": "XNYS", "kurtosis": 3 + random.ExpFloat64(),
@@ -90,6 +91,8 @@ func TestDailyPricesInEveryLayout(t *testing.T) {
 		"merged cells": {tableOf(",A,,,,B,,, / Date,Open,High,Low,Close,Open,High,Low,Close", one+" "+two), "A B"},
 		"two foreign rows": {tableOf(",A,A,A,A,B,B,B,B / Datum,Erster,Hoch,Tief,Schluss,Erster,Hoch,Tief,Schluss",
 			one+" "+two), "A B"},
+		"FXCM": {tableOf("Date,AskOpen,AskHigh,AskLow,AskClose,BidOpen,BidHigh,BidLow,BidClose",
+			"askO1 askH1 askL1 askC1 "+one), "t"},
 		"flattened, foreign": {tableOf("Tag,A Erster,A Hoch,A Tief,A Schluss,B Erster,B Hoch,B Tief,B Schluss",
 			one+" "+two), "A B"},
 		"a firm beside its ticker": {tableOf("Tag,Firma,Kürzel,Erster,Hoch,Tief,Schluss",
@@ -113,6 +116,17 @@ func TestDailyPricesInEveryLayout(t *testing.T) {
 				t.Errorf("warnings %q, notes %q", data.Warnings, data.Notes)
 			}
 		})
+	}
+}
+
+func TestASwappedOpenAndCloseAreRefused(t *testing.T) {
+	swapped := tableOf("date,open,high,low,close", "c1 h1 l1 o1")
+	_, err := load(t, file(t, swapped))
+	requireRefusal(t, err, "columns: {open: close, close: open}")
+	got := mustLoad(t, file(t, swapped, "columns.open=close", "columns.close=open")).Panel[0].Columns
+	want := mustLoad(t, file(t, tableOf("date,open,high,low,close", "o1 h1 l1 c1"))).Panel[0].Columns
+	if !slices.Equal(got[series.Ret], want[series.Ret]) {
+		t.Error("the advice does not give the returns")
 	}
 }
 

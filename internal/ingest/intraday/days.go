@@ -48,7 +48,8 @@ func (j *job) newInstrument(name string, t *tally) (*instrument, error) {
 	if t.rows > 2 && t.first < t.last && t.shortestGap > int64(12*time.Hour) {
 		return nil, fault.At(t.path, 0,
 			"%s has at most one price a day, and measuring takes bars or ticks from within the day; "+
-				"if a column holds the time of day, name it as columns.time", name)
+				"if a column holds the time of day, name it as columns.time; daily prices need no measuring, "+
+				"and go straight into a spec or to describe", name)
 	}
 	in.placeClosingBars()
 	in.placeNights()

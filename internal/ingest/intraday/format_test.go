@@ -195,6 +195,8 @@ func TestPairsInFileNames(t *testing.T) {
 		"BTC-USD.csv":                                                       {"BTCUSD", true},
 		"eurusd_study/spy_2019-01.csv.gz":                                   {"spy", false},
 		"sp500.parquet":                                                     {"sp500", false},
+		"bars/AAPL/2024-01.csv":                                             {"AAPL", false},
+		"JP/7203.csv":                                                       {"7203", false},
 		"7203.csv":                                                          {"7203", false},
 		"2019-01-02.csv":                                                    {"PRICES", false},
 	} {

@@ -34,6 +34,9 @@ var (
 	}
 	// periods matches the dates and part numbers that end the names of one pair's files.
 	periods = regexp.MustCompile(`(?i)([-_. ]+(part|q|m|h)?[0-9]+)+$`)
+	// A file named for nothing but its period may lie in a folder named for its ticker: AAPL/2024-01.csv.
+	periodAlone  = regexp.MustCompile(`^(19|20)\d\d([-_.]?[01]\d([-_.]?[0-3]\d)?)?$`)
+	tickerFolder = regexp.MustCompile(`^[A-Z]{2}[A-Z0-9.-]*$`)
 )
 
 // pairName is what a file calls its instrument.
@@ -59,6 +62,9 @@ func pairOfPath(file string) pairName {
 		}
 	}
 	stem := tabular.Stem(file)
+	if folder := names[max(len(names)-2, 0)]; periodAlone.MatchString(stem) && tickerFolder.MatchString(folder) {
+		return pairName{name: folder}
+	}
 	if name := periods.ReplaceAllString(stem, ""); name != "" && (name == stem || !text.AllDigits(name)) {
 		return pairName{name: name}
 	}

@@ -63,15 +63,15 @@ func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price fu
 	if err == nil {
 		err = r.selectStream(cell)
 	}
+	open := 0.0
+	if err == nil && r.named.keepsOpens {
+		openBid, bidErr := price(r.openBid)
+		openAsk, askErr := price(r.openAsk)
+		open = midOpen(openBid, openAsk)
+		err = cmp.Or(bidErr, askErr)
+	}
 	if err != nil {
 		return err
-	}
-	open := 0.0
-	if r.named.keepsOpens {
-		// Only a day's first open is used, so a bad one is as good as none.
-		openBid, _ := price(r.openBid)
-		openAsk, _ := price(r.openAsk)
-		open = midOpen(openBid, openAsk)
 	}
 	if r.excluded = r.exclusionOf(cell); r.excluded != included {
 		r.out.exclude(r.named, r.excluded)
@@ -87,11 +87,14 @@ func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price fu
 
 // readSides passes on a row of several instruments, or nothing if one of its prices fails.
 func (r *rowReader) readSides(at text.Stamp, cell func(int) string, price func(int) (float64, error)) error {
-	for _, one := range r.readers {
-		_, bidErr := price(one.bid)
-		_, askErr := price(one.ask)
-		if err := cmp.Or(bidErr, askErr); err != nil {
-			return err
+	for _, one := range r.sides {
+		for _, column := range one.prices {
+			if column == absent {
+				continue
+			}
+			if _, err := price(column); err != nil {
+				return err
+			}
 		}
 	}
 	for _, one := range r.readers {

@@ -31,6 +31,9 @@ func (l *priceTable) findPrices(s *sample) error {
 		}
 	}
 	switch {
+	case l.kind == "" && isBar && l.header != nil && s.hasAnotherBar(bar):
+		return fmt.Errorf("the rows have the bars of several instruments, and the header does not say whose; "+
+			"choose one, as in %s", adviseColumns("open", l.reference(bar.Open), "close", l.reference(bar.Close)))
 	case l.kind == "" && isBar:
 		l.setPrices(bars, bar.Close, bar.Close)
 	case l.kind == "":
@@ -72,6 +75,22 @@ func (s *sample) findBar() (evidence.Bar, bool) {
 		}
 	}
 	return evidence.FindBar(columns)
+}
+
+// hasAnotherBar reports whether the other columns hold a bar that is neither this one's ask nor its adjusted twin.
+func (s *sample) hasAnotherBar(bar evidence.Bar) bool {
+	rest := *s
+	rest.numbers = slices.Clone(s.numbers)
+	for _, column := range []int{bar.Open, bar.High, bar.Low, bar.Close} {
+		rest.numbers[column] = nil
+	}
+	if len(rest.numeric()) < 4 {
+		return false
+	}
+	other, found := rest.findBar()
+	a, b := s.series(bar.Close), s.series(other.Close)
+	return found && s.profile(other.Close).Step < largestPriceStep && !evidence.AreTied(a, b) &&
+		!evidence.IsAdjusted(a, b) && !evidence.IsAdjusted(b, a)
 }
 
 // encloses holds a bar against the rows whose four prices are not all one.

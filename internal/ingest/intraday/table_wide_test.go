@@ -23,6 +23,7 @@ func beside(markets ...[]string) []string {
 func TestInstrumentsSideBySide(t *testing.T) {
 	for _, c := range []struct{ header, pattern, alone, keys, pairs string }{
 		{"time,AAA,C", "{c}", "close", "", "AAA C"},
+		{"time,aapl,msft", "{c}", "close", " columns.close=*", "aapl msft"},
 		{"time,600519,7203.T", "{c}", "close", "", "600519 7203.T"},
 		{"time,Alpha,Beta", "{c}", "close", " columns.close=*", "Alpha Beta"},
 		{"time,A_Open,A_Close,B_Open,B_Close", "{o},{c}", "open,close", "", "A B"},
@@ -44,6 +45,11 @@ func TestInstrumentsSideBySide(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTwoBarsWithoutNamesAreRefused(t *testing.T) {
+	rows := beside(market("{t},{o},{h},{l},{c}", 1, 50, 60, time.Minute), market("{o},{h},{l},{c}", 2, 70, 60, time.Minute))
+	requireRefusal(t, "several instruments", "", tempFile(t, "prices.csv", tableOf("time,p1,p2,p3,p4,p5,p6,p7,p8", rows)))
 }
 
 func TestAnOrderBookIsMeasuredAtItsTop(t *testing.T) {
@@ -72,4 +78,18 @@ func TestMixedInstrumentsWithoutANameAreRefused(t *testing.T) {
 	mixed := slices.Concat(market("{t},{c}", 1, 50, 100, 7*time.Second), market("{t},{c}", 2, 55, 60, 11*time.Second))
 	slices.Sort(mixed)
 	requireRefusal(t, "several instruments", "", tempFile(t, "prices.csv", tableOf("time,price", mixed)))
+}
+
+func TestAnUnreadableOpenIsRefused(t *testing.T) {
+	lines := market("{t},{o},{c}", 1, 50, 30, time.Minute)
+	lines[0] = strings.Replace(lines[0], ",50.00", ",5O.00", 1)
+	requireRefusal(t, `"5O.00" in column "open"`, openToClose, tempFile(t, "prices.csv", tableOf("time,open,close", lines)))
+}
+
+func TestAFlatDayOfLonePricesIsNamed(t *testing.T) {
+	lines := market("{t},{c}", 1, 50, 24*5, time.Hour)
+	for i := 39; i < 63; i++ { // 2024-01-18
+		lines[i] = lines[i][:len("2006-01-02 15:04:05")] + lines[38][len("2006-01-02 15:04:05"):]
+	}
+	requireMention(t, measureText(t, inUTC, tableOf("time,price", lines)).Warnings, "flat filler bars")
 }

@@ -188,8 +188,9 @@ func (in *instrument) fillers(days []day) string {
 	usual := quantile(days, 0.75, moving)
 	var dates []string
 	for i := range days {
-		if d := &days[i]; in.kind == bars && d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8 &&
-			usual > 0.25 {
+		d := &days[i]
+		isFlat := d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8
+		if isFlat && usual > 0.25 && (in.kind == bars || d.Moves <= 1 && d.Filled >= 12) { // a lone price may be a close
 			dates = append(dates, d.date.String())
 		}
 	}
