@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/store"
 )
 
 // cellFlags choose some of a run's cells.
@@ -58,4 +59,16 @@ func (f *periodFlags) period() (*compare.Period, error) {
 	}
 	period, err := compare.ParsePeriod(f.from, f.to)
 	return &period, err
+}
+
+// open returns the run in dir, and the study of the cells that the flags keep.
+func (f *cellFlags) open(dir string, o compare.Options) (run *store.Run, study *compare.Study, err error) {
+	if o.Where, err = f.conditions(); err != nil {
+		return nil, nil, err
+	}
+	if run, err = store.Open(dir); err != nil {
+		return nil, nil, err
+	}
+	study, err = compare.Open(run, o)
+	return run, study, err
 }

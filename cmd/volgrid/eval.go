@@ -1,19 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
-	"runtime"
+	"io"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
@@ -48,7 +48,10 @@ are compared as one run, with the benchmark of the first.`,
 			"  volgrid eval runs/demo --loss qlike --horizon 1 --slice rq\n" +
 			"  volgrid eval runs/demo --forecasts garch.csv --benchmark garch --combine mean",
 		Args: func(command *cobra.Command, args []string) error {
-			return oneRunFolder(command, args[:min(len(args), 1)])
+			if len(args) == 0 {
+				return oneRunFolder(command, nil)
+			}
+			return cmp.Or(lists.Map(args, func(dir string) error { return oneRunFolder(command, []string{dir}) })...)
 		},
 		RunE: func(command *cobra.Command, args []string) error {
 			if (f.request.Format == table.CSV || f.across) && !command.Flags().Changed("top") {
@@ -96,7 +99,7 @@ func (f *evalFlags) declare(command *cobra.Command) {
 	flags.Float64Var(&o.Block, "block", 0,
 		"mean block length of the bootstrap (default: the root of the number of origins)")
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed of the bootstrap (default 0)")
-	flags.IntVarP(&o.Workers, "workers", "j", runtime.GOMAXPROCS(0), "cores to use; results do not depend on it")
+	addWorkersFlag(command, &o.Workers)
 }
 
 func (f *evalFlags) checkNumbers() error {
@@ -109,8 +112,7 @@ func (f *evalFlags) checkNumbers() error {
 		return fault.New("--block must be a number of origins, at least 1")
 	case !within(o.FluctuationWindow, 0.1, 0.9) && !within(o.FluctuationWindow, 2, 1e9):
 		return fault.New("--fluctuation-window must be a share from 0.1 to 0.9, or a number of origins")
-	case o.Workers < 1:
-		return fault.New("--workers must be at least 1")
+
 	case r.Top < 0:
 		return fault.New("--top must be 0 or more")
 	case !(r.Alpha > 0 && r.Alpha < 1):
@@ -179,10 +181,8 @@ func (f *evalFlags) evaluate(command *cobra.Command, dirs []string) (err error) 
 		if runs[i], err = store.Open(dir); err != nil {
 			return err
 		}
-		if f.out != "" {
-			if err := checkOutside(f.out, dir); err != nil {
-				return err
-			}
+		if err := checkOutside(f.out, dir); err != nil {
+			return err
 		}
 	}
 	source, err := compare.Join(runs)
@@ -203,12 +203,12 @@ func (f *evalFlags) evaluate(command *cobra.Command, dirs []string) (err error) 
 		f.request.Warn("The tests of several folders are saved only with --out FILE.")
 		return nil
 	default:
-		return f.replaceTests(runs[0], tests)
+		return replaceTests(command.ErrOrStderr(), runs[0], tests)
 	}
 }
 
 // replaceTests writes tests.parquet, and says so if that drops rows of an earlier evaluation.
-func (f *evalFlags) replaceTests(run *store.Run, tests []store.Test) error {
+func replaceTests(log io.Writer, run *store.Run, tests []store.Test) error {
 	type key struct{ cell, loss, test string }
 	earlier, _ := run.Tests() // a missing or damaged table has nothing to lose
 	dropped := make(map[key]bool, len(earlier))
@@ -218,16 +218,10 @@ func (f *evalFlags) replaceTests(run *store.Run, tests []store.Test) error {
 	for _, t := range tests {
 		delete(dropped, key{t.Cell, t.Loss, t.Test})
 	}
-	switch err := run.WriteTests(tests); {
-	case errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS): // someone else's run can still be evaluated
-		f.request.Warn(run.Dir() + " is read-only, so tests.parquet was not written; --out FILE writes elsewhere.")
-	case errors.Is(err, store.ErrChanged):
-		f.request.Warn(err.Error() + ".")
-	case err != nil:
-		return err
-	case len(dropped) > 0:
-		f.request.Warn(fmt.Sprintf("tests.parquet replaced a wider table, and lacks %s of its %s; "+
+	saved, err := saveInRun(log, run, "tests.parquet", func() error { return run.WriteTests(tests) })
+	if saved && len(dropped) > 0 {
+		printNotes(log, fmt.Sprintf("tests.parquet replaced a wider table, and lacks %s of its %s; "+
 			"--out FILE writes elsewhere.", words.Grouped(len(dropped)), words.Count(len(earlier), "row")))
 	}
-	return nil
+	return err
 }

@@ -3,15 +3,13 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/internal/export"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/wholefile"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -71,7 +69,7 @@ func (f *exportFlags) export(command *cobra.Command, dir string) (err error) {
 	case "":
 		return fault.New("export needs --out, a file that ends in .csv or .arrow, or - to print CSV")
 	case "-":
-		return export.CSV(command.OutOrStdout(), scan)
+		return table.WriteColumns(command.OutOrStdout(), scan)
 	}
 	format, err := export.FormatOf(f.out)
 	if err != nil {
@@ -84,25 +82,5 @@ func (f *exportFlags) export(command *cobra.Command, dir string) (err error) {
 		return err
 	}
 	fmt.Fprintf(command.ErrOrStderr(), "%s: %s of %s.\n", f.out, words.Count(rows, "row"), r.Table)
-	return nil
-}
-
-// checkOutside refuses, before any work, a file to write whose folder is missing, or that would replace or join
-// a table of the run in dir.
-func checkOutside(path, dir string) error {
-	folder, err := os.Stat(filepath.Dir(path))
-	if err != nil {
-		return fault.At(path, 0, "its folder does not exist")
-	}
-	isFolder := func(other string) bool {
-		info, err := os.Stat(other)
-		return err == nil && os.SameFile(folder, info)
-	}
-	if slices.ContainsFunc(export.Tables(), func(table string) bool {
-		named := strings.EqualFold(filepath.Base(path), table+".parquet")
-		return named && isFolder(dir) || isFolder(filepath.Join(dir, table))
-	}) {
-		return fault.At(path, 0, "belongs to the run folder %s: write elsewhere", dir)
-	}
 	return nil
 }

@@ -59,9 +59,7 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	for _, note := range opened.Data.Notes {
-		fmt.Fprintln(command.ErrOrStderr(), table.Printable(note))
-	}
+	printLines(command.ErrOrStderr(), opened.Data.Notes)
 	options := insample.Options{SameRows: f.sameRows, Scale: f.scale, Workers: f.spec.Workers}
 	results, err := insample.Run(ctx, opened, options)
 	if err != nil {

@@ -164,3 +164,13 @@ func TestARevisionIsNamedAndOnlyTheRestComputed(t *testing.T) {
 		t.Errorf("the status is\n%s", status)
 	}
 }
+
+func TestNoCommandWritesOverATableOfTheRun(t *testing.T) {
+	dir, _ := evalRun(t, "EURUSD")
+	for _, line := range []string{"report --out", "eval --out", "risk --out", "forecast --log"} {
+		for _, file := range []string{"metrics.parquet", "manifest.json", "forecasts/mine.parquet"} {
+			expectRun(t, line+" "+filepath.Join(dir, file)+" "+dir, exitBadInput, "2>belongs to the run folder")
+		}
+	}
+	expectRun(t, "eval "+dir+" --group all=EURUSD", exitBadInput, "2>all pairs together")
+}

@@ -3,8 +3,6 @@ package main
 import (
 	"bytes"
 	"fmt"
-	"io"
-	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,10 +12,8 @@ import (
 	"github.com/volgrid/volgrid/internal/live"
 	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/risk"
-	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
-	"github.com/volgrid/volgrid/store"
 )
 
 type forecastFlags struct {
@@ -63,6 +59,9 @@ adding days to the data, run the spec again.`,
 			case f.format.Format == table.CSV && !command.Flags().Changed("top"):
 				f.top = 0
 			}
+			if err := checkOutside(f.log, args[0]); err != nil {
+				return err
+			}
 			return f.forecast(command, args[0])
 		},
 	}
@@ -76,60 +75,16 @@ adding days to the data, run the spec again.`,
 	return command
 }
 
-// openWithData opens a run for comparison, with the daily data that it was given.
-func openWithData(dir string, cells *cellFlags, o compare.Options) (*store.Run, *compare.Study, series.Panel, error) {
-	var err error
-	if o.Where, err = cells.conditions(); err != nil {
-		return nil, nil, nil, err
-	}
-	run, err := store.Open(dir)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	o.Workers = runtime.GOMAXPROCS(0)
-	study, err := compare.Open(run, o)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	daily, err := run.Daily()
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	panel, err := series.FromTable(daily)
-	return run, study, panel, err
-}
-
-// warnIfOutdated says where the newest forecasts are not for the days ahead.
-func warnIfOutdated(command *cobra.Command, run *store.Run, study *compare.Study, panel series.Panel) error {
-	cells, err := run.Cells()
-	if err != nil {
-		return err
-	}
-	warnings := live.CheckData(command.Context(), run.Manifest(), panel, study.Pairs())
-	for _, warning := range append(warnings, live.CheckLag(panel, cells, study.Pairs())) {
-		if warning != "" {
-			warnOn(command.ErrOrStderr())(warning)
-		}
-	}
-	return command.Context().Err()
-}
-
-func printNotes(log io.Writer, notes ...string) {
-	for _, note := range notes {
-		fmt.Fprintln(log, "note:", table.Printable(note))
-	}
-}
-
 func (f *forecastFlags) forecast(command *cobra.Command, dir string) error {
-	run, study, panel, err := openWithData(dir, &f.cellFlags, f.options)
+	_, study, err := f.open(dir, f.options)
 	if err != nil {
 		return err
 	}
-	outlook, err := live.Collect(command.Context(), run, study, panel, f.level)
+	outlook, err := live.Collect(command.Context(), study, f.level)
 	if err != nil {
 		return err
 	}
-	if err := warnIfOutdated(command, run, study, panel); err != nil {
+	if err := warnIfOutdated(command, study); err != nil {
 		return err
 	}
 	rows := present.LiveRows(outlook, f.top, f.format.Format != table.CSV)
@@ -168,4 +123,12 @@ func (f *forecastFlags) appendToLog(command *cobra.Command, rows []present.LiveR
 	}
 	printNotes(command.ErrOrStderr(), note)
 	return nil
+}
+
+func warnIfOutdated(command *cobra.Command, study *compare.Study) error {
+	warnings, err := live.Check(command.Context(), study)
+	for _, warning := range warnings {
+		warnOn(command.ErrOrStderr())(warning)
+	}
+	return err
 }

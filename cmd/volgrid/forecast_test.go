@@ -253,7 +253,7 @@ func TestForecastLogOutlivesARevision(t *testing.T) {
 		t.Errorf("the log is\n%s\nwant\n%s", got, first+second)
 	}
 	expectRun(t, "forecast runs/e --log daily.csv", exitBadInput, "2>daily.csv:1: this is not a log")
-	expectRun(t, "forecast runs/e --log absent/log.csv", exitBadInput, "2>no folder absent")
+	expectRun(t, "forecast runs/e --log absent/log.csv", exitBadInput, "2>absent/log.csv: its folder does not")
 }
 
 func TestForecastPutsStaleAndLookAheadCellsLast(t *testing.T) {

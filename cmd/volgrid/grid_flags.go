@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -13,7 +12,6 @@ import (
 	"github.com/volgrid/volgrid/grid"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/spec"
-	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -105,8 +103,3 @@ func (w *workersFlag) Set(text string) error {
 
 func (w *workersFlag) String() string { return strconv.Itoa(int(*w)) }
 func (w *workersFlag) Type() string   { return "N" }
-
-// warnOn prints warnings. They quote users' text, which must not reach a terminal as commands.
-func warnOn(w io.Writer) func(string) {
-	return func(message string) { fmt.Fprintln(w, "warning:", table.Printable(message)) }
-}

@@ -11,11 +11,12 @@ import (
 var layers = []string{
 	"cmd/volgrid", "bench", "experiments", "internal/report", "internal/report/chart", "internal/slurm",
 	"internal/export", "grid", "internal/insample", "internal/present", "internal/live", "internal/risk",
-	"internal/compare", "internal/study", "internal/spec", "internal/eval", "internal/model/modeltest",
+	"internal/compare", "internal/summary", "internal/study", "internal/spec", "internal/eval",
+	"internal/model/modeltest",
 	"internal/model", "internal/linear", "internal/naive", "internal/garch", "internal/realgarch", "internal/rough",
 	"internal/daywindow", "internal/backtest", "internal/estimate", "internal/ingest", "internal/ingest/intraday",
 	"internal/ingest/outside", "internal/ingest/simulate", "internal/evidence", "internal/tabular",
-	"internal/tabular/text", "internal/realized", "internal/summary", "internal/series", "internal/setting",
+	"internal/tabular/text", "internal/realized", "internal/series", "internal/setting",
 	"internal/table", "store", "internal/columnar", "solvers", "internal/fault", "internal/words",
 	"internal/wholefile", "internal/lists", "internal/realdata",
 }

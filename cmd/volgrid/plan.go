@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/volgrid/volgrid/grid"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -53,8 +54,8 @@ func printPlan(w io.Writer, g *grid.Grid, dir string, e grid.Estimate, workers i
 	for _, note := range g.Notes() {
 		field("data", "%s", note)
 	}
-	field("pairs", "%s", distinctOf(cells, func(c *store.Cell) string { return c.Pair }))
-	field("models", "%s", distinctOf(cells, func(c *store.Cell) string { return c.Model }))
+	field("pairs", "%s", distinctOf(cells, func(c store.Cell) string { return c.Pair }))
+	field("models", "%s", distinctOf(cells, func(c store.Cell) string { return c.Model }))
 	field("cells", "%d in %s", e.Cells, words.Count(g.Tasks(), "task"))
 	if e.CarriedOrigins == 0 {
 		field("origins", "%d in all, %d to compute", e.Origins, e.PendingOrigins)
@@ -90,19 +91,12 @@ func spellSeconds(seconds float64) string {
 }
 
 // distinctOf counts the values of an axis, and lists the first.
-func distinctOf(cells []store.Cell, axis func(*store.Cell) string) string {
+func distinctOf(cells []store.Cell, axis func(store.Cell) string) string {
 	const mostListed = 8
-	var listed []string
-	seen := map[string]bool{}
-	for i := range cells {
-		if value := axis(&cells[i]); !seen[value] {
-			if seen[value] = true; len(listed) < mostListed {
-				listed = append(listed, value)
-			}
-		}
+	values := lists.Unique(lists.Map(cells, axis))
+	listed := values
+	if len(values) > mostListed {
+		listed = append(values[:mostListed:mostListed], "...")
 	}
-	if len(seen) > mostListed {
-		listed = append(listed, "...")
-	}
-	return fmt.Sprintf("%d (%s)", len(seen), strings.Join(listed, ", "))
+	return fmt.Sprintf("%d (%s)", len(values), strings.Join(listed, ", "))
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -41,7 +40,7 @@ the settings, the lasso and the data.`,
   volgrid report runs/indices --path-date 2008-10-10 --group Europe=.FTSE,.GDAXI`,
 		Args: oneRunFolder,
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := f.parse(); err != nil {
+			if err := cmp.Or(f.parse(), checkOutside(f.options.Out, args[0])); err != nil {
 				return err
 			}
 			return writeReport(command.Context(), args[0], f.options, command.OutOrStdout(), command.ErrOrStderr())
@@ -99,7 +98,7 @@ func (f *reportFlags) parse() (err error) {
 }
 
 func writeReport(ctx context.Context, dir string, options report.Options, out, log io.Writer) error {
-	options.Compare.Workers = cmp.Or(options.Compare.Workers, runtime.GOMAXPROCS(0))
+
 	result, err := report.Write(ctx, dir, options)
 	if err != nil {
 		return err

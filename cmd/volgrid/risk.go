@@ -3,11 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"path/filepath"
 	"slices"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -93,12 +91,10 @@ func (f *riskFlags) parse() (err error) {
 }
 
 func (f *riskFlags) assess(command *cobra.Command, dir string) error {
-	if f.out != "" {
-		if err := checkOutside(f.out, dir); err != nil {
-			return err
-		}
+	if err := checkOutside(f.out, dir); err != nil {
+		return err
 	}
-	run, study, panel, err := openWithData(dir, &f.cellFlags, f.options)
+	run, study, err := f.open(dir, f.options)
 	if err != nil {
 		return err
 	}
@@ -109,12 +105,12 @@ func (f *riskFlags) assess(command *cobra.Command, dir string) error {
 	} else if len(f.models) > 0 {
 		f.request.Covers = func(*compare.Entry) bool { return true }
 	}
-	findings, err := risk.Assess(command.Context(), run, study, panel, f.request)
+	findings, err := risk.Assess(command.Context(), study, f.request)
 	if err != nil {
 		return err
 	}
 	if f.origins.to == "" {
-		if err := warnIfOutdated(command, run, study, panel); err != nil {
+		if err := warnIfOutdated(command, study); err != nil {
 			return err
 		}
 	}
@@ -134,17 +130,11 @@ func (f *riskFlags) save(command *cobra.Command, run *store.Run, columns []store
 	if f.out != "" {
 		return store.WriteTable(f.out, columns)
 	}
-	switch err := run.WriteDerived(name, columns); {
-	case errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS):
-		printNotes(command.ErrOrStderr(),
-			run.Dir()+" is read-only, so "+name+" was not written; --out FILE writes elsewhere.")
-	case errors.Is(err, store.ErrChanged):
-		warnOn(command.ErrOrStderr())(err.Error())
-	case err != nil:
-		return err
-	default:
-		printNotes(command.ErrOrStderr(), fmt.Sprintf("%s now has the %s behind these figures.",
+	log := command.ErrOrStderr()
+	saved, err := saveInRun(log, run, name, func() error { return run.WriteDerived(name, columns) })
+	if saved {
+		printNotes(log, fmt.Sprintf("%s now has the %s behind these figures.",
 			filepath.Join(run.Dir(), name), words.Count(columns[0].Len(), "row")))
 	}
-	return nil
+	return err
 }

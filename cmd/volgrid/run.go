@@ -19,7 +19,6 @@ import (
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/report"
-	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 )
 
@@ -72,9 +71,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	spareMemory()
-	for _, note := range g.Notes() {
-		fmt.Fprintln(log, table.Printable(note))
-	}
+	printLines(log, g.Notes())
 	meter := newMeter(log)
 	f.options.Progress = meter.show
 	result, err := whileChanging(func() (*grid.Result, error) { return g.Run(command.Context(), dir, f.options) })

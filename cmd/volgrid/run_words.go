@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/table"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -35,26 +36,20 @@ func (c cellCount) String() string {
 // listFailures gives an indented line to each of the first reasons for which cells failed.
 func listFailures(cells []store.Cell) string {
 	const mostReasons = 10
-	var firsts []int
-	sharing := map[string]int{}
-	for i := range cells {
-		if c := &cells[i]; c.Status == store.Failed {
-			if sharing[c.Message]++; sharing[c.Message] == 1 {
-				firsts = append(firsts, i)
-			}
-		}
-	}
+	failures := present.Failures(cells)
 	labels := compare.Labels(cells)
 	var lines []string
-	for _, i := range firsts[:min(len(firsts), mostReasons)] {
-		c, others := &cells[i], ""
-		if n := sharing[c.Message] - 1; n > 0 {
-			others = fmt.Sprintf(" and %d more", n)
+	for _, f := range failures[:min(len(failures), mostReasons)] {
+		c := &cells[f.First]
+		subject := fmt.Sprintf("%s h=%d %s", c.Pair, c.Horizon, labels[f.First])
+		if f.Cells > 1 {
+			subject += fmt.Sprintf(" and %d more", f.Cells-1)
 		}
-		lines = append(lines, table.Printable(fmt.Sprintf("  %s h=%d %s%s: %s", c.Pair, c.Horizon, labels[i], others, c.Message)))
+		lines = append(lines, table.Printable("  "+subject+": "+c.Message))
 	}
-	if n := len(firsts) - mostReasons; n > 0 {
-		lines = append(lines, fmt.Sprintf("  and %s, which a run puts in the message column of cells.parquet", words.Count(n, "more reason")))
+	if n := len(failures) - mostReasons; n > 0 {
+		lines = append(lines,
+			"  and "+words.Count(n, "more reason")+", which a run puts in the message column of cells.parquet")
 	}
 	return strings.Join(lines, "\n")
 }

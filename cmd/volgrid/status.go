@@ -58,9 +58,7 @@ func printStatus(w io.Writer, run *store.Run, p store.Progress) {
 	if count.failed > 0 {
 		fmt.Fprintln(w, listFailures(p.Cells))
 	}
-	for _, message := range append(p.Damaged, p.Faults...) {
-		fmt.Fprintln(w, table.Printable(message))
-	}
+	printLines(w, append(p.Damaged, p.Faults...))
 	if p.Aside.Cells > 0 {
 		fmt.Fprintf(w, "Set aside: %s of earlier specs (%s), which `volgrid prune` deletes.\n", words.Count(p.Aside.Cells, "cell"), spellBytes(p.Aside.Bytes))
 	}

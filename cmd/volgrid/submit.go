@@ -116,9 +116,7 @@ func (f *submitFlags) completeRequest(command *cobra.Command, args []string) (er
 	if r.Grid, r.Dir, err = f.load(command, args); err != nil {
 		return err
 	}
-	for _, note := range r.Grid.Notes() {
-		fmt.Fprintln(command.ErrOrStderr(), table.Printable(note))
-	}
+	printLines(command.ErrOrStderr(), r.Grid.Notes())
 	if cells := r.Grid.Cells(); countCells(cells).failed > 0 {
 		fmt.Fprintf(command.ErrOrStderr(), "warning: %s will fail:\n%s\n", words.Count(countCells(cells).failed, "cell"), listFailures(cells))
 	}

@@ -315,7 +315,7 @@ func TestOneBadDayOfAnIndexIsNamedBesideTheResult(t *testing.T) {
 			t.Errorf("the day is not named in\n%s", out)
 		}
 	}
-	with, without := exported(t, dir, "across")[4], exported(t, dir, "across", "--exclude-pair", ".STI")[4]
+	with, without := exported(t, dir, "across")[1], exported(t, dir, "across", "--exclude-pair", ".STI")[1]
 	if evalNumber(with["mean_ratio"]) < 1.1 || evalNumber(without["mean_ratio"]) > 0.95 {
 		t.Errorf("with .STI %v, without %v", with, without)
 	}

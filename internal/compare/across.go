@@ -177,7 +177,7 @@ func (r *AcrossRow) fill(members []Member, loss int, calendars *calendars) {
 	}
 	r.Pairs = len(ratios)
 	r.MeanRatio = eval.Mean(ratios)
-	r.MedianRatio = median(ratios)
+	r.MedianRatio = eval.Median(ratios)
 	calendar := calendars.of(scored)
 	r.parts = make([]pooledPart, len(scored))
 	for j, m := range scored {

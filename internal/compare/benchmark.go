@@ -104,11 +104,3 @@ func (s *Study) reference(entries []Entry, meanLoss func(i int) float64) int {
 	}
 	return slices.MinFunc(candidates, func(i, j int) int { return ByLoss(meanLoss(i), meanLoss(j)) })
 }
-
-// baselineOf returns the model that a cell is held against.
-func baselineOf(c *store.Cell, otherwise string) string {
-	if name := Value(c, keyBaseline); name != "" {
-		return name
-	}
-	return otherwise
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -69,7 +70,7 @@ func newChooser(t *tally, whole Frame, settings eval.Choose, period *Period) *ch
 	}
 	c.leaders = eval.NewLeaders(known, inOrigins(settings.Memory), min(settings.Top, len(t.Entries)))
 	c.newest = make([]eval.Candidate, len(t.Entries))
-	c.means = slices.Repeat([]float64{math.NaN()}, len(t.Entries))
+	c.means = lists.NaNs(len(t.Entries))
 	return c
 }
 
@@ -100,7 +101,7 @@ func (c *chooser) offer(v *visit) {
 	}
 	origins := c.chosen.frame.Origins
 	forecast := c.chosen.align(v.scratch(0, len(origins)), v.entry, v.rows, c.factor(v.entry))
-	v.flags = resized(v.flags, len(origins))
+	v.flags = lists.Resized(v.flags, len(origins))
 	clear(v.flags)
 	for row, filtered := range v.rows.Filtered {
 		if filtered {

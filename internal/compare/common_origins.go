@@ -2,9 +2,9 @@ package compare
 
 import (
 	"math"
-	"slices"
 	"sync"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -30,7 +30,7 @@ func (c *commonOrigins) setFrame(whole Frame, keep func(t int) bool) (rows []int
 
 // align sets dst to an entry's forecasts on the frame, and records the origins that it lacks.
 func (c *commonOrigins) align(dst []float64, entry int, rows *store.Forecasts, factor float64) []float64 {
-	dst = resized(dst, len(c.frame.Origins))
+	dst = lists.Resized(dst, len(c.frame.Origins))
 	if c.frame.align(dst, rows.Origin, rows.Forecast, factor) {
 		return dst
 	}
@@ -49,5 +49,3 @@ func (c *commonOrigins) align(dst []float64, entry int, rows *store.Forecasts, f
 	}
 	return dst
 }
-
-func resized[T any](x []T, n int) []T { return slices.Grow(x[:0], n)[:n] }

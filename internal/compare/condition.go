@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -36,13 +37,7 @@ func ParseCondition(text string) (Condition, error) {
 	return Condition{Key: strings.TrimSpace(key), Values: splitList(values), Not: not}, nil
 }
 
-func splitList(text string) []string {
-	items := strings.Split(text, ",")
-	for i := range items {
-		items[i] = strings.TrimSpace(items[i])
-	}
-	return items
-}
+func splitList(text string) []string { return lists.Map(strings.Split(text, ","), strings.TrimSpace) }
 
 // valueIn spells what a cell has for the key.
 func (c Condition) valueIn(cell *store.Cell) string {
@@ -77,13 +72,8 @@ func (c Condition) admits(cell *store.Cell) bool {
 
 // check refuses a key or a value that no cell has.
 func (c Condition) check(cells []store.Cell) error {
-	var values []string
-	seen := map[string]bool{"": true}
-	for i := range cells {
-		if value := c.valueIn(&cells[i]); !seen[value] {
-			seen[value], values = true, append(values, value)
-		}
-	}
+	values := lists.Unique(lists.Map(cells, func(cell store.Cell) string { return c.valueIn(&cell) }))
+	values = slices.DeleteFunc(values, func(value string) bool { return value == "" })
 	if len(values) == 0 {
 		keys := []string{"pair", "model", "horizon", keyWindow, keyKappa, keyRule}
 		for i := range cells {
@@ -123,40 +113,4 @@ func filter(cells []store.Cell, conditions []Condition) (chosen []store.Cell, la
 		return nil, nil, fault.New("no cell meets all the conditions at once")
 	}
 	return chosen, labels, nil
-}
-
-// answersTo reports whether name is the entry's model, its label, its cell's
-// id, or its model followed by some of its settings.
-func (e *Entry) answersTo(name string) bool {
-	if name == e.Cell.Model || name == e.Label || name == e.Cell.Cell {
-		return true
-	}
-	settings, ok := strings.CutPrefix(name, e.Cell.Model+" ")
-	return ok && !slices.ContainsFunc(strings.Fields(settings), func(setting string) bool {
-		key, want, _ := strings.Cut(setting, "=")
-		c := Condition{Key: key}
-		return want == "" || !c.same(c.valueIn(e.Cell), want)
-	})
-}
-
-func named(entries []Entry, name string) []int {
-	return rowsWhere(len(entries), func(i int) bool { return entries[i].answersTo(name) })
-}
-
-func requireNamed(entries []Entry, name string) error {
-	if len(named(entries, name)) > 0 {
-		return nil
-	}
-	var choices []string
-	seen := map[string]bool{}
-	for _, e := range entries {
-		choice := e.Cell.Model
-		if strings.Contains(name, "=") {
-			choice = e.Label
-		}
-		if !seen[choice] {
-			seen[choice], choices = true, append(choices, choice)
-		}
-	}
-	return fault.New("none of the finished cells compared is named %q: %s", name, fault.Suggest(name, choices))
 }

@@ -27,7 +27,7 @@ func (s *Study) Check(r Request) error {
 	}
 	for _, slice := range r.Slices {
 		if slice.column != "" {
-			if _, _, err := s.dailyColumn(slice.column); err != nil {
+			if err := s.checkColumn(slice.column); err != nil {
 				return err
 			}
 		}
@@ -40,7 +40,7 @@ func (s *Study) Check(r Request) error {
 func (s *Study) Evaluate(ctx context.Context, r Request, visit func([]*Findings) error) ([]store.Test, error) {
 	var rows []store.Test
 	for _, g := range s.groups {
-		samples, err := s.samples(ctx, g, r)
+		samples, err := s.Samples(ctx, g, r.Period, r.Slices)
 		if err != nil {
 			return nil, err
 		}
@@ -62,18 +62,19 @@ func (s *Study) Evaluate(ctx context.Context, r Request, visit func([]*Findings)
 	return rows, nil
 }
 
-// samples returns a group within the period, and then its slices.
-func (s *Study) samples(ctx context.Context, g Group, r Request) ([]*Sample, error) {
+// Samples returns a group within a period, which may be nil, and then the parts that the slices cut from that.
+func (s *Study) Samples(ctx context.Context, g Group, period *Period, cuts []Slice) ([]*Sample, error) {
 	whole, err := s.Load(ctx, g)
 	if err != nil {
 		return nil, err
 	}
-	if all := whole; r.Period != nil {
-		whole = whole.Within("", *r.Period)
-		whole.Notes, whole.Doubts = all.Notes, all.Doubts
+	if all := whole; period != nil {
+		whole = whole.Within("", *period)
+		whole.Notes = all.Notes
+		whole.Doubts = all.Doubts
 	}
 	samples := []*Sample{whole}
-	for _, slice := range r.Slices {
+	for _, slice := range cuts {
 		parts, err := whole.Cut(slice)
 		if err != nil {
 			return nil, err
@@ -108,33 +109,4 @@ func (r Request) findings(ctx context.Context, s *Sample) ([]*Findings, error) {
 		}
 	}
 	return findings, nil
-}
-
-// Best returns the top entries by rank, with the reference wherever it stands.
-func (sc *Scores) Best(top int) []int {
-	if top == 0 || top >= len(sc.Ranking) {
-		return sc.Ranking
-	}
-	best := slices.Clip(sc.Ranking[:top])
-	if sc.Reference != NoBenchmark && !slices.Contains(best, sc.Reference) {
-		best = append(best, sc.Reference)
-	}
-	return best
-}
-
-// R2 returns entry i's out-of-sample R2.
-func (s *Sample) R2(i int) float64 {
-	return eval.R2(s.Realized, eval.MSE.Fill(make([]float64, len(s.Realized)), s.Realized, s.Entries[i].Forecast))
-}
-
-// Name spells the group and the slice.
-func (s *Sample) Name() string {
-	name := s.String()
-	if s.Entries[0].Cell.Simulated {
-		name += " (simulated)"
-	}
-	if s.Slice != "" {
-		name += ", " + s.Slice
-	}
-	return name
 }

@@ -126,10 +126,14 @@ func newRun(tb testing.TB, cells ...*stored) *store.Run {
 		}
 		plan.Cells = append(plan.Cells, c.Cell)
 	}
-	plan.Daily = []store.Column{{Name: "date", Kind: store.Day}, {Name: "pair", Kind: store.Text}, {Name: "rq", Kind: store.Float}}
+	plan.Daily = []store.Column{{Name: "date", Kind: store.Day}, {Name: "pair", Kind: store.Text},
+		{Name: "rv", Kind: store.Float, Floats: make([]float64, len(cells[0].rows.Origin))},
+		{Name: "rq", Kind: store.Float}}
 	for t, origin := range cells[0].rows.Origin {
 		d := plan.Daily
-		d[0].Ints, d[1].Texts, d[2].Floats = append(d[0].Ints, int64(origin)), append(d[1].Texts, "A"), append(d[2].Floats, float64(t))
+		d[0].Ints = append(d[0].Ints, int64(origin))
+		d[1].Texts = append(d[1].Texts, "A")
+		d[3].Floats = append(d[3].Floats, float64(t))
 	}
 	dir := filepath.Join(tb.TempDir(), "run")
 	w := must(store.Resume(tb.Context(), dir, plan))

@@ -76,11 +76,7 @@ func (j *joined) joinData() error {
 	var all series.Panel
 	owner := map[string]int{} // by pair
 	for r, run := range j.runs {
-		table, err := run.Daily()
-		if err != nil {
-			return err
-		}
-		panel, err := series.FromTable(table)
+		panel, err := panelOf(run)
 		if err != nil {
 			return err
 		}

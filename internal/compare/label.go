@@ -139,11 +139,3 @@ func (s sweep) label(c *store.Cell) string {
 
 // WindowLabel is a cell's window in days, "expanding", or "none" for forecasts that the run did not make.
 func WindowLabel(c *store.Cell) string { return cmp.Or(Value(c, keyWindow), "none") }
-
-// Title adds to a label the warning that must go wherever the cell is ranked.
-func Title(label string, c *store.Cell) string {
-	if c.LookAhead {
-		return label + " [look-ahead]"
-	}
-	return label
-}

@@ -129,26 +129,3 @@ func (t *tally) shortener(c *commonOrigins) string {
 	}
 	return least.Label + " and " + words.Count(len(asShort)-1, "other cell")
 }
-
-func noteNoBenchmark(baseline string) string {
-	return "its benchmark " + baseline + " is not among the finished cells"
-}
-
-// caveats returns what a reader of a cell's figures must know. first is the cell
-// whose target the group is scored on; benchmark may be nil.
-func caveats(c, benchmark, first *store.Cell) string {
-	note := ""
-	switch {
-	case c.LookAhead:
-		note = "look-ahead"
-	case benchmark != nil && benchmark.LookAhead:
-		note = "its benchmark looks ahead"
-	}
-	if benchmark != nil && benchmark.Window != c.Window && min(benchmark.Window, c.Window) != noWindow {
-		note = joinNotes(note, "its benchmark has window "+Value(benchmark, keyWindow))
-	}
-	if targetFactor(c, first) != 1 {
-		note = joinNotes(note, "rescaled to target "+Value(first, keyTarget))
-	}
-	return note
-}

@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // denominators returns the entries that the second pass tests against.
 func (t *tally) denominators() []int {
-	entries := distinct(slices.Concat(t.References, t.Denominators), func(i int) int { return i })
+	entries := lists.Unique(slices.Concat(t.References, t.Denominators))
 	return slices.DeleteFunc(entries, func(i int) bool { return i == NoBenchmark })
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/outside"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -63,13 +64,7 @@ func (s *Study) addOutside(cells []store.Cell) error {
 	return nil
 }
 
-func listGroups(groups []Group) string {
-	names := make([]string, len(groups))
-	for i, g := range groups {
-		names[i] = g.String()
-	}
-	return words.Some(names, 6, "; ")
-}
+func listGroups(groups []Group) string { return words.Some(lists.Map(groups, Group.String), 6, "; ") }
 
 // check refuses forecasts that share no origin with the frame, and returns
 // doubts about their scale and their dates. aligned are those at the frame's origins.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -95,7 +96,7 @@ func (p *Pool) add(c *Choice) {
 	}
 	p.overlap = max(p.overlap, c.overlap)
 	one := pairGains{pair: c.Pair, origins: c.GainOrigins}
-	one.gains = mapped(c.Gains, func(gain float64) float64 { return gain / c.referenceMean })
+	one.gains = lists.Map(c.Gains, func(gain float64) float64 { return gain / c.referenceMean })
 	one.squares = floats.Dot(one.gains, one.gains)
 	p.gains.add(one, 1)
 	p.squares += one.squares
@@ -117,7 +118,7 @@ func (p *Pool) judge() {
 	}
 	v := &p.Verdict
 	*v = newVerdict(Group{Horizon: p.Horizon}, len(gains))
-	v.HindsightRatio, v.RealtimeRatio = median(hindsight), median(realtime)
+	v.HindsightRatio, v.RealtimeRatio = eval.Median(hindsight), eval.Median(realtime)
 	v.Result = eval.CosineTest(gains, p.overlap, true)
 	if len(gains) > 0 && !slices.ContainsFunc(gains, func(gain float64) bool { return gain != 0 }) {
 		v.Note = noteChoiceIdentical
@@ -150,7 +151,7 @@ func (p *Pool) disagreement(pairs int) string {
 		p.gains.add(p.heaviest, -1)
 		others := eval.CosineTest(p.gains.means(), p.overlap, true)
 		if contradiction != "" || (others.PValue < VerdictLevel) != (v.Outcome == Supported) {
-			largest := floats.MaxIdx(mapped(p.heaviest.gains, math.Abs))
+			largest := floats.MaxIdx(lists.Map(p.heaviest.gains, math.Abs))
 			return fmt.Sprintf("%s%s: %s sways it, most at the origin %s (`eval --exclude-pair` leaves a pair out)",
 				lead, contradiction, p.heaviest.pair, p.heaviest.origins[largest])
 		}
@@ -176,13 +177,4 @@ func (p *Pool) Favourite() (favourite *Entry, pairs int) {
 		}
 	}
 	return favourite, pairs
-}
-
-// median passes over NaN, and reorders x.
-func median(x []float64) float64 {
-	if x = slices.DeleteFunc(x, math.IsNaN); len(x) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
 }

@@ -2,12 +2,12 @@ package compare
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -25,50 +25,6 @@ type Sample struct {
 	study      *Study
 	overlap    int    // of the whole sample, which its slices keep
 	shortening string // a note for rows, on the entries that shortened the sample
-}
-
-// Entry is one series of forecasts in a Sample.
-type Entry struct {
-	Cell      *store.Cell // made up, with a negative Window, for an outside model or a combination
-	Label     string      // as Labels gives it
-	Forecast  []float64   // at the sample's origins
-	Benchmark int         // an index into Entries, perhaps its own, or NoBenchmark
-	Twin      int         // the first entry with identical forecasts, perhaps itself
-}
-
-// Title is the label, with a mark if the forecasts look ahead.
-func (e *Entry) Title() string { return Title(e.Label, e.Cell) }
-
-// ID is the id of the entry's cell, and empty for a nil entry.
-func (e *Entry) ID() string {
-	if e == nil {
-		return ""
-	}
-	return e.Cell.Cell
-}
-
-// Name is the label, and empty for a nil entry.
-func (e *Entry) Name() string {
-	if e == nil {
-		return ""
-	}
-	return e.Label
-}
-
-// addedEntry stands for forecasts that the run did not make.
-func addedEntry(g Group, model string) Entry {
-	id := sha256.Sum256(fmt.Appendf(nil, "%q %d %q", g.Pair, g.Horizon, model))
-	axes := store.Axes{Cell: fmt.Sprintf("added-%x", id[:6]), Pair: g.Pair, Model: model, Kappa: math.NaN(),
-		Horizon: g.Horizon, Window: noWindow, Rule: "none"}
-	return Entry{Cell: &store.Cell{Axes: axes, Status: store.Done}, Label: model}
-}
-
-func cellsOf(entries []Entry) []*store.Cell {
-	cells := make([]*store.Cell, len(entries))
-	for i := range entries {
-		cells[i] = entries[i].Cell
-	}
-	return cells
 }
 
 // read places every forecast on the origins of the shortest cell, and then
@@ -145,22 +101,16 @@ func (s *Sample) keepCommon(complete []bool, scorable []int) {
 	}
 	if len(s.Origins) < longest {
 		slices.SortStableFunc(culprits, func(i, j int) int { return gaps[j] - gaps[i] })
-		labels := make([]string, len(culprits))
-		for k, i := range culprits {
-			labels[k] = s.Entries[i].Label
-		}
-		s.shortening = shortenedBy + words.Some(labels, 3, ", ")
+		labels := words.Some(lists.Map(culprits, func(i int) string { return s.Entries[i].Label }), 3, ", ")
+		s.shortening = shortenedBy + labels
 		s.Notes = append(s.Notes,
 			fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
-				len(s.Origins), longest, words.Some(labels, 3, ", ")))
+				len(s.Origins), longest, labels))
 	}
 }
 
 func (s *Sample) findTwins() {
-	forecasts := make([][]float64, len(s.Entries))
-	for i := range s.Entries {
-		forecasts[i] = s.Entries[i].Forecast
-	}
+	forecasts := lists.Map(s.Entries, func(e Entry) []float64 { return e.Forecast })
 	for i, twin := range eval.Twins(forecasts) {
 		if s.Entries[i].Twin = twin; len(s.Origins) == 0 {
 			s.Entries[i].Twin = i
@@ -199,4 +149,21 @@ func (s *Sample) Caveat(i, against int) string {
 		return caveats(s.Entries[i].Cell, nil, s.Entries[0].Cell)
 	}
 	return caveats(s.Entries[i].Cell, s.Entries[against].Cell, s.Entries[0].Cell)
+}
+
+// R2 returns entry i's out-of-sample R2.
+func (s *Sample) R2(i int) float64 {
+	return eval.R2(s.Realized, eval.MSE.Fill(make([]float64, len(s.Realized)), s.Realized, s.Entries[i].Forecast))
+}
+
+// Name spells the group and the slice.
+func (s *Sample) Name() string {
+	name := s.String()
+	if s.Entries[0].Cell.Simulated {
+		name += " (simulated)"
+	}
+	if s.Slice != "" {
+		name += ", " + s.Slice
+	}
+	return name
 }

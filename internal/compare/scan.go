@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -34,7 +35,7 @@ func scanCells[T any](ctx context.Context, run Source, items []T, id func(T) str
 		ids[i] = id(item)
 		itemsOf[ids[i]] = append(itemsOf[ids[i]], item)
 	}
-	workers = max(workers, 1)
+
 	batches, err := storedBatches(run, ids, workers)
 	if err != nil {
 		return err
@@ -96,4 +97,12 @@ func (w withAdded) ScanForecasts(
 		}
 	}
 	return w.Source.ScanForecasts(stored, which, visit)
+}
+
+func panelOf(run Source) (series.Panel, error) {
+	daily, err := run.Daily()
+	if err != nil {
+		return nil, err
+	}
+	return series.FromTable(daily)
 }

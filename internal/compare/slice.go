@@ -2,72 +2,17 @@ package compare
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
-
-// Period is the origins from one day to another, both included.
-type Period struct{ From, To store.Date }
-
-// The ends of a Period that has none.
-const (
-	earliest store.Date = math.MinInt32
-	latest   store.Date = math.MaxInt32
-)
-
-// ParsePeriod reads two ends, each a day, a month, a year or empty.
-func ParsePeriod(from, to string) (Period, error) {
-	p := Period{earliest, latest}
-	var err error
-	if from != "" {
-		if p.From, _, err = parseSpan(from); err != nil {
-			return p, err
-		}
-	}
-	if to != "" {
-		if _, p.To, err = parseSpan(to); err != nil {
-			return p, err
-		}
-	}
-	if p.From > p.To {
-		return p, fault.New("the period from %s to %s ends before it begins", from, to)
-	}
-	return p, nil
-}
-
-func parseSpan(text string) (first, last store.Date, err error) {
-	if day, err := time.Parse(time.DateOnly, text); err == nil {
-		return store.DateOf(day), store.DateOf(day), nil
-	}
-	if month, err := time.Parse("2006-01", text); err == nil {
-		return store.DateOf(month), store.DateOf(month.AddDate(0, 1, -1)), nil
-	}
-	if year, err := time.Parse("2006", text); err == nil {
-		return store.DateOf(year), store.DateOf(year.AddDate(1, 0, -1)), nil
-	}
-	return 0, 0, fault.New("%q is not a date: write 2020-03-31, 2020-03 or 2020", text)
-}
-
-func (p Period) String() string {
-	switch {
-	case p.From == earliest:
-		return "up to " + p.To.String()
-	case p.To == latest:
-		return "from " + p.From.String()
-	default:
-		return p.From.String() + " to " + p.To.String()
-	}
-}
-
-// Has reports whether a day is in the period. A nil period has all.
-func (p *Period) Has(day store.Date) bool { return p == nil || p.From <= day && day <= p.To }
 
 // Within returns the part of the sample in a period.
 func (s *Sample) Within(name string, p Period) *Sample {
@@ -159,44 +104,34 @@ func (s *Sample) cutAtTop(slice Slice, values []float64) []*Sample {
 	return []*Sample{top, rest}
 }
 
-// dailyColumn returns a column of numbers of the run's daily data, and the whole table.
-func (s *Study) dailyColumn(name string) (values []float64, daily []store.Column, err error) {
-	if daily, err = s.daily(); err != nil {
-		return nil, nil, err
+// checkColumn refuses a column that no pair's daily data has.
+func (s *Study) checkColumn(name string) error {
+	panel, err := s.panel()
+	if err != nil {
+		return err
 	}
-	var names []string
-	for _, c := range daily {
-		if c.Kind != store.Float {
-			continue
-		}
-		if c.Name == name {
-			return c.Floats, daily, nil
-		}
-		names = append(names, c.Name)
+	known := map[string][]float64{}
+	for _, daily := range panel {
+		maps.Copy(known, daily.Columns)
 	}
-	return nil, nil, fault.New("the run's daily data has no column %q to slice by: %s", name,
-		fault.Suggest(name, names))
+	if known[name] == nil {
+		return fault.New("the run's daily data has no column %q to slice by: %s", name,
+			fault.Suggest(name, slices.Sorted(maps.Keys(known))))
+	}
+	return nil
 }
 
 // dailyValues returns a pair's values of a column on some days, NaN where it has none.
 func (s *Study) dailyValues(column, pair string, days []store.Date) ([]float64, error) {
-	all, daily, err := s.dailyColumn(column)
-	if err != nil {
+	if err := s.checkColumn(column); err != nil {
 		return nil, err
 	}
-	dates := slices.IndexFunc(daily, func(c store.Column) bool { return c.Name == "date" && c.Kind == store.Day })
-	pairs := slices.IndexFunc(daily, func(c store.Column) bool { return c.Name == "pair" && c.Kind == store.Text })
-	if dates < 0 || pairs < 0 {
-		return nil, fmt.Errorf("the run's daily data has no date or no pair; run the spec again to restore it")
-	}
-	values := slices.Repeat([]float64{math.NaN()}, len(days))
-	for row, name := range daily[pairs].Texts {
-		if name != pair {
-			continue
+	panel, _ := s.panel() // it was read without an error just now
+	daily := panel.Find(pair)
+	return lists.Map(days, func(day store.Date) float64 {
+		if t, found := slices.BinarySearch(daily.Dates, day); found && daily.Columns[column] != nil {
+			return daily.Columns[column][t]
 		}
-		if t, found := slices.BinarySearch(days, store.Date(daily[dates].Ints[row])); found {
-			values[t] = all[row]
-		}
-	}
-	return values, nil
+		return math.NaN()
+	}), nil
 }

@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -33,7 +36,7 @@ type Options struct {
 	Draws   int     // of the bootstrap; 0 is eval.DefaultDraws
 	Block   float64 // its mean block length; 0 is the root of the number of origins
 	Seed    uint64
-	Workers int
+	Workers int // 0 is every core
 }
 
 func (o *Options) bootstrap() eval.Bootstrap {
@@ -53,7 +56,7 @@ type Study struct {
 	groups    []Group
 	stored    map[Group][]Entry // the finished cells, without forecasts
 	outside   map[Group][]*outsideModel
-	daily     func() ([]store.Column, error)
+	panel     func() (series.Panel, error)
 
 	filtersOutBenchmark bool
 }
@@ -64,7 +67,9 @@ func Open(run Source, o Options) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{options: o, run: run, stored: map[Group][]Entry{}, daily: sync.OnceValues(run.Daily)}
+	s := &Study{options: o, run: run, stored: map[Group][]Entry{}}
+	s.panel = sync.OnceValues(func() (series.Panel, error) { return panelOf(run) })
+	s.options.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	s.benchmark = defaultBenchmark(run.Manifest().Benchmark, cells)
 	if s.Choose, err = chooseOf(run.Manifest()).With(o.Choose); err != nil {
 		return nil, fault.New("--choose %s: %w", o.Choose, err)
@@ -108,35 +113,6 @@ func defaultBenchmark(name string, cells []store.Cell) string {
 	return name
 }
 
-// checkNames refuses a benchmark, or a member of a combination, that no group has.
-func (s *Study) checkNames() error {
-	var all []Entry
-	for _, g := range s.groups {
-		all = append(all, s.roster(g)...)
-	}
-	for i, c := range s.options.Combinations {
-		if slices.ContainsFunc(all, func(e Entry) bool { return e.Cell.Model == c.name() }) ||
-			slices.ContainsFunc(s.options.Combinations[:i],
-				func(other Combination) bool { return other.name() == c.name() }) {
-			return fault.New("two models are named %q", c.name())
-		}
-		for _, member := range c.Members {
-			if err := requireNamed(all, member); err != nil {
-				return fault.New("combination %s: %w", c.name(), err)
-			}
-		}
-	}
-	for _, c := range s.options.Combinations {
-		all = append(all, addedEntry(Group{}, c.name()))
-	}
-	if name := s.options.Benchmark; name != "" {
-		if err := requireNamed(all, name); err != nil {
-			return fault.New("benchmark: %w", err)
-		}
-	}
-	return nil
-}
-
 // roster returns a group's cells and then its outside models, without forecasts.
 func (s *Study) roster(g Group) []Entry {
 	entries := slices.Clone(s.stored[g])
@@ -148,6 +124,12 @@ func (s *Study) roster(g Group) []Entry {
 
 // Options returns those that the study was opened with.
 func (s *Study) Options() Options { return s.options }
+
+// Source returns the run that the study was opened on.
+func (s *Study) Source() Source { return s.run }
+
+// Panel returns the daily data that the run was given. It is read once.
+func (s *Study) Panel() (series.Panel, error) { return s.panel() }
 
 // Groups returns the pairs and horizons that have a finished cell, in spec order.
 func (s *Study) Groups() []Group { return s.groups }
@@ -170,5 +152,15 @@ func (s *Study) Benchmark() string { return cmp.Or(s.options.Benchmark, s.benchm
 
 // baselineOf names the cells among which c's benchmark is.
 func (s *Study) baselineOf(c *store.Cell) string {
-	return cmp.Or(s.options.Benchmark, baselineOf(c, s.benchmark))
+	return cmp.Or(s.options.Benchmark, Value(c, keyBaseline), s.benchmark)
+}
+
+// Pairs returns the pairs that have a finished cell, in spec order.
+func (s *Study) Pairs() []string {
+	return lists.Unique(lists.Map(s.groups, func(g Group) string { return g.Pair }))
+}
+
+// Horizons returns the horizons that have a finished cell, in spec order.
+func (s *Study) Horizons() []int {
+	return lists.Unique(lists.Map(s.groups, func(g Group) int { return g.Horizon }))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -30,12 +31,18 @@ type PairSet struct {
 	Pairs []string
 }
 
+// AllPairs is the name of the zero PairSet in a table.
+const AllPairs = "all"
+
 // ParsePairSet reads NAME=PAIR[,PAIR]...
 func ParsePairSet(text string) (PairSet, error) {
 	name, list, _ := strings.Cut(text, "=")
 	set := PairSet{Name: strings.TrimSpace(name), Pairs: splitList(list)}
 	if set.Name == "" || slices.Contains(set.Pairs, "") {
 		return PairSet{}, fault.New("write NAME=PAIR,PAIR, as in Europe=.FTSE,.GDAXI")
+	}
+	if set.Name == AllPairs {
+		return PairSet{}, fault.New("%s is the name of all pairs together: choose another", AllPairs)
 	}
 	return set, nil
 }
@@ -63,7 +70,7 @@ func (s *Study) Summarize(ctx context.Context, scope Scope) (*Summary, error) {
 
 func (s *Study) summarize(ctx context.Context, scope Scope, heldRows int) (*Summary, error) {
 	if scope.Losses == nil {
-		scope.Losses = distinct(append(MetricLosses(), s.Choose.Loss), func(l eval.Loss) eval.Loss { return l })
+		scope.Losses = lists.Unique(append(MetricLosses(), s.Choose.Loss))
 	}
 	summary := &Summary{Study: s, Losses: scope.Losses, Period: scope.Period}
 	var err error
@@ -94,28 +101,6 @@ func (s *Study) summarize(ctx context.Context, scope Scope, heldRows int) (*Summ
 		pool.tabulate(summary)
 	}
 	return summary, p.test(ctx)
-}
-
-// Pairs returns the pairs that have a finished cell, in spec order.
-func (s *Study) Pairs() []string {
-	return distinct(s.groups, func(g Group) string { return g.Pair })
-}
-
-// Horizons returns the horizons that have a finished cell, in spec order.
-func (s *Study) Horizons() []int {
-	return distinct(s.groups, func(g Group) int { return g.Horizon })
-}
-
-// distinct returns the different keys of items, in order of first use.
-func distinct[T any, K comparable](items []T, key func(T) K) (keys []K) {
-	seen := map[K]bool{}
-	for _, item := range items {
-		if k := key(item); !seen[k] {
-			seen[k] = true
-			keys = append(keys, k)
-		}
-	}
-	return keys
 }
 
 // Metrics returns the rows of metrics.parquet.

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -220,7 +221,7 @@ func (p *pass) readFrames(ctx context.Context, wave []*tally, choosing bool) err
 		if choosing {
 			entries = append(entries, t.chosen.shortest, t.longest)
 		}
-		for _, i := range distinct(entries, func(i int) int { return i }) {
+		for _, i := range lists.Unique(entries) {
 			places = append(places, place{t, i})
 		}
 	}

@@ -3,6 +3,7 @@ package compare
 import (
 	"context"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -30,7 +31,7 @@ type scoredEntry struct {
 
 func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
 	dst.forecast = at.scored.align(dst.forecast, at.entry, rows, at.factor(at.entry))
-	dst.scores = resized(dst.scores, len(at.scorers))
+	dst.scores = lists.Resized(dst.scores, len(at.scorers))
 	for k, s := range at.scorers {
 		if at.repeats(k) {
 			dst.scores[k] = dst.scores[k-1]
@@ -54,7 +55,7 @@ type visit struct {
 
 // scratch returns n values of one of the three buffers.
 func (v *visit) scratch(buffer, n int) []float64 {
-	v.floats[buffer] = resized(v.floats[buffer], n)
+	v.floats[buffer] = lists.Resized(v.floats[buffer], n)
 	return v.floats[buffer]
 }
 

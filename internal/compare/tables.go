@@ -3,12 +3,13 @@ package compare
 import (
 	"context"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
 // The columns of choices.parquet, verdicts.parquet and across.parquet.
 
-// batchRows is about how many rows of a long table are in memory at a time.
+// batchRows is about how many choices are in memory at a time.
 const batchRows = 1 << 13
 
 // SummarizeWithChoices is Summarize, and hands over the rows of the choices within the scope's period, in
@@ -56,16 +57,14 @@ func choiceColumns(rows []choiceRecord) []store.Column {
 	}
 }
 
-// VerdictColumns returns a row for each group, and then one without a pair for each horizon.
+// VerdictColumns returns a row for each group, and then one without a pair for each pool.
 func (s *Summary) VerdictColumns() []store.Column {
 	var rows []*Verdict
 	for _, g := range s.Groups {
 		rows = append(rows, &g.Verdict)
 	}
 	for _, p := range s.Pools {
-		if p.Pairs == nil {
-			rows = append(rows, &p.Verdict)
-		}
+		rows = append(rows, &p.Verdict)
 	}
 	return []store.Column{
 		textColumn("pair", rows, func(v *Verdict) string { return v.Pair }),
@@ -87,82 +86,59 @@ func (s *Summary) VerdictColumns() []store.Column {
 	}
 }
 
-// AcrossColumns hands over the rows of all pairs together, by horizon, configuration and loss, in batches of
-// which there is at least one.
+// AcrossColumns hands over the table of each pool and loss, or an empty one if there is none.
 func (s *Summary) AcrossColumns(write func([]store.Column) error) error {
-	var rows []acrossRecord
+	if len(s.Pools) == 0 {
+		return write(new(Across).Columns())
+	}
 	for _, p := range s.Pools {
-		for i := 0; p.Pairs == nil && i < len(p.Across[0].Rows); i++ {
-			if len(rows) >= batchRows {
-				if err := write(acrossColumns(rows)); err != nil {
-					return err
-				}
-				rows = rows[:0]
-			}
-			for k := range p.Across {
-				row := &p.Across[k].Rows[i]
-				rows = append(rows, acrossRecord{row, row.Members[0].Entry(), &p.Across[k]})
+		for k := range p.Across {
+			if err := write(p.Across[k].Columns()); err != nil {
+				return err
 			}
 		}
 	}
-	return write(acrossColumns(rows))
+	return nil
 }
 
-type acrossRecord struct {
-	*AcrossRow
-	*Entry
-	table *Across
-}
-
-func acrossColumns(rows []acrossRecord) []store.Column {
-	windows := intColumn("window_days", rows, func(r acrossRecord) int { return r.Cell.Window })
-	windows.Nulls = mapped(rows, func(r acrossRecord) bool { return r.Cell.Window <= 0 })
-	lookAhead := intColumn("look_ahead", rows, func(r acrossRecord) int {
-		if r.Cell.LookAhead {
-			return 1
-		}
-		return 0
-	})
+// Columns returns a row for each configuration.
+func (a *Across) Columns() []store.Column {
+	entries := lists.Map(a.Rows, func(r AcrossRow) *Entry { return r.Members[0].Entry() })
+	windows := intColumn("window_days", entries, func(e *Entry) int { return e.Cell.Window })
+	windows.Nulls = lists.Map(entries, func(e *Entry) bool { return e.Cell.Window <= 0 })
+	lookAhead := intColumn("look_ahead", entries, func(e *Entry) int { return lists.OneIf(e.Cell.LookAhead) })
 	lookAhead.Kind = store.Bool
 	return []store.Column{
-		textColumn("model", rows, func(r acrossRecord) string { return r.Cell.Model }),
-		floatColumn("kappa", rows, func(r acrossRecord) float64 { return r.Cell.Kappa }),
-		intColumn("horizon", rows, func(r acrossRecord) int { return r.Cell.Horizon }),
+		textColumn("model", entries, func(e *Entry) string { return e.Cell.Model }),
+		floatColumn("kappa", entries, func(e *Entry) float64 { return e.Cell.Kappa }),
+		intColumn("horizon", entries, func(e *Entry) int { return e.Cell.Horizon }),
 		windows,
-		textColumn("rule", rows, func(r acrossRecord) string { return r.Cell.Rule }),
-		textColumn("label", rows, func(r acrossRecord) string { return r.Label }),
-		textColumn("window_label", rows, func(r acrossRecord) string { return WindowLabel(r.Cell) }),
-		textColumn("loss", rows, func(r acrossRecord) string { return string(r.table.Loss) }),
-		intColumn("pairs", rows, func(r acrossRecord) int { return r.Pairs }),
-		floatColumn("mean_ratio", rows, func(r acrossRecord) float64 { return r.MeanRatio }),
-		floatColumn("median_ratio", rows, func(r acrossRecord) float64 { return r.MedianRatio }),
-		intColumn("wins", rows, func(r acrossRecord) int { return r.Wins }),
-		floatColumn("p_value", rows, func(r acrossRecord) float64 { return r.PValue }),
-		floatColumn("statistic", rows, func(r acrossRecord) float64 { return r.Statistic }),
-		textColumn("benchmark_label", rows, func(r acrossRecord) string { return r.table.Denominator.Name() }),
+		textColumn("rule", entries, func(e *Entry) string { return e.Cell.Rule }),
+		textColumn("label", entries, (*Entry).Name),
+		textColumn("window_label", entries, func(e *Entry) string { return WindowLabel(e.Cell) }),
+		textColumn("loss", entries, func(*Entry) string { return string(a.Loss) }),
+		intColumn("pairs", a.Rows, func(r AcrossRow) int { return r.Pairs }),
+		floatColumn("mean_ratio", a.Rows, func(r AcrossRow) float64 { return r.MeanRatio }),
+		floatColumn("median_ratio", a.Rows, func(r AcrossRow) float64 { return r.MedianRatio }),
+		intColumn("wins", a.Rows, func(r AcrossRow) int { return r.Wins }),
+		floatColumn("p_value", a.Rows, func(r AcrossRow) float64 { return r.PValue }),
+		floatColumn("statistic", a.Rows, func(r AcrossRow) float64 { return r.Statistic }),
+		textColumn("benchmark_label", entries, func(*Entry) string { return a.Denominator.Name() }),
 		lookAhead,
 	}
 }
 
-func mapped[R, V any](rows []R, value func(R) V) []V {
-	values := make([]V, len(rows))
-	for i, row := range rows {
-		values[i] = value(row)
-	}
-	return values
-}
-
 // textColumn stores empty text as null.
 func textColumn[R any](name string, rows []R, value func(R) string) store.Column {
-	texts := mapped(rows, value)
+	texts := lists.Map(rows, value)
 	return store.Column{Name: name, Kind: store.Text, Texts: texts,
-		Nulls: mapped(texts, func(text string) bool { return text == "" })}
+		Nulls: lists.Map(texts, func(text string) bool { return text == "" })}
 }
 
 func floatColumn[R any](name string, rows []R, value func(R) float64) store.Column {
-	return store.Column{Name: name, Kind: store.Float, Floats: mapped(rows, value)}
+	return store.Column{Name: name, Kind: store.Float, Floats: lists.Map(rows, value)}
 }
 
 func intColumn[R any](name string, rows []R, value func(R) int) store.Column {
-	return store.Column{Name: name, Kind: store.Int, Ints: mapped(rows, func(r R) int64 { return int64(value(r)) })}
+	return store.Column{Name: name, Kind: store.Int, Ints: lists.Map(rows, func(r R) int64 { return int64(value(r)) })}
 }

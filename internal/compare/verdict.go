@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -49,7 +50,7 @@ func newVerdict(g Group, n int) Verdict {
 
 // Remark joins the note, the caveat and the influences.
 func (v *Verdict) Remark() string {
-	return joinNotes(append([]string{v.Note, v.Caveat}, mapped(v.Influences, Influence.String)...)...)
+	return joinNotes(append([]string{v.Note, v.Caveat}, lists.Map(v.Influences, Influence.String)...)...)
 }
 
 // decide sets the outcome from the ratio and the test.

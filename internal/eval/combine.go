@@ -1,7 +1,5 @@
 package eval
 
-import "slices"
-
 // MeanForecast returns the mean of the forecasts at each origin.
 func MeanForecast(forecasts [][]float64) []float64 {
 	combined := make([]float64, len(forecasts[0]))
@@ -23,8 +21,7 @@ func MedianForecast(forecasts [][]float64) []float64 {
 		for i, forecast := range forecasts {
 			across[i] = forecast[t]
 		}
-		slices.Sort(across)
-		combined[t] = (across[(len(across)-1)/2] + across[len(across)/2]) / 2
+		combined[t] = Median(across)
 	}
 	return combined
 }

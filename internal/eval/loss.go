@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // Loss is a measure of the error of a forecast f of a realized variance y.
@@ -42,10 +43,7 @@ func ParseLoss(name string) (Loss, error) {
 	if slices.Contains(Losses(), loss) {
 		return loss, nil
 	}
-	var names []string
-	for _, l := range Losses() {
-		names = append(names, string(l))
-	}
+	names := lists.Map(Losses(), func(l Loss) string { return string(l) })
 	return "", fault.New("unknown loss %q: %s", name, fault.Suggest(name, names))
 }
 
@@ -134,4 +132,13 @@ func Mean(x []float64) float64 {
 		a += v
 	}
 	return (a + b + c + d) / float64(n)
+}
+
+// Median passes over NaN, and reorders x. It is NaN for no values.
+func Median(x []float64) float64 {
+	if x = slices.DeleteFunc(x, math.IsNaN); len(x) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(x)
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
 }

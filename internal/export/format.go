@@ -3,7 +3,6 @@ package export
 import (
 	"io"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/columnar"
@@ -19,7 +18,7 @@ type Format func(w io.Writer, scan func(write func([]store.Column) error) error)
 func FormatOf(path string) (Format, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
-		return CSV, nil
+		return table.WriteColumns, nil
 	case ".arrow", ".feather", ".ipc":
 		return Arrow, nil
 	default:
@@ -44,47 +43,4 @@ func Arrow(w io.Writer, scan func(func([]store.Column) error) error) error {
 		return err
 	}
 	return file.Close()
-}
-
-// CSV is the Format with numbers in full, ISO dates and an empty field for a null.
-func CSV(w io.Writer, scan func(func([]store.Column) error) error) error {
-	const rowsAtOnce = 1024
-	begun := false
-	return scan(func(batch []store.Column) error {
-		t := &table.Table{}
-		for i := 0; !begun && i < len(batch); i++ {
-			t.Header = append(t.Header, batch[i].Name)
-		}
-		begun = true
-		for row := range batch[0].Len() {
-			values := make([]table.Value, len(batch))
-			for i := range batch {
-				values[i] = valueAt(&batch[i], row)
-			}
-			if t.Add(values...); len(t.Rows) == rowsAtOnce {
-				if err := t.Write(w, table.CSV); err != nil {
-					return err
-				}
-				t = &table.Table{}
-			}
-		}
-		return t.Write(w, table.CSV)
-	})
-}
-
-func valueAt(c *store.Column, row int) table.Value {
-	switch {
-	case c.Kind == store.Null || c.Nulls != nil && c.Nulls[row]:
-		return table.Value{}
-	case c.Kind == store.Float:
-		return table.Exact(c.Floats[row])
-	case c.Kind == store.Text:
-		return table.String(c.Texts[row])
-	case c.Kind == store.Day:
-		return table.String(store.Date(c.Ints[row]).String())
-	case c.Kind == store.Bool:
-		return table.String(strconv.FormatBool(c.Ints[row] != 0))
-	default:
-		return table.Int(int(c.Ints[row]))
-	}
 }

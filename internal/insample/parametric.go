@@ -10,7 +10,6 @@ import (
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/series"
-	"github.com/volgrid/volgrid/internal/summary"
 )
 
 // fitParametric sets the Fits of a model that is no regression, such as GARCH.
@@ -35,7 +34,7 @@ func (e *Entry) fitParametric(pair *series.Series, start int) (converged bool, e
 		Method: s.Method, First: pair.Dates[from], Last: pair.Dates[to-1], Penalty: nan, Notes: s.Notes,
 		Statistics: Statistics{
 			Rows: len(realized), Slopes: -1, R2: nan, AdjustedR2: nan, DurbinWatson: nan,
-			JarqueBera:    summary.Test{Statistic: nan, PValue: nan},
+			JarqueBera:    eval.Undefined(""),
 			LogLikelihood: s.LogLikelihood, AIC: 2*k - 2*s.LogLikelihood, BIC: math.Log(days)*k - 2*s.LogLikelihood,
 		},
 		path: path{realized, fitted, setup.Horizon},

@@ -22,14 +22,14 @@ type Statistics struct {
 	MSE, QLIKE     float64
 	Replaced       int // fitted variances <= 0, for which QLIKE takes the mean target
 	DurbinWatson   float64
-	JarqueBera     summary.Test
+	JarqueBera     eval.Result
 }
 
 func measure(s *linear.Sample, r *regression) Statistics {
 	nan, rows := math.NaN(), len(s.Y)
 	result := Statistics{
 		Rows: rows, Slopes: len(r.terms),
-		R2: nan, AdjustedR2: nan, DurbinWatson: nan, JarqueBera: summary.Test{Statistic: nan, PValue: nan},
+		R2: nan, AdjustedR2: nan, DurbinWatson: nan, JarqueBera: eval.Undefined(""),
 	}
 	result.setLikelihood(nan, 0)
 	result.MSE, result.QLIKE, result.Replaced = losses(s.Realized, s.Fitted)

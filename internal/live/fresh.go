@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/spec"
@@ -21,9 +22,26 @@ import (
 // mostNamed is the number of pairs or files that a warning names.
 const mostNamed = 5
 
-// CheckData reads a run's data again. It warns if that is no longer the stored panel, or cannot be read, and
+// Check returns warnings where a study's newest forecasts are not for the days ahead.
+func Check(ctx context.Context, study *compare.Study) ([]string, error) {
+	panel, err := study.Panel()
+	if err != nil {
+		return nil, err
+	}
+	cells, err := study.Source().Cells()
+	if err != nil {
+		return nil, err
+	}
+	warnings := checkData(ctx, study.Source().Manifest(), panel, study.Pairs())
+	if lag := checkLag(panel, cells, study.Pairs()); lag != "" {
+		warnings = append(warnings, lag)
+	}
+	return warnings, ctx.Err()
+}
+
+// checkData reads a run's data again. It warns if that is no longer the stored panel, or cannot be read, and
 // otherwise repeats the reader's warnings about the last day of a shown pair. Data from no file gives none.
-func CheckData(ctx context.Context, manifest store.Manifest, stored series.Panel, shown []string) (warnings []string) {
+func checkData(ctx context.Context, manifest store.Manifest, stored series.Panel, shown []string) (warnings []string) {
 	if len(manifest.Inputs) == 0 || slices.ContainsFunc(manifest.Inputs, isStream) {
 		return nil
 	}
@@ -105,9 +123,9 @@ func changedFiles(inputs []store.Input) (changes []string, err error) {
 	return changes, nil
 }
 
-// CheckLag returns a warning if some of the shown pairs end before the latest of the cells' pairs does.
+// checkLag returns a warning if some of the shown pairs end before the latest of the cells' pairs does.
 // A weekend is no lag, and one weekday is taken for a holiday unless the pair trades every day.
-func CheckLag(panel series.Panel, cells []store.Cell, shown []string) (warning string) {
+func checkLag(panel series.Panel, cells []store.Cell, shown []string) (warning string) {
 	latest := store.NoDate
 	forecast := map[string]bool{} // not the series that are only regressors
 	for i := range cells {

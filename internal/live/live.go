@@ -11,6 +11,7 @@ import (
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/risk"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/store"
@@ -56,15 +57,13 @@ type Outlook struct {
 }
 
 // Collect ranks the cells that the study keeps among themselves, and reads their newest forecasts.
-func Collect(
-	ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, level float64,
-) (*Outlook, error) {
+func Collect(ctx context.Context, study *compare.Study, level float64) (*Outlook, error) {
 	o := &Outlook{Level: level}
 	var err error
 	o.Summary, err = study.Summarize(ctx, compare.Scope{
 		Losses: slices.Compact([]eval.Loss{study.Choose.Loss, eval.QLIKE}),
 		Visit: func(choice *compare.Choice) error {
-			g, err := ReadGroup(ctx, run, panel.Find(choice.Pair), choice, level)
+			g, err := ReadGroup(ctx, study, choice, level)
 			if err == nil && len(g.Cells) > 0 {
 				o.Live = append(o.Live, g)
 			} else {
@@ -80,10 +79,13 @@ func Collect(
 	return o, err
 }
 
-// ReadGroup reads the newest forecasts of a choice's cells. daily is their pair's data.
-func ReadGroup(
-	ctx context.Context, run compare.Source, daily *series.Series, choice *compare.Choice, level float64,
-) (*Group, error) {
+// ReadGroup reads the newest forecasts of a choice's cells.
+func ReadGroup(ctx context.Context, study *compare.Study, choice *compare.Choice, level float64) (*Group, error) {
+	panel, err := study.Panel()
+	if err != nil {
+		return nil, err
+	}
+	daily := panel.Find(choice.Pair)
 	g := &Group{GroupSummary: choice.GroupSummary, HasChoice: len(choice.Origins) > 0}
 	daysInYear := daysInYear(daily.Dates)
 	calendar := &series.Series{Dates: daily.Dates} // an interval needs no returns
@@ -113,7 +115,8 @@ func ReadGroup(
 			indexes[e.Cell.Cell] = i
 		}
 	}
-	err := run.ScanForecasts(ids, risk.Columns|store.FilteredColumn, func(id string, rows *store.Forecasts) error {
+	const columns = risk.Columns | store.FilteredColumn
+	err = study.Source().ScanForecasts(ids, columns, func(id string, rows *store.Forecasts) error {
 		entry := &g.Entries[indexes[id]]
 		if f := newest(risk.NewSeries(calendar, g.Horizon, rows), entry.Cell); f != nil {
 			f.Entry = entry
@@ -149,16 +152,7 @@ func (g *Group) compare(a, b Forecast) int {
 	)
 }
 
-func falseFirst(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case b:
-		return -1
-	default:
-		return 1
-	}
-}
+func falseFirst(a, b bool) int { return lists.OneIf(a) - lists.OneIf(b) }
 
 func lastDay(daily *series.Series) store.Date { return daily.Dates[len(daily.Dates)-1] }
 

@@ -82,9 +82,7 @@ func lockLog(ctx context.Context, path string, warn func(string)) (io.Closer, er
 	lock, err := wholefile.Lock(ctx, filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"), func() {
 		warn("the file system of " + path + " has no locks: let only one process write this log at a time")
 	})
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fault.At(path, 0, "there is no folder %s for the log", filepath.Dir(path))
-	}
+
 	return lock, wholefile.Error(path, err)
 }
 

@@ -1,7 +1,6 @@
 package present
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -185,69 +184,11 @@ func AcrossLegend(alpha float64) string {
 
 // withoutDenominator names the pairs that a table across pairs has to leave out.
 func withoutDenominator(s *compare.Summary, loss int) []string {
-	var left footnotes
+	var left Footnotes
 	for _, g := range s.Groups {
 		if g.Denominators[loss] == compare.NoBenchmark {
-			left.add("Left out across pairs, as the denominator has no "+LossName(s.Losses[loss])+" there", g.String())
+			left.Add("Left out across pairs, as the denominator has no "+LossName(s.Losses[loss])+" there", g.String())
 		}
 	}
-	return left.sentences()
-}
-
-// acrossCSV is one long table of every set of pairs, horizon, loss and configuration.
-func acrossCSV(s *compare.Summary, members SetMembers) *table.Table {
-	t := &table.Table{Header: []string{
-		"pair_group", "horizon", "loss", "model", "label", "kappa", "window_days", "window_label", "rule", "look_ahead",
-		"pairs", "mean_ratio", "median_ratio", "wins", "statistic", "p_value", "mcs_share", "benchmark", "note",
-	}}
-	for _, p := range s.Pools {
-		for k, across := range p.Across {
-			for i := range across.Rows {
-				row := &across.Rows[i]
-				e := row.Members[0].Entry()
-				t.Add(table.String(cmp.Or(p.Name, "all")), table.Int(p.Horizon), table.String(string(across.Loss)),
-					table.String(e.Cell.Model), table.String(e.Label), table.Exact(e.Cell.Kappa),
-					positive(e.Cell.Window),
-					table.String(compare.WindowLabel(e.Cell)), table.String(e.Cell.Rule), flag(e.Cell.LookAhead),
-					table.Int(row.Pairs), table.Exact(row.MeanRatio), table.Exact(row.MedianRatio), table.Int(row.Wins),
-					table.Exact(row.Statistic), table.Exact(row.PValue), table.Exact(members.Share(across.Loss, row)),
-					table.String(across.Denominator.Name()), table.String(influenceList(row.Influences(k))))
-			}
-		}
-	}
-	return t
-}
-
-func influenceList(influences []compare.Influence) string {
-	texts := make([]string, len(influences))
-	for i, in := range influences {
-		texts[i] = in.Pair + ": " + in.String()
-	}
-	return strings.Join(texts, "; ")
-}
-
-// verdictsCSV has the columns of verdicts.parquet, and then the labels of its cells.
-func verdictsCSV(s *compare.Summary) *table.Table {
-	t := &table.Table{Header: []string{
-		"pair", "horizon", "n", "benchmark_cell", "hindsight_cell", "hindsight_ratio", "realtime_ratio",
-		"statistic", "p_value", "verdict", "next_cell",
-		"loss", "benchmark_label", "hindsight_label", "next_label", "note", "pair_group",
-	}}
-	add := func(v *compare.Verdict, set string) {
-		row := []table.Value{
-			table.String(v.Pair), table.Int(v.Horizon), table.Int(v.N), table.String(v.Reference.ID()),
-			table.String(v.Hindsight.ID()),
-			table.Exact(v.HindsightRatio), table.Exact(v.RealtimeRatio), table.Exact(v.Statistic),
-			table.Exact(v.PValue),
-		}
-		t.Add(append(row, table.Strings(string(v.Outcome), v.Next.ID(), string(s.Study.Choose.Loss),
-			v.Reference.Name(), v.Hindsight.Name(), v.Next.Name(), v.Remark(), set)...)...)
-	}
-	for _, g := range s.Groups {
-		add(&g.Verdict, "")
-	}
-	for _, p := range s.Pools {
-		add(&p.Verdict, cmp.Or(p.Name, "all"))
-	}
-	return t
+	return left.Sentences()
 }

@@ -12,17 +12,6 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// mostNotes bounds the notes of one kind under a table.
-const mostNotes = 3
-
-// atMost cuts notes to so many, and counts the rest in a last one that ends as given.
-func atMost(notes []string, most int, ending string) []string {
-	if len(notes) <= most+1 {
-		return notes
-	}
-	return append(notes[:most:most], "And "+words.Grouped(len(notes)-most)+" "+ending)
-}
-
 // VerdictInfluences returns the influences on the losses that the verdicts rest on.
 func VerdictInfluences(s *compare.Summary) (found []compare.Influence) {
 	for _, g := range s.Groups {

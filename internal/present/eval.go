@@ -44,12 +44,6 @@ type Evaluation struct {
 	Warn     func(note string) // gets the notes that CSV has no place for
 }
 
-// printer writes the findings of each sample as they come.
-type printer interface {
-	sample(ctx context.Context, findings []*compare.Findings) error
-	finish() error
-}
-
 // Write prints the tables. It returns the rows of tests.parquet, of which the views Across and Verdicts have none.
 func (e Evaluation) Write(ctx context.Context, w io.Writer, study *compare.Study) ([]store.Test, error) {
 	if err := study.Check(e.Request); err != nil {
@@ -69,7 +63,8 @@ func (e Evaluation) Write(ctx context.Context, w io.Writer, study *compare.Study
 	case e.View == Across:
 		return nil, e.writeAcross(ctx, w, s)
 	case e.Format == table.CSV:
-		tests, _, err := e.evaluate(ctx, study, &csvPrinter{Evaluation: e, w: w})
+		p := &csvPrinter{Evaluation: e, w: w}
+		tests, _, err := e.evaluate(ctx, study, p.sample)
 		e.warn(append(AbsurdNotes(s), Notes(study)...))
 		return tests, err
 	case e.View == Usual && len(study.Pairs()) > fewPairs:
@@ -85,8 +80,10 @@ func (e Evaluation) warn(notes []string) {
 	}
 }
 
-// evaluate runs the tests of each pair, and prints them unless p is nil.
-func (e Evaluation) evaluate(ctx context.Context, study *compare.Study, p printer) ([]store.Test, SetMembers, error) {
+// evaluate runs the tests of each sample, and hands them to visit unless that is nil.
+func (e Evaluation) evaluate(
+	ctx context.Context, study *compare.Study, visit func(context.Context, []*compare.Findings) error,
+) ([]store.Test, SetMembers, error) {
 	members := SetMembers{}
 	tests, err := study.Evaluate(ctx, e.Request, func(findings []*compare.Findings) error {
 		for _, f := range findings {
@@ -94,14 +91,11 @@ func (e Evaluation) evaluate(ctx context.Context, study *compare.Study, p printe
 				members.Add(f.Loss, f.Sample.Entries, f.Set, e.Alpha)
 			}
 		}
-		if p == nil {
+		if visit == nil {
 			return nil
 		}
-		return p.sample(ctx, findings)
+		return visit(ctx, findings)
 	})
-	if err == nil && p != nil {
-		err = p.finish()
-	}
 	return tests, members, err
 }
 
@@ -109,7 +103,7 @@ func (e Evaluation) writeVerdicts(w io.Writer, s *compare.Summary) error {
 	notes := slices.Concat(InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
 	if e.Format == table.CSV {
 		e.warn(notes)
-		return verdictsCSV(s).Write(w, table.CSV)
+		return writeVerdictsCSV(w, s)
 	}
 	explained := len(s.Pools)
 	if e.Format == table.LaTeX { // a paper has words of its own
@@ -133,7 +127,7 @@ func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Sum
 	}
 	if e.Format == table.CSV {
 		e.warn(e.doubts(s, nil))
-		return acrossCSV(s, members).Write(w, table.CSV)
+		return writeAcrossCSV(w, s, members)
 	}
 	tables, influences := e.acrossTables(s, members, e.Top)
 	last := tables[len(tables)-1]
@@ -181,8 +175,13 @@ func (e Evaluation) doubts(s *compare.Summary, influences []compare.Influence) [
 
 // writeShort prints the verdicts and the table across pairs, with as many rows as fit in shortLines.
 func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
-	var notes sampleNoter
-	tests, members, err := e.evaluate(ctx, s.Study, &notes)
+	var warnings []string // on outside forecasts and combinations
+	tests, members, err := e.evaluate(ctx, s.Study, func(_ context.Context, findings []*compare.Findings) error {
+		for _, warning := range findings[0].Sample.Doubts {
+			warnings = append(warnings, findings[0].Sample.Name()+": "+warning)
+		}
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -198,7 +197,7 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 		across, influences := e.acrossTables(s, members, size.top)
 		doubts := e.doubts(s, append(influences, VerdictInfluences(s)...))
 		closing := &table.Table{Notes: slices.Concat(doubts,
-			atMost(notes.doubts, mostNotes, "more such: see --details."), []string{rest})}
+			atMost(warnings, mostNotes, "more such: see --details."), []string{rest})}
 		text.Reset()
 		opening := []*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts, size.answers)}
 		tables := slices.Concat(opening, across, []*table.Table{closing})
@@ -216,19 +215,6 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 // DefaultTop is the cells in a table unless the user says.
 const DefaultTop = 20
 
-// sampleNoter prints nothing, and keeps the doubts about outside forecasts and combinations.
-type sampleNoter struct{ doubts []string }
-
-func (n *sampleNoter) sample(_ context.Context, findings []*compare.Findings) error {
-	s := findings[0].Sample
-	for _, doubt := range s.Doubts {
-		n.doubts = append(n.doubts, s.Name()+": "+doubt)
-	}
-	return nil
-}
-
-func (n *sampleNoter) finish() error { return nil }
-
 // writeDetails prints the verdicts, the table across pairs if there are several, and then each pair's tables.
 func (e Evaluation) writeDetails(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
 	verdicts := verdictTable(s, len(s.Groups), mostAnswers)
@@ -238,8 +224,11 @@ func (e Evaluation) writeDetails(ctx context.Context, w io.Writer, s *compare.Su
 	}
 	var details bytes.Buffer // the table across pairs comes first, and needs their confidence sets
 	p := &tablePrinter{Evaluation: e, w: &details, study: s.Study, made: map[compare.Test]bool{}}
-	tests, members, err := e.evaluate(ctx, s.Study, p)
+	tests, members, err := e.evaluate(ctx, s.Study, p.sample)
 	if err != nil {
+		return nil, err
+	}
+	if err := p.finish(); err != nil {
 		return nil, err
 	}
 	if len(s.Study.Pairs()) > 1 {

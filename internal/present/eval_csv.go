@@ -1,16 +1,18 @@
 package present
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/table"
+	"github.com/volgrid/volgrid/store"
 )
 
 // csvPrinter writes one long table: a row for each cell and loss or, for the
@@ -40,8 +42,6 @@ func (p *csvPrinter) sample(ctx context.Context, shown []*compare.Findings) erro
 	return nil
 }
 
-func (p *csvPrinter) finish() error { return nil }
-
 // write prints rows, after the header if they are the first.
 func (p *csvPrinter) write(header []string, rows [][]table.Value) error {
 	t := &table.Table{Rows: rows}
@@ -54,10 +54,8 @@ func (p *csvPrinter) write(header []string, rows [][]table.Value) error {
 
 // lead returns the columns that both tables begin with.
 func (p *csvPrinter) lead(f *compare.Findings, i int) []table.Value {
-	s, slice := f.Sample, f.Sample.Slice
-	if slice == "" {
-		slice = "all"
-	}
+	s := f.Sample
+	slice := cmp.Or(s.Slice, "all")
 	return []table.Value{
 		table.String(s.Pair), table.Int(s.Horizon), table.String(slice), table.String(string(f.Loss)),
 		table.Int(len(f.Frame.Origins)),
@@ -86,7 +84,7 @@ func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
 			r2 = s.R2(i)
 		}
 		row := append(p.lead(f, i), table.Exact(e.Cell.Kappa), positive(e.Cell.Window), table.String(e.Cell.Rule),
-			flag(e.Cell.LookAhead), flag(s.Entries[0].Cell.Simulated), positive(ranks[i]),
+			table.Bool(e.Cell.LookAhead), table.Bool(s.Entries[0].Cell.Simulated), positive(ranks[i]),
 			table.Exact(f.Means[i]), table.Exact(f.Ratio(i, e.Benchmark)), table.Exact(r2), labelOf(s, e.Benchmark))
 		row = slices.Concat(row, testValues(f, i, releasedTests), regressionValues(f, i, compare.MZ))
 		if f.Has(compare.SPA) {
@@ -158,4 +156,39 @@ func positive(n int) table.Value {
 	return table.Int(n)
 }
 
-func flag(set bool) table.Value { return table.String(strconv.FormatBool(set)) }
+// writeVerdictsCSV adds to the columns of verdicts.parquet the set of pairs that a row sums up.
+func writeVerdictsCSV(w io.Writer, s *compare.Summary) error {
+	sets := make([]string, len(s.Groups))
+	for _, p := range s.Pools {
+		sets = append(sets, cmp.Or(p.Name, compare.AllPairs))
+	}
+	return table.WriteColumns(w, func(write func([]store.Column) error) error {
+		return write(append(s.VerdictColumns(), store.Column{Name: "pair_group", Kind: store.Text, Texts: sets}))
+	})
+}
+
+// writeAcrossCSV adds to the columns of across.parquet the set of pairs, the share of those in the confidence
+// set, and the influences.
+func writeAcrossCSV(w io.Writer, s *compare.Summary, members SetMembers) error {
+	return table.WriteColumns(w, func(write func([]store.Column) error) error {
+		for _, p := range s.Pools {
+			for k, across := range p.Across {
+				sets := store.Column{Name: "pair_group", Kind: store.Text}
+				shares := store.Column{Name: "mcs_share", Kind: store.Float}
+				notes := store.Column{Name: "note", Kind: store.Text}
+				for _, row := range across.Rows {
+					texts := lists.Map(row.Influences(k), func(in compare.Influence) string {
+						return in.Pair + ": " + in.String()
+					})
+					sets.Texts = append(sets.Texts, cmp.Or(p.Name, compare.AllPairs))
+					shares.Floats = append(shares.Floats, members.Share(across.Loss, &row))
+					notes.Texts = append(notes.Texts, strings.Join(texts, "; "))
+				}
+				if err := write(append(across.Columns(), sets, shares, notes)); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}

@@ -20,7 +20,7 @@ type tablePrinter struct {
 	study   *compare.Study
 	summary table.Table
 	made    map[compare.Test]bool // for the legend
-	closing footnotes             // what holds for many tables, and is said once
+	closing Footnotes             // what holds for many tables, and is said once
 }
 
 func (p *tablePrinter) sample(ctx context.Context, shown []*compare.Findings) error {
@@ -64,7 +64,7 @@ func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 		Header: []string{"model"},
 		Notes:  slices.Clone(s.Notes),
 	}
-	var gaps footnotes
+	var gaps Footnotes
 	best := shown[0].Best(p.Top)
 	for _, i := range best {
 		t.Add(table.String(s.Entries[i].Title()))
@@ -74,11 +74,11 @@ func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 		for row, i := range best {
 			t.Rows[row] = append(t.Rows[row], meanValue(f, i))
 			if reason := f.WhyUndefined(i); reason != "" {
-				gaps.add("blank losses ("+reason+")", s.Entries[i].Label)
+				gaps.Add("blank losses ("+reason+")", s.Entries[i].Label)
 			}
 		}
 		if f.Note != "" {
-			gaps.add(f.Note, string(f.Loss))
+			gaps.Add(f.Note, string(f.Loss))
 		}
 	}
 	t.Header = append(t.Header, "r2")
@@ -86,7 +86,7 @@ func (p *tablePrinter) losses(shown []*compare.Findings) *table.Table {
 		t.Rows[row] = append(t.Rows[row], table.Fixed(s.R2(i), 4))
 	}
 	if len(best) < len(s.Entries) {
-		p.closing.add(fmt.Sprintf("Each table shows the best %d cells, and the benchmark's best; --top 0 shows all.",
+		p.closing.Add(fmt.Sprintf("Each table shows the best %d cells, and the benchmark's best; --top 0 shows all.",
 			p.Top), "")
 	}
 	t.Notes = append(t.Notes, gaps.bySubject()...)
@@ -162,7 +162,7 @@ func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
 		t.Header = append(t.Header, c.title)
 		t.Above = append(t.Above, c.above)
 	}
-	var gaps footnotes
+	var gaps Footnotes
 	shown := f.Best(p.Top)
 	for _, i := range shown {
 		e := &s.Entries[i]
@@ -173,7 +173,7 @@ func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
 			outcome := c.test == compare.Fluctuation && !math.IsNaN(r.Statistic)
 			namedBySet := r.Note == compare.NoteIdentical && f.Has(compare.MCS) && e.Twin != i
 			if !outcome && !namedBySet {
-				gaps.add(r.Note, e.Label)
+				gaps.Add(r.Note, e.Label)
 			}
 		}
 		t.Add(row...)
@@ -215,7 +215,7 @@ func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 			table.PValue(f.Superiority.Lower), table.PValue(f.Superiority.Upper)))
 	}
 	if (f.Has(compare.MCS) || f.Has(compare.SPA)) && f.Doubt() != "" {
-		p.closing.add(f.Doubt(), "")
+		p.closing.Add(f.Doubt(), "")
 	}
 	return notes
 }
@@ -227,7 +227,7 @@ func (p *tablePrinter) regressions(f *compare.Findings) *table.Table {
 	for _, i := range shown {
 		t.Add(table.String(f.Sample.Entries[i].Title()))
 	}
-	var gaps footnotes
+	var gaps Footnotes
 	for _, test := range f.Tests {
 		if !test.IsRegression() {
 			continue
@@ -245,7 +245,7 @@ func (p *tablePrinter) regressions(f *compare.Findings) *table.Table {
 				table.PValue(r.PValue), table.Fixed(r.R2, 4),
 			}
 			t.Rows[row] = append(t.Rows[row], values[:len(header)]...)
-			gaps.add(r.Note, f.Sample.Entries[i].Label)
+			gaps.Add(r.Note, f.Sample.Entries[i].Label)
 		}
 	}
 	t.Notes = gaps.bySubject()

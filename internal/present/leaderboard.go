@@ -143,7 +143,7 @@ func (b *board) row(g *compare.GroupSummary, rank, i int) []table.Value {
 
 // sampleNotes say what limits the groups' figures on a loss.
 func sampleNotes(s *compare.Summary, loss int) []string {
-	var f footnotes
+	var f Footnotes
 	for _, g := range s.Groups {
 		undefined := 0
 		for i := range g.Entries {
@@ -152,19 +152,19 @@ func sampleNotes(s *compare.Summary, loss int) []string {
 			}
 		}
 		if g.Shortener != "" && float64(g.Metric(0, loss).N) < noticeableShortening*float64(g.Longest) {
-			f.add("The common sample was shortened by "+g.Shortener, g.String())
+			f.Add("The common sample was shortened by "+g.Shortener, g.String())
 		}
 		if g.Metric(0, loss).N == 0 {
-			f.add("No origin with a realized value is common to all cells", g.String())
+			f.Add("No origin with a realized value is common to all cells", g.String())
 		} else if undefined > 0 {
-			f.add(LossName(s.Losses[loss])+" is undefined for "+
+			f.Add(LossName(s.Losses[loss])+" is undefined for "+
 				words.Count(undefined, "cell")+" with a forecast <= 0", g.String())
 		}
 		if g.References[loss] == compare.NoBenchmark {
-			f.add("No cell of the benchmark is among those compared", g.String())
+			f.Add("No cell of the benchmark is among those compared", g.String())
 		}
 	}
-	return atMost(f.sentences(), mostNotes, "more such, in the note column of metrics.parquet.")
+	return atMost(f.Sentences(), mostNotes, "more such, in the note column of metrics.parquet.")
 }
 
 // noticeableShortening is the share of the longest cell's origins below which the common sample gets a note.

@@ -126,8 +126,8 @@ func LiveCSV(rows []LiveRow) *table.Table {
 	for _, r := range rows {
 		t.Add(table.String(r.Pair), table.Int(r.Horizon), table.String(r.Model), table.String(r.Origin),
 			r.Forecast.value(), r.Volatility.value(), r.QLIKE.value(), r.cellID(), r.N.value(),
-			table.String(fmt.Sprint(r.Filtered)), r.Annualized.value(), r.Lower.value(), r.Upper.value(),
-			r.Level.value(), table.String(fmt.Sprint(r.Leader)))
+			table.Bool(r.Filtered), r.Annualized.value(), r.Lower.value(), r.Upper.value(),
+			r.Level.value(), table.Bool(r.Leader))
 	}
 	return t
 }
@@ -177,34 +177,34 @@ const lastDaySkipped = "the data's last day is no origin, as under the spec's `s
 
 // LiveNotes says what a reader of the rows must know.
 func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
-	var remarks footnotes
+	var remarks Footnotes
 	for _, g := range o.Past {
-		remarks.add("There is no live forecast: "+lastDaySkipped, g.String())
+		remarks.Add("There is no live forecast: "+lastDaySkipped, g.String())
 	}
 	hidden := 0
 	for _, g := range o.Live {
 		hidden += len(g.Cells)
 		switch {
 		case !g.HasChoice:
-			remarks.add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note,
+			remarks.Add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note,
 				g.String())
 		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
-			remarks.add("The scores use under half of the first cell's origins: the sample was shortened by "+
+			remarks.Add("The scores use under half of the first cell's origins: the sample was shortened by "+
 				g.Shortener, g.String())
 		}
 		if g.Cells[0].Stale {
-			remarks.add("The first forecast's period has already begun: "+lastDaySkipped, g.String())
+			remarks.Add("The first forecast's period has already begun: "+lastDaySkipped, g.String())
 		}
 		if slices.ContainsFunc(g.Cells, func(f live.Forecast) bool { return f.Filtered }) {
-			remarks.add("Filtered forecasts come last: the model gave no usable value, "+
+			remarks.Add("Filtered forecasts come last: the model gave no usable value, "+
 				"and the mean of its window stands in for it", g.String())
 		}
 		if at := slices.IndexFunc(g.Cells, func(f live.Forecast) bool { return f.Absurd }); at >= 0 {
-			remarks.add(fmt.Sprintf("A forecast over %d times the largest realized value is absurd, and "+
+			remarks.Add(fmt.Sprintf("A forecast over %d times the largest realized value is absurd, and "+
 				"`filter: range` would replace it", compare.AbsurdFactor), g.Cells[at].Entry.Label+", "+g.String())
 		}
 	}
-	notes = remarks.sentences()
+	notes = remarks.Sentences()
 	for _, r := range rows {
 		if r.Cell != nil {
 			hidden--

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
 )
@@ -19,14 +20,12 @@ func Notes(s *compare.Study) []string { return append(cellNotes(s.Cells, s.Label
 // markNotes must go with any table of these cells: on simulated data, and on look-ahead.
 func markNotes(cells []store.Cell) (notes []string) {
 	var simulated []string
-	seen := map[string]bool{}
 	for i := range cells {
-		if c := &cells[i]; c.Simulated && !seen[c.Pair] {
-			seen[c.Pair] = true
-			simulated = append(simulated, c.Pair)
+		if cells[i].Simulated {
+			simulated = append(simulated, cells[i].Pair)
 		}
 	}
-	if len(simulated) > 0 {
+	if simulated = lists.Unique(simulated); len(simulated) > 0 {
 		notes = append(notes,
 			"Simulated data: "+words.Some(simulated, 5, ", ")+". These results say nothing about real markets.")
 	}
@@ -121,40 +120,23 @@ func percent(share float64) string {
 	return fmt.Sprintf("%.1f%%", 100*share)
 }
 
-// footnotes gathers remarks with what each is about, so that each is printed once.
-type footnotes struct {
-	texts    []string
-	subjects map[string][]string
-	seen     map[[2]string]bool
+// A Failure is one reason for which cells failed.
+type Failure struct {
+	First int // the first cell with that Message
+	Cells int
 }
 
-func (f *footnotes) add(text, subject string) {
-	if text == "" || f.seen[[2]string{text, subject}] {
-		return
+// Failures returns the different reasons, in the order of the cells.
+func Failures(cells []store.Cell) (failures []Failure) {
+	byMessage := map[string]int{}
+	for i := range cells {
+		if c := &cells[i]; c.Status == store.Failed {
+			if _, known := byMessage[c.Message]; !known {
+				byMessage[c.Message] = len(failures)
+				failures = append(failures, Failure{First: i})
+			}
+			failures[byMessage[c.Message]].Cells++
+		}
 	}
-	if f.subjects == nil {
-		f.subjects = map[string][]string{}
-		f.seen = map[[2]string]bool{}
-	}
-	f.seen[[2]string{text, subject}] = true
-	if f.subjects[text] == nil {
-		f.texts = append(f.texts, text)
-	}
-	f.subjects[text] = append(f.subjects[text], subject)
-}
-
-// bySubject spells each as "har, rw: text."
-func (f *footnotes) bySubject() (notes []string) {
-	for _, text := range f.texts {
-		notes = append(notes, words.Some(f.subjects[text], 3, ", ")+": "+text+".")
-	}
-	return notes
-}
-
-// sentences spells each as "Text (A, horizon 1; B, horizon 1)."
-func (f *footnotes) sentences() (notes []string) {
-	for _, text := range f.texts {
-		notes = append(notes, text+" ("+words.Some(f.subjects[text], 3, "; ")+").")
-	}
-	return notes
+	return failures
 }

@@ -92,24 +92,24 @@ func RiskTables(s *compare.Study, f *risk.Findings) []*table.Table {
 // RiskNotes says why figures are blank or weak, and what was left out.
 func RiskNotes(s *compare.Study, f *risk.Findings) []string {
 	const fewHits = 5 // below which a chi-squared distribution is a poor guide
-	var remarks footnotes
+	var remarks Footnotes
 	for _, a := range f.Assessments {
 		if t := a.Newest(); f.Period == nil && t >= 0 && a.TargetEnds[t] != store.NoDate {
-			remarks.add("The newest figures are for a period that has passed: the last forecast is not above 0, or "+
+			remarks.Add("The newest figures are for a period that has passed: the last forecast is not above 0, or "+
 				lastDaySkipped, a.String())
 		}
 		switch n := len(a.Backtest.Tested); {
 		case a.Newest() < 0:
-			remarks.add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts "+
+			remarks.Add(fmt.Sprintf("A row is blank where no origin asked for has %d days of past forecasts "+
 				"with returns", min(f.Memory, risk.LeastMemory)), a.String())
 		case n < risk.LeastPeriods:
-			remarks.add(fmt.Sprintf("The tests need %d periods", risk.LeastPeriods), a.String())
+			remarks.Add(fmt.Sprintf("The tests need %d periods", risk.LeastPeriods), a.String())
 		case math.IsNaN(a.Backtest.FZ0):
-			remarks.add("fz0 is blank where a shortfall is not negative: check that ret holds returns", a.String())
+			remarks.Add("fz0 is blank where a shortfall is not negative: check that ret holds returns", a.String())
 		case float64(n)*a.Level < fewHits:
-			remarks.add(fmt.Sprintf("At the level %g under %d hits are to be expected, so the tests say little",
+			remarks.Add(fmt.Sprintf("At the level %g under %d hits are to be expected, so the tests say little",
 				a.Level, fewHits), a.String())
 		}
 	}
-	return slices.Concat(remarks.sentences(), f.Notes, Notes(s))
+	return slices.Concat(remarks.Sentences(), f.Notes, Notes(s))
 }

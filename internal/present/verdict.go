@@ -231,14 +231,14 @@ func verdictTable(s *compare.Summary, most, explained int) *table.Table {
 		addVerdictRows(t, nil, s.Pools)
 		legend += " `volgrid eval --verdicts` has each pair."
 	}
-	var missing footnotes
+	var missing Footnotes
 	for _, g := range s.Groups {
 		if v := &g.Verdict; len(pairs) > 1 && (v.Outcome == compare.TooShort || math.IsNaN(v.RealtimeRatio)) {
-			missing.add("No test: "+v.Note, g.String())
+			missing.Add("No test: "+v.Note, g.String())
 		}
 	}
 	t.Notes = slices.Concat([]string{legend}, Caveats(s.Pools[min(explained, len(s.Pools)):]),
-		atMost(missing.sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`."))
+		atMost(missing.Sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`."))
 	return t
 }
 

@@ -45,7 +45,7 @@ func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
 	v := &view{
 		Horizon: pool.Horizon, Title: fmt.Sprintf("%s, horizon %d", poolName(pool), pool.Horizon),
 		topic:     acrossTopic,
-		name:      fmt.Sprintf("%s-h%d", cmp.Or(pool.Name, "all"), pool.Horizon),
+		name:      fmt.Sprintf("%s-h%d", cmp.Or(pool.Name, compare.AllPairs), pool.Horizon),
 		simulated: slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.simulated }),
 	}
 	if across := &pool.Across[0]; across.Denominator != nil {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/summary"
@@ -15,50 +16,16 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// readPanel gives back the series that the run was given.
-func readPanel(run *store.Run, cells []store.Cell) (panel series.Panel, err error) {
-	columns, err := run.Daily()
-	if err != nil {
-		return nil, err
-	}
-	if panel, err = series.FromTable(columns); err != nil {
-		return nil, fmt.Errorf("%s: %w", run.Dir(), err)
-	}
-	simulated := map[string]bool{}
-	for i := range cells {
-		simulated[cells[i].Pair] = simulated[cells[i].Pair] || cells[i].Simulated
-	}
-	for _, s := range panel {
-		s.Source = run.Dir()
-		s.Simulated = simulated[s.Pair]
-	}
-	return panel, nil
-}
-
-func isNumber(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
-func numbers(values []float64) []float64 {
-	return slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !isNumber(x) })
-}
-
-func mapped(values []float64, f func(float64) float64) []float64 {
-	results := make([]float64, len(values))
-	for i, x := range values {
-		results[i] = f(x)
-	}
-	return results
-}
-
 const dailySuffix = ", daily data"
 
-func (b *builder) dataView(pair string) *view {
+func (b *builder) dataView(pair string, simulated bool) *view {
 	s := b.panel.Find(pair)
 	if s == nil || b.gallery.skips(pair, pair+dailySuffix) {
 		return nil
 	}
-	v := &view{Pair: pair, Title: pair + dailySuffix, topic: dataTopic, name: pair, simulated: s.Simulated}
+	v := &view{Pair: pair, Title: pair + dailySuffix, topic: dataTopic, name: pair, simulated: simulated}
 	rv, returns := s.Columns[series.RV], returnsOf(s)
-	logs := numbers(mapped(rv, math.Log))
+	logs := numbers(lists.Map(rv, math.Log))
 	variance := dailyChart(s.Dates, rv, chart.Axis{Label: "realized variance (log scale)", Scale: chart.Log})
 	variance.Wide = true
 	v.add("rv", "Realized variance",
@@ -86,7 +53,7 @@ func returnsOf(s *series.Series) []float64 {
 	if returns := s.Columns[series.Ret]; returns != nil || prices == nil {
 		return returns
 	}
-	returns := blanks(len(prices))
+	returns := lists.NaNs(len(prices))
 	for t := 1; t < len(prices); t++ {
 		returns[t] = math.Log(prices[t] / prices[t-1])
 	}
@@ -118,19 +85,19 @@ func densityChart(logs []float64) *chart.Chart {
 	}
 	bins, low := min(mostBins, 1+int(math.Sqrt(float64(len(logs))))), slices.Min(logs)
 	width := (slices.Max(logs) - low) / float64(bins)
-	middles := mapped(indices(bins), func(bin float64) float64 { return low + (bin+0.5)*width })
+	middles := lists.Map(indices(bins), func(bin float64) float64 { return low + (bin+0.5)*width })
 	density := make([]float64, bins)
 	for _, x := range logs {
 		density[min(int((x-low)/width), bins-1)] += 1 / (width * float64(len(logs)))
 	}
 	var normal distuv.Normal
 	normal.Mu, normal.Sigma = stat.MeanStdDev(logs, nil)
-	xs := mapped(middles, math.Exp)
+	xs := lists.Map(middles, math.Exp)
 	return &chart.Chart{
 		X: chart.Axis{Label: "realized variance (log scale)", Scale: chart.Log},
 		Y: chart.Axis{Label: "density of its logarithm"},
 		Series: []chart.Series{{Name: "days", Kind: chart.Bars, Pen: chart.Grey, X: xs, Y: density},
-			{Name: "normal", X: xs, Y: mapped(middles, normal.Prob)}},
+			{Name: "normal", X: xs, Y: lists.Map(middles, normal.Prob)}},
 	}
 }
 

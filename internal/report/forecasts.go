@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/live"
 	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
@@ -34,7 +35,7 @@ func (b *builder) forecastView(ctx context.Context, c *comparison, choice *compa
 			"Points above the diagonal are forecasts that were too low on average.", c.calibrationChart())
 		v.markForPaper("forecasts", "cumulative")
 	}
-	newest, err := live.ReadGroup(ctx, b.run, b.panel.Find(c.Pair), choice, risk.DefaultInterval)
+	newest, err := live.ReadGroup(ctx, b.study, choice, risk.DefaultInterval)
 	if err == nil && len(newest.Cells) > 0 {
 		v.Tables = append(v.Tables, liveTable(newest))
 	}
@@ -77,11 +78,7 @@ func (c *comparison) leadingCells(most int) (leading []leadingCell) {
 }
 
 func days(dates []store.Date) []float64 {
-	xs := make([]float64, len(dates))
-	for i, date := range dates {
-		xs[i] = float64(date)
-	}
-	return xs
+	return lists.Map(dates, func(date store.Date) float64 { return float64(date) })
 }
 
 func originAxis() chart.Axis { return chart.Axis{Label: "origin", Scale: chart.Dates} }

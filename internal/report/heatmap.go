@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/internal/words"
@@ -86,7 +87,7 @@ func gainMap(x, y chart.Axis, loss eval.Loss) *chart.Chart {
 		Left:  -0.5, Right: float64(len(x.Names)) - 0.5, First: -0.5, Last: float64(len(y.Names)) - 0.5,
 	}
 	for range y.Names {
-		heat.Values = append(heat.Values, blanks(len(x.Names)))
+		heat.Values = append(heat.Values, lists.NaNs(len(x.Names)))
 		heat.Tips = append(heat.Tips, make([]string, len(x.Names)))
 	}
 	return &chart.Chart{X: x, Y: y, Heat: heat}

@@ -95,13 +95,3 @@ func (l *levels) numericAxis() (axis chart.Axis, places []float64) {
 	}
 	return axis, places
 }
-
-func indices(n int) []float64 {
-	places := make([]float64, n)
-	for i := range places {
-		places[i] = float64(i)
-	}
-	return places
-}
-
-func blanks(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

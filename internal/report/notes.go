@@ -48,22 +48,15 @@ func (b *builder) alerts() (alerts []string) {
 
 // notes gives those on the whole run, and then those on pairs and horizons, each once.
 func (b *builder) notes() []string {
-	var texts []string
-	groups := map[string][]string{}
+	var footnotes present.Footnotes
 	for _, o := range b.outcomes {
 		for _, text := range o.notes {
-			text = strings.TrimSuffix(text, ".")
-			if groups[text] == nil {
-				texts = append(texts, text)
-			}
-			groups[text] = append(groups[text], o.String())
+			footnotes.Add(strings.TrimSuffix(text, "."), o.String())
 		}
 	}
-	notes := present.Notes(b.study)
-	for _, text := range firstOf(texts, mostNoteRows) {
-		notes = append(notes, text+" ("+words.Some(groups[text], 3, "; ")+").")
-	}
-	if n := len(texts) - mostNoteRows; n > 0 {
+	own := footnotes.Sentences()
+	notes := append(present.Notes(b.study), firstOf(own, mostNoteRows)...)
+	if n := len(own) - mostNoteRows; n > 0 {
 		notes = append(notes,
 			"Left out: "+words.Count(n, "more note")+" on single pairs and horizons, which volgrid eval prints.")
 	}
@@ -88,20 +81,11 @@ func (b *builder) cellName(i int) string {
 func (b *builder) failureTable() *sheet {
 	t := newSheet("Failed cells", "", "First cell", "Cause", "Cells")
 	t.Wide = true
-	var firsts []int
-	sharing := map[string]int{}
-	for i := range b.study.Cells {
-		if c := &b.study.Cells[i]; c.Status == store.Failed {
-			if sharing[c.Message]++; sharing[c.Message] == 1 {
-				firsts = append(firsts, i)
-			}
-		}
+	failures := present.Failures(b.study.Cells)
+	for _, f := range firstOf(failures, mostNoteRows) {
+		t.Add(table.String(b.cellName(f.First)), table.String(b.study.Cells[f.First].Message), table.Int(f.Cells))
 	}
-	for _, i := range firstOf(firsts, mostNoteRows) {
-		cause := b.study.Cells[i].Message
-		t.Add(table.String(b.cellName(i)), table.String(cause), table.Int(sharing[cause]))
-	}
-	if n := len(firsts) - mostNoteRows; n > 0 {
+	if n := len(failures) - mostNoteRows; n > 0 {
 		t.Caption = "Left out: " + words.Count(n, "more cause") + ", which are in the message column of cells.parquet."
 	}
 	return t

@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
@@ -134,8 +133,11 @@ func newBuilder(dir string, o Options) (b *builder, err error) {
 	if b.study, err = compare.Open(b.run, o.Compare); err != nil {
 		return nil, err
 	}
-	if b.panel, err = readPanel(b.run, cells); err != nil {
+	if b.panel, err = b.study.Panel(); err != nil {
 		return nil, err
+	}
+	for _, s := range b.panel {
+		s.Source = dir // for the messages of a refit
 	}
 	b.Loss = cmp.Or(o.Loss, b.study.Choose.Loss)
 	b.allPairs = distinct(cells, func(c store.Cell) string { return c.Pair })
@@ -172,20 +174,15 @@ func (b *builder) build(ctx context.Context) (*page, error) {
 
 // addGroup adds the rows and figures that need the forecasts of a pair and horizon.
 func (b *builder) addGroup(ctx context.Context, choice *compare.Choice) error {
-	sample, err := b.study.Load(ctx, choice.Group)
+	samples, err := b.study.Samples(ctx, choice.Group, b.Period, b.Slices)
 	if err != nil {
 		return err
 	}
-	notes := sample.Notes
-	if b.Period != nil {
-		sample = sample.Within("", *b.Period)
-		sample.Notes = notes
-	}
-	c, err := newComparison(ctx, sample, b.Loss)
+	c, err := newComparison(ctx, samples[0], b.Loss)
 	if err != nil {
 		return err
 	}
-	if err := b.addToBoard(ctx, c); err != nil {
+	if err := b.addToBoard(ctx, c, samples[1:]); err != nil {
 		return err
 	}
 	b.outcomes = append(b.outcomes, c.outcome(&choice.Verdict))
@@ -204,15 +201,7 @@ func (b *builder) addGroup(ctx context.Context, choice *compare.Choice) error {
 }
 
 // addToBoard adds a comparison, and then that of each slice of its origins.
-func (b *builder) addToBoard(ctx context.Context, whole *comparison) error {
-	var parts []*compare.Sample
-	for _, slice := range b.Slices {
-		cut, err := whole.Sample.Cut(slice)
-		if err != nil {
-			return err
-		}
-		parts = append(parts, cut...)
-	}
+func (b *builder) addToBoard(ctx context.Context, whole *comparison, parts []*compare.Sample) error {
 	room := b.board.nextShare() / (1 + len(parts))
 	b.board.add(whole, room)
 	for _, part := range parts {
@@ -232,7 +221,7 @@ func (b *builder) addToBoard(ctx context.Context, whole *comparison) error {
 // addPair adds the figures of a pair that need none of its forecasts in memory.
 func (b *builder) addPair(ctx context.Context, pair string) error {
 	outcomes := where(b.outcomes, func(o *outcome) bool { return o.Pair == pair })
-	if err := b.gallery.add(b.dataView(pair), b.horizonView(outcomes)); err != nil {
+	if err := b.gallery.add(b.dataView(pair, outcomes[0].simulated), b.horizonView(outcomes)); err != nil {
 		return err
 	}
 	for _, o := range outcomes {
@@ -242,21 +231,3 @@ func (b *builder) addPair(ctx context.Context, pair string) error {
 	}
 	return ctx.Err()
 }
-
-// where returns the items that pass a test.
-func where[T any](items []T, passes func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !passes(item) })
-}
-
-// distinct returns the different keys of items, in order of first use.
-func distinct[T any, K comparable](items []T, key func(T) K) (keys []K) {
-	seen := map[K]bool{}
-	for _, item := range items {
-		if k := key(item); !seen[k] {
-			seen[k], keys = true, append(keys, k)
-		}
-	}
-	return keys
-}
-
-func firstOf[T any](items []T, most int) []T { return items[:min(len(items), most)] }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/present"
 	"github.com/volgrid/volgrid/internal/report/chart"
 	"github.com/volgrid/volgrid/internal/words"
@@ -70,7 +71,7 @@ func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
 		}
 	}
 	slices.SortStableFunc(all, order)
-	return byFamily, distinct(all, func(key string) string { return key })
+	return byFamily, lists.Unique(all)
 }
 
 // moveTogether reports whether two keys sort cells alike, as a penalty and its default min_ratio do.

@@ -65,9 +65,11 @@ type Findings struct {
 }
 
 // Assess measures and backtests the risk of each pair that has returns. It is a fault if none has.
-func Assess(
-	ctx context.Context, run compare.Source, study *compare.Study, panel series.Panel, r Request,
-) (*Findings, error) {
+func Assess(ctx context.Context, study *compare.Study, r Request) (*Findings, error) {
+	panel, err := study.Panel()
+	if err != nil {
+		return nil, err
+	}
 	f := &Findings{Request: r}
 	lacks := func(pair string) bool { return panel.Find(pair) == nil || panel.Find(pair).Columns[series.Ret] == nil }
 	lacking := slices.DeleteFunc(study.Pairs(), func(pair string) bool { return !lacks(pair) })
@@ -99,7 +101,7 @@ func Assess(
 			covered = covered[:r.Top]
 		}
 		for _, i := range covered {
-			s, err := OfCell(run, daily, c.Entries[i].Cell)
+			s, err := OfCell(study.Source(), daily, c.Entries[i].Cell)
 			if err != nil {
 				return err
 			}

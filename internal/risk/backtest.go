@@ -7,14 +7,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/volgrid/volgrid/internal/eval"
 )
 
-// A Test is a statistic with its p-value from a chi-squared distribution. Both are NaN on too short a sample.
-type Test struct{ Statistic, PValue float64 }
-
-func chiSquared(statistic float64, degrees int) Test {
+func chiSquared(statistic float64, degrees int) eval.Result {
 	statistic = max(statistic, 0) // a likelihood ratio can round to below zero
-	return Test{statistic, distuv.ChiSquared{K: float64(degrees)}.Survival(statistic)}
+	return eval.Result{Statistic: statistic, PValue: distuv.ChiSquared{K: float64(degrees)}.Survival(statistic)}
 }
 
 // A Backtest judges Measures on periods that do not overlap. A hit is a return below the value at risk.
@@ -22,10 +21,10 @@ type Backtest struct {
 	Tested []int // the origins, as indexes into the Series
 	Hits   int
 
-	Kupiec          Test // that hits are as frequent as the level says (Kupiec 1995)
-	Independence    Test // that a hit does not make the next more or less likely (Christoffersen 1998)
-	Christoffersen  Test // of both at once: his conditional coverage
-	DynamicQuantile Test // that nothing known predicts a hit (Engle and Manganelli 2004)
+	Kupiec          eval.Result // that hits are as frequent as the level says (Kupiec 1995)
+	Independence    eval.Result // that a hit does not make the next more or less likely (Christoffersen 1998)
+	Christoffersen  eval.Result // of both at once: his conditional coverage
+	DynamicQuantile eval.Result // that nothing known predicts a hit (Engle and Manganelli 2004)
 
 	QuantileLoss float64 // the mean of (a - hit)(R - v)
 	// FZ0 is the mean of -1[R <= v](v - R)/(a e) + v/e + log(-e) - 1 (Patton, Ziegel and Chen 2019).
@@ -68,7 +67,7 @@ func (s *Series) Backtest(m Measures) Backtest {
 	}
 	b.QuantileLoss /= float64(len(hits))
 	b.FZ0 /= float64(len(hits))
-	undefined := Test{math.NaN(), math.NaN()}
+	undefined := eval.Undefined("")
 	b.Kupiec = undefined
 	b.Independence = undefined
 	b.Christoffersen = undefined
@@ -98,12 +97,12 @@ func logLikelihood(hits, n int, p float64) (sum float64) {
 
 func maxLogLikelihood(hits, n int) float64 { return logLikelihood(hits, n, float64(hits)/float64(n)) }
 
-func kupiec(hits, n int, level float64) Test {
+func kupiec(hits, n int, level float64) eval.Result {
 	return chiSquared(2*(maxLogLikelihood(hits, n)-logLikelihood(hits, n, level)), 1)
 }
 
 // independence holds a Markov chain of hits against one probability for all.
-func independence(hits []int) Test {
+func independence(hits []int) eval.Result {
 	var periods, hitsAfter [2]int // by the period before
 	for i := 1; i < len(hits); i++ {
 		periods[hits[i-1]]++
@@ -116,7 +115,7 @@ func independence(hits []int) Test {
 // dynamicQuantile regresses hit - level on a constant, the value at risk and four past hits. The statistic
 // is the fitted values' sum of squares over level (1 - level). Its degrees of freedom are the regressors'
 // rank, which is below six where there are no hits.
-func dynamicQuantile(hits []int, valueAtRisk []float64, level float64) Test {
+func dynamicQuantile(hits []int, valueAtRisk []float64, level float64) eval.Result {
 	const lags, negligible = 4, 1e-10
 	unit := floats.Norm(valueAtRisk, math.Inf(1)) + math.SmallestNonzeroFloat64
 	x := mat.NewDense(len(hits)-lags, 2+lags, nil)
@@ -132,7 +131,7 @@ func dynamicQuantile(hits []int, valueAtRisk []float64, level float64) Test {
 	}
 	var svd mat.SVD
 	if !svd.Factorize(x, mat.SVDThin) {
-		return Test{math.NaN(), math.NaN()}
+		return eval.Undefined("")
 	}
 	var slopes, fitted mat.VecDense
 	rank := svd.Rank(negligible)

@@ -5,11 +5,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/volgrid/volgrid/internal/eval"
 )
 
 // UnitRoot is an augmented Dickey-Fuller test. A small p-value speaks for stationarity.
 type UnitRoot struct {
-	Test
+	eval.Result
 	Lags int // of the differences
 }
 
@@ -24,7 +26,7 @@ const (
 // differences. BIC chooses up to sqrt(T) lags on the rows that all choices
 // have, and the choice is then fitted on all of its own rows.
 func ADF(values []float64) UnitRoot {
-	undefined := UnitRoot{Test: Test{math.NaN(), math.NaN()}}
+	undefined := UnitRoot{Result: eval.Undefined("")}
 	z, _, _ := standardize(values)
 	most := min(int(math.Sqrt(float64(len(z)))), len(z)/2-2)
 	if most < 0 {
@@ -42,7 +44,7 @@ func ADF(values []float64) UnitRoot {
 	}
 	variance := p.sums[difference][difference] / float64(p.rows-lags-2)
 	statistic := product / math.Sqrt(squares*variance)
-	return UnitRoot{Test{statistic, unitRootPValue(statistic)}, lags}
+	return UnitRoot{eval.Result{Statistic: statistic, PValue: unitRootPValue(statistic)}, lags}
 }
 
 func chooseLags(z []float64, most int) int {

@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/volgrid/volgrid/internal/eval"
 )
 
 // Statistics describes one sample.
@@ -19,14 +21,9 @@ type Statistics struct {
 	Skewness  float64   // m3 / m2^1.5, of the central moments with divisor N
 	Kurtosis  float64   // m4 / m2^2, which is 3 for a normal
 	// JarqueBera tests for normality: N/6 (Skewness^2 + (Kurtosis-3)^2 / 4).
-	JarqueBera       Test
+	JarqueBera       eval.Result
 	Autocorrelations []float64 // at the lags asked for
 	ADF              UnitRoot
-}
-
-// Test is a statistic with its p-value.
-type Test struct {
-	Statistic, PValue float64
 }
 
 // Levels are those of the quantiles, from the minimum to the maximum.
@@ -50,16 +47,16 @@ func Of(values []float64, lags []int) Statistics {
 }
 
 // JarqueBera is the test of Statistics alone.
-func JarqueBera(values []float64) Test {
+func JarqueBera(values []float64) eval.Result {
 	z, _, _ := standardize(values)
 	_, _, test := shape(z)
 	return test
 }
 
 // shape describes standardized values.
-func shape(z []float64) (skewness, kurtosis float64, normality Test) {
+func shape(z []float64) (skewness, kurtosis float64, normality eval.Result) {
 	if nan := math.NaN(); z == nil {
-		return nan, nan, Test{nan, nan}
+		return nan, nan, eval.Undefined("")
 	}
 	n := float64(len(z))
 	for _, x := range z {
@@ -68,7 +65,7 @@ func shape(z []float64) (skewness, kurtosis float64, normality Test) {
 	}
 	excess := kurtosis - 3
 	statistic := n / 6 * (skewness*skewness + excess*excess/4)
-	return skewness, kurtosis, Test{statistic, math.Exp(-statistic / 2)} // chi-squared with 2 degrees
+	return skewness, kurtosis, eval.Result{Statistic: statistic, PValue: math.Exp(-statistic / 2)} // chi-squared with 2 degrees
 }
 
 // standardize returns values with mean 0 and mean square 1, or nil if they do not vary.

@@ -2,23 +2,67 @@ package table
 
 import (
 	"bufio"
+	"io"
 	"strings"
+
+	"github.com/volgrid/volgrid/internal/lists"
+	"github.com/volgrid/volgrid/store"
 )
 
 func (t *Table) writeCSV(out *bufio.Writer) {
 	fields := make([]string, t.columns())
-	writeRow := func(row []Value) {
-		clear(fields)
-		for j, v := range row {
-			fields[j] = csvField(v)
-		}
-		line(out, strings.Join(fields, ","))
-	}
 	if len(t.Header) > 0 {
-		writeRow(Strings(t.Header...))
+		writeRecord(out, fields, Strings(t.Header...))
 	}
 	for _, row := range t.Rows {
-		writeRow(row)
+		writeRecord(out, fields, row)
+	}
+}
+
+// writeRecord overwrites fields, which has a place for each column.
+func writeRecord(out *bufio.Writer, fields []string, row []Value) {
+	clear(fields)
+	for j, v := range row {
+		fields[j] = csvField(v)
+	}
+	line(out, strings.Join(fields, ","))
+}
+
+// WriteColumns writes batches of a stored table as CSV, with numbers in full, ISO dates and an empty field for a
+// null. scan hands over the batches, of which the first gives the header.
+func WriteColumns(w io.Writer, scan func(write func([]store.Column) error) error) error {
+	out := bufio.NewWriter(w)
+	var fields []string
+	return scan(func(batch []store.Column) error {
+		row := lists.Map(batch, func(c store.Column) Value { return String(c.Name) })
+		if fields == nil {
+			fields = make([]string, len(batch))
+			writeRecord(out, fields, row)
+		}
+		for i := range batch[0].Len() {
+			for j := range batch {
+				row[j] = valueAt(&batch[j], i)
+			}
+			writeRecord(out, fields, row)
+		}
+		return out.Flush()
+	})
+}
+
+func valueAt(c *store.Column, row int) Value {
+	switch {
+	case c.Kind == store.Null || c.Nulls != nil && c.Nulls[row]:
+		return Value{}
+	case c.Kind == store.Float:
+		return Exact(c.Floats[row])
+	case c.Kind == store.Text:
+		return String(c.Texts[row])
+	case c.Kind == store.Day:
+		return String(store.Date(c.Ints[row]).String())
+	case c.Kind == store.Bool:
+		return Bool(c.Ints[row] != 0)
+	default:
+		return Int(int(c.Ints[row]))
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // Value is one entry of a table. The zero Value is blank. CSV gives a number
@@ -22,18 +24,22 @@ type Value struct {
 func String(text string) Value { return Value{text: text} }
 
 // Strings returns a row of texts.
-func Strings(texts ...string) []Value {
-	row := make([]Value, len(texts))
-	for i, text := range texts {
-		row[i] = String(text)
-	}
-	return row
-}
+func Strings(texts ...string) []Value { return lists.Map(texts, String) }
 
 // Int returns a whole number.
 func Int(n int) Value {
 	text := strconv.Itoa(n)
 	return Value{text: text, exact: text, numeric: true}
+}
+
+// Bool returns true or false, as text.
+func Bool(set bool) Value { return String(strconv.FormatBool(set)) }
+
+// Fraction returns a count out of another, as in 3/5. CSV has the first alone.
+func Fraction(count, of int) Value {
+	v := Int(count)
+	v.text += "/" + strconv.Itoa(of)
+	return v
 }
 
 // Fixed returns a number with that many decimals. NaN is blank, here and below.
@@ -116,4 +122,15 @@ func (v Value) body() string {
 		text = "(" + text + ")"
 	}
 	return text
+}
+
+// Stars returns one for each of the levels 10%, 5% and 1% that a p-value is below.
+func Stars(p float64) string {
+	marks := ""
+	for _, level := range []float64{0.1, 0.05, 0.01} {
+		if p < level {
+			marks += "*"
+		}
+	}
+	return marks
 }
