@@ -31,7 +31,7 @@ func (f *cellFlags) conditions() ([]compare.Condition, error) {
 		{Key: "pair", Values: f.pairs}, {Key: "pair", Values: f.excluded, Not: true},
 		{Key: "horizon", Values: f.horizons}, {Key: "model", Values: f.models},
 	} {
-		if len(c.Values) > 0 {
+		if c.Values = compare.JoinBracketed(c.Values); len(c.Values) > 0 {
 			conditions = append(conditions, c)
 		}
 	}

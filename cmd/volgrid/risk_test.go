@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/store"
 )
@@ -55,8 +56,9 @@ func TestRiskFollowsItsFlags(t *testing.T) {
 	inEveningFolder(t, madeUpDays("A", 900, false))
 	expectRun(t, "run --set horizons=1", exitDone)
 	cell := csvOf(t, "forecast runs/e")[3]["cell"]
-	for flags, want := range map[string]int{"": 4, "--model hexp": 10, "--model hexp --top 1": 4, "--cell " +
-		"" + cell: 4, "--level 0.1": 2} {
+	for flags, want := range map[string]int{
+		"": 4, "--model hexp": 10, "--model hexp --top 1": 4, "--cell " + cell: 4, "--level 0.1": 2,
+	} {
 		if got := len(csvOf(t, "risk runs/e "+flags)); got != want {
 			t.Errorf("risk %s gives %d rows, want %d", flags, got, want)
 		}
@@ -90,5 +92,31 @@ func TestRiskOnRealCurrenciesIsNearItsLevels(t *testing.T) {
 		if !(math.Abs(hits-level) < 3*math.Sqrt(level*(1-level)/evalNumber(r["n"])) && math.Abs(coverage-0.9) < 0.03) {
 			t.Error("too far from the level")
 		}
+	}
+}
+
+func TestRiskSaysFromWhenItsRowsCompare(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 900, false))
+	expectRun(t, "run --set horizons=5", exitDone)
+	_, _, notes := volgrid("risk", "runs/e", "--format", "csv")
+	_, start, _ := strings.Cut(notes, "aligns them (A, horizon 5: ")
+	start, _, _ = strings.Cut(start, ")")
+	all, aligned := csvOf(t, "risk runs/e --level 0.05"), csvOf(t, "risk runs/e --level 0.05 --from "+start)
+	if all[0]["n"] == all[1]["n"] || aligned[0]["n"] != all[0]["n"] || aligned[1]["n"] != all[0]["n"] {
+		t.Errorf("from %q the rows are %v, and were %v", start, aligned, all)
+	}
+}
+
+func TestExportKeepsTheRiskOfTheChoiceWholeOrNotAtAll(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 900, false))
+	expectRun(t, "run --set horizons=1", exitDone)
+	expectRun(t, "risk runs/e", exitDone)
+	choices := func(flags ...string) int {
+		models := lists.Map(exported(t, "runs/e", "risk", flags...), func(r map[string]string) string { return r["model"] })
+		return lists.Count(models, "choice")
+	}
+	all, ofPair := choices(), choices("--pair", "A")
+	if parts := choices("--model", "har") + choices("--model", "hexp"); all == 0 || ofPair != all || parts != 0 {
+		t.Errorf("the choice has %d rows, %d for its pair and %d for single models", all, ofPair, parts)
 	}
 }

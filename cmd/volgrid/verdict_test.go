@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/store"
 )
@@ -330,5 +331,24 @@ func TestAnAbsurdForecastIsNamed(t *testing.T) {
 	}
 	if _, printed = runOnDaily(t, "fx_5min.csv", spec+"filter: range\n"); strings.Contains(printed, "Absurd") {
 		t.Errorf("with the filter, the run printed %s", printed)
+	}
+}
+
+func TestCommasInBracketsDoNotSplitAName(t *testing.T) {
+	dir := runRagged(t, raggedData(unchanged),
+		`models=[har, {name: "HAR(1,5)", type: har, components: [1, 5]}, rw]`, "benchmark=har")
+	for want, flags := range map[string][]string{
+		"[HAR(1,5) rw]": {"--model", "HAR(1,5),rw"},
+		"[HAR(1,5)]":    {"--where", "components=[1,5]", "--where", "model!=rw"},
+		"[har rw]":      {"--where", "components!=[1, 5]"},
+	} {
+		models := lists.Map(exported(t, dir, "cells", flags...), func(r map[string]string) string { return r["model"] })
+		if got := fmt.Sprint(lists.Unique(models)); got != want {
+			t.Errorf("%v keeps %s, want %s", flags, got, want)
+		}
+	}
+	out := succeed(t, "eval", dir, "--across", "--test", "none", "--combine", "mean:HAR(1,5),rw")
+	if !strings.Contains(out, "mean(HAR(1,5),rw)") {
+		t.Errorf("no combination in\n%s", out)
 	}
 }

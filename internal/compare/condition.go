@@ -37,7 +37,24 @@ func ParseCondition(text string) (Condition, error) {
 	return Condition{Key: strings.TrimSpace(key), Values: splitList(values), Not: not}, nil
 }
 
-func splitList(text string) []string { return lists.Map(strings.Split(text, ","), strings.TrimSpace) }
+func splitList(text string) []string {
+	return lists.Map(JoinBracketed(strings.Split(text, ",")), strings.TrimSpace)
+}
+
+// JoinBracketed mends a list that was cut at the commas inside a name such as GARCH(1,1), or a value such as
+// [1, 5, 22]. A list whose brackets do not close is left as it is.
+func JoinBracketed(pieces []string) (items []string) {
+	start, depth := 0, 0
+	for i, piece := range pieces {
+		depth += strings.Count(piece, "(") + strings.Count(piece, "[")
+		depth -= strings.Count(piece, ")") + strings.Count(piece, "]")
+		if depth == 0 {
+			items = append(items, strings.Join(pieces[start:i+1], ","))
+			start = i + 1
+		}
+	}
+	return append(items, pieces[start:]...)
+}
 
 // valueIn spells what a cell has for the key.
 func (c Condition) valueIn(cell *store.Cell) string {
@@ -55,10 +72,14 @@ func (c Condition) valueIn(cell *store.Cell) string {
 	}
 }
 
-// same compares settings as numbers where it can, so that 0.90 finds 0.9. Names stay as typed.
+// same compares settings as numbers where it can, so that 0.90 finds 0.9, and lists without their spaces.
+// Names stay as typed.
 func (c Condition) same(have, want string) bool {
 	if have == want || c.Key == "pair" || c.Key == "model" {
 		return have == want
+	}
+	if strings.HasPrefix(have, "[") {
+		return strings.ReplaceAll(have, " ", "") == strings.ReplaceAll(want, " ", "")
 	}
 	x, errX := strconv.ParseFloat(have, 64)
 	y, errY := strconv.ParseFloat(want, 64)

@@ -110,26 +110,24 @@ func difference(a, b *series.Series) string {
 	return ""
 }
 
-// tellFoldersApart gives a model's cells the setting "folder" if two of them have the same settings and yet
-// differ, as those of two versions of volgrid do.
+// tellFoldersApart gives a model's cells the setting "folder" if two folders have different cells with the same
+// values for the settings that both know, as those of two versions of volgrid do.
 func (j *joined) tellFoldersApart() {
-	swept := sweptKeys(j.cells)
-	type namesake struct {
-		Group
-		label string
-	}
-	seen, clashing := map[namesake]bool{}, map[string]bool{}
+	varying := varyingKeys(j.cells)
+	owners := map[labelInGroup]int{}
+	clashing := map[string]bool{} // by model
 	for i := range j.cells {
 		c := &j.cells[i]
-		key := namesake{GroupOf(c.Axes), swept.label(c)}
-		clashing[c.Model] = clashing[c.Model] || seen[key]
-		seen[key] = true
+		key := labelInGroup{GroupOf(c.Axes), varying.label(c)}
+		if owner, seen := owners[key]; seen && owner != j.owner[c.Cell] {
+			clashing[c.Model] = true
+		}
+		owners[key] = j.owner[c.Cell]
 	}
 	for i := range j.cells {
 		if c := &j.cells[i]; clashing[c.Model] {
-			folder := store.Setting{Name: "folder", Kind: store.Text,
-				Text: filepath.Clean(j.runs[j.owner[c.Cell]].Dir())}
-			c.Settings = append(slices.Clip(c.Settings), folder)
+			dir := filepath.Clean(j.runs[j.owner[c.Cell]].Dir())
+			c.Settings = append(slices.Clip(c.Settings), store.Setting{Name: "folder", Kind: store.Text, Text: dir})
 		}
 	}
 }

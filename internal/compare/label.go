@@ -15,20 +15,21 @@ import (
 func Labels(cells []store.Cell) []string {
 	swept := sweptKeys(cells)
 	labels := make([]string, len(cells))
-	type place struct {
-		Group
-		label string
-	}
-	taken := make(map[place]bool, len(cells))
+	taken := make(map[labelInGroup]bool, len(cells))
 	for i := range cells {
 		labels[i] = swept.label(&cells[i])
-		at := place{GroupOf(cells[i].Axes), labels[i]}
+		at := labelInGroup{GroupOf(cells[i].Axes), labels[i]}
 		if taken[at] {
 			labels[i] += " cell=" + cells[i].Cell
 		}
 		taken[at] = true
 	}
 	return labels
+}
+
+type labelInGroup struct {
+	Group
+	label string
 }
 
 // storedLabels returns the cells' own labels, or new ones if a cell has none.
@@ -66,14 +67,15 @@ type family struct {
 
 func familyOf(c *store.Cell) family { return family{GroupOf(c.Axes), c.Model, c.Rule, c.Window == 0} }
 
-// sweptKeys finds the keys that vary among one model's cells of a pair and horizon.
-func sweptKeys(cells []store.Cell) sweep {
-	s := sweep{axes: sweptAxes(cells), settings: map[string][]string{}}
-	add := func(model, key string) {
-		if key != keyBaseline && !slices.Contains(s.settings[model], key) {
-			s.settings[model] = append(s.settings[model], key)
-		}
+func (s sweep) add(model, key string) {
+	if key != keyBaseline && !slices.Contains(s.settings[model], key) {
+		s.settings[model] = append(s.settings[model], key)
 	}
+}
+
+// varyingKeys finds the keys that take several values among one model's cells of a pair and horizon.
+func varyingKeys(cells []store.Cell) sweep {
+	s := sweep{axes: sweptAxes(cells), settings: map[string][]string{}}
 	seen := map[family]*store.Cell{} // with the first value of each setting
 	for i := range cells {
 		c := &cells[i]
@@ -82,12 +84,17 @@ func sweptKeys(cells []store.Cell) sweep {
 			if earlier := settingOf(first, setting.Name); earlier == nil {
 				first.Settings = append(first.Settings, setting)
 			} else if *earlier != setting {
-				add(c.Model, setting.Name)
+				s.add(c.Model, setting.Name)
 			}
 		}
 	}
-	// A setting that some cells lack often follows from another, as bias does
-	// from transform. It counts only if nothing else tells two cells apart.
+	return s
+}
+
+// sweptKeys adds to the varying keys the settings that some cells lack. One of those often follows from another,
+// as bias does from transform, so it counts only if nothing else tells two cells apart.
+func sweptKeys(cells []store.Cell) sweep {
+	s := varyingKeys(cells)
 	type namesake struct {
 		family
 		label string
@@ -98,7 +105,7 @@ func sweptKeys(cells []store.Cell) sweep {
 		c := &cells[i]
 		first := firstOf(namesakes, namesake{familyOf(c), labelled.label(c)}, func() *store.Cell { return c })
 		if first != c {
-			differences(c, first, func(key string) { add(c.Model, key) })
+			differences(c, first, func(key string) { s.add(c.Model, key) })
 		}
 	}
 	return s

@@ -26,3 +26,15 @@ func TestLabelsShowWhatIsSwept(t *testing.T) {
 		t.Errorf("the labels are %q", got)
 	}
 }
+
+func TestASettingThatOnlyOneVersionKnowsDoesNotNameItsFolder(t *testing.T) {
+	m := newMarket(50)
+	older := newRun(t, m.cell("har", 0.3))
+	newer := m.cell("har", 0.2)
+	newer.Settings = append(newer.Settings, store.Setting{Name: "pool", Kind: store.Text, Text: "none"})
+	runs := []*store.Run{older, newRun(t, m.cell("rw", 0.1), newer)} // an id is a place in its run
+	got := must(Open(must(Join(runs)), Options{})).Labels
+	if want := []string{"har folder=" + runs[0].Dir(), "har folder=" + runs[1].Dir()}; !slices.Equal(got, want) {
+		t.Errorf("the labels are %q, want %q", got, want)
+	}
+}

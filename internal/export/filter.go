@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/risk"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -11,10 +12,15 @@ import (
 type filter struct {
 	period       *compare.Period
 	cells, pairs map[string]bool // nil keeps all
+	// dropsChoice leaves out the risk of the real-time choice, which was made among other cells than those kept.
+	dropsChoice bool
 }
 
 func newFilter(study *compare.Study, r Request) *filter {
 	f := &filter{period: r.Period}
+	f.dropsChoice = r.Table == "risk" && slices.ContainsFunc(r.Options.Where, func(c compare.Condition) bool {
+		return c.Key != "pair" && c.Key != "horizon"
+	})
 	if len(r.Options.Where) > 0 {
 		f.cells, f.pairs = map[string]bool{}, map[string]bool{}
 		for _, c := range study.Cells {
@@ -38,12 +44,18 @@ func (f *filter) apply(batch []store.Column) []store.Column {
 		}
 		return nil
 	}
-	names, dates, kept := column("cell", "pair"), column("origin", "date"), f.cells
+	names := column("cell", "pair")
+	dates := column("origin", "date")
+	models := column("model")
+	kept := f.cells
 	if names.Name == "pair" {
 		kept = f.pairs
 	}
 	var rows []int
 	for row, name := range names.Texts {
+		if f.dropsChoice && models.Texts[row] == risk.ChoiceName {
+			continue
+		}
 		if (kept == nil || kept[name]) && (f.period == nil || f.period.Has(store.Date(dates.Ints[row]))) {
 			rows = append(rows, row)
 		}

@@ -134,3 +134,17 @@ func TestTheSmallestPenaltyGetsANoteOnlyWhereItMayMatter(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAdviceForSeveralPairsIsTheMeanThatWasTested(t *testing.T) {
+	for _, pairs := range []int{1, 2, 5} {
+		study, err := compare.Open(sweepOf(pairs, 3, 600), compare.Options{Choose: "top=2"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		summary, err := study.Summarize(t.Context(), compare.Scope{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		requireText(t, ExplainPool(summary.Pools[0], study.Choose), "Use next: the mean of the 2 leaders, headed by ")
+	}
+}

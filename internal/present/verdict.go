@@ -1,11 +1,9 @@
 package present
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/compare"
@@ -91,11 +89,17 @@ func advice(v *compare.Verdict, choose eval.Choose) string {
 	case v.Outcome == compare.NoGain && v.Next != v.Reference:
 		return fmt.Sprintf("The leader is now %s, but nothing here speaks for leaving %s.", v.Next.Label,
 			v.Reference.Label)
-	case choose.Top > 1:
-		return fmt.Sprintf("Use next: %s, headed by %s.", followed(choose), v.Next.Label)
 	default:
-		return "Use next: " + v.Next.Label + "."
+		return useNext(v.Next.Label, choose)
 	}
+}
+
+// useNext recommends what was tested, which is a mean where several cells are chosen.
+func useNext(leader string, choose eval.Choose) string {
+	if choose.Top > 1 {
+		return fmt.Sprintf("Use next: %s, headed by %s.", followed(choose), leader)
+	}
+	return "Use next: " + leader + "."
 }
 
 // ExplainPool is Explain for several pairs together, with how the single pairs fared.
@@ -123,7 +127,7 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 	case p.Verdict.Outcome == compare.NoGain:
 		next = "Over all pairs, nothing speaks for leaving the benchmark."
 	case pairs == len(p.Groups):
-		next = "Use next: " + favourite.Label + "."
+		next = useNext(favourite.Label, choose)
 	case pairs > 0 && len(p.Groups) <= fewPairs:
 		var leaders []string
 		for _, g := range p.Groups {
@@ -131,12 +135,12 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 				leaders = append(leaders, g.Verdict.Next.Label+" for "+g.Pair)
 			}
 		}
-		next = "Use next: " + strings.Join(leaders, "; ") + "."
+		next = useNext(strings.Join(leaders, "; "), choose)
 	case pairs > 1:
-		next = fmt.Sprintf("Use next: each pair's leader, which is %s in %d of %d.", favourite.Label, pairs,
-			len(p.Groups))
+		next = useNext(fmt.Sprintf("each pair's leader, which is %s in %d of %d", favourite.Label, pairs,
+			len(p.Groups)), choose)
 	case pairs == 1:
-		next = "Use next: each pair's own leader."
+		next = useNext("each pair's own leader", choose)
 	}
 	for _, g := range p.Groups {
 		if len(p.Groups) <= fewPairs {
@@ -205,94 +209,3 @@ func answer(s *compare.Summary, most int) *table.Table {
 	}
 	return t
 }
-
-// verdictTable has a row for each pair and horizon, and for each pool. If those are more than most, it sets the
-// horizons side by side; if the pairs are still more, it has the pools alone. The first so many pools are explained
-// in words nearby, and need no note.
-func verdictTable(s *compare.Summary, most, explained int) *table.Table {
-	choose, pairs := s.Study.Choose, s.Study.Pairs()
-	t := &table.Table{Title: fmt.Sprintf("%s over that of the benchmark's best cell (below 1 is a gain)",
-		LossName(choose.Loss))}
-	if s.Period != nil {
-		t.Title += ", origins " + s.Period.String()
-	}
-	legend := "p: one-sided cosine test of the gain in real time. "
-	if len(pairs) > 1 {
-		legend += "For several pairs it is on their mean, and the ratios are medians. "
-	}
-	legend += "Choice: " + choose.String() + "."
-	switch {
-	case len(s.Groups) <= most:
-		addVerdictRows(t, s.Groups, s.Pools)
-	case len(pairs) <= most:
-		addVerdictsByHorizon(t, s)
-		legend += " `volgrid eval --verdicts` adds each pair's leader."
-	default:
-		addVerdictRows(t, nil, s.Pools)
-		legend += " `volgrid eval --verdicts` has each pair."
-	}
-	var missing Footnotes
-	for _, g := range s.Groups {
-		if v := &g.Verdict; len(pairs) > 1 && (v.Outcome == compare.TooShort || math.IsNaN(v.RealtimeRatio)) {
-			missing.Add("No test: "+v.Note, g.String())
-		}
-	}
-	t.Notes = slices.Concat([]string{legend}, Caveats(s.Pools[min(explained, len(s.Pools)):]),
-		atMost(missing.Sentences(), min(most, mostNotes), "more such: see `volgrid eval --verdicts --format csv`."))
-	return t
-}
-
-func addVerdictRows(t *table.Table, groups []*compare.GroupSummary, pools []*compare.Pool) {
-	t.Header = []string{"pair", "h", "n", "hindsight", "real time", "p", "verdict", "leader now", "benchmark's best"}
-	add := func(name string, v *compare.Verdict) {
-		row := []table.Value{table.String(name), table.Int(v.Horizon), table.Int(v.N)}
-		t.Add(slices.Concat(row, verdictValues(v), table.Strings(v.Next.Name(), v.Reference.Name()))[:len(t.Header)]...)
-	}
-	if len(groups) == 0 {
-		t.Header = t.Header[:len(t.Header)-2]
-	}
-	for _, g := range groups {
-		add(g.Pair, &g.Verdict)
-	}
-	t.Break()
-	for _, p := range pools {
-		if len(p.Groups) > 1 || p.Name != "" {
-			add(PoolName(p), &p.Verdict)
-		}
-	}
-}
-
-func verdictValues(v *compare.Verdict) []table.Value {
-	return []table.Value{
-		table.Fixed(v.HindsightRatio, 3), table.Fixed(v.RealtimeRatio, 3), table.PValue(v.PValue),
-		table.String(string(v.Outcome)),
-	}
-}
-
-func addVerdictsByHorizon(t *table.Table, s *compare.Summary) {
-	horizons := s.Study.Horizons()
-	columns := []string{"hindsight", "real time", "p", "verdict"}
-	t.Header, t.Above = []string{"pair"}, []string{""}
-	for _, horizon := range horizons {
-		t.Header = append(t.Header, columns...)
-		t.Above = append(t.Above, slices.Repeat([]string{horizonName(horizon)}, len(columns))...)
-	}
-	rows := map[string]int{} // by name
-	set := func(name string, v *compare.Verdict) {
-		if _, found := rows[name]; !found {
-			rows[name] = len(t.Rows)
-			t.Add(append(table.Strings(name), make([]table.Value, len(t.Header)-1)...)...)
-		}
-		copy(t.Rows[rows[name]][1+slices.Index(horizons, v.Horizon)*len(columns):], verdictValues(v))
-	}
-	for _, g := range s.Groups {
-		set(g.Pair, &g.Verdict)
-	}
-	t.Break()
-	clear(rows)
-	for _, p := range s.Pools {
-		set(cmp.Or(p.Name, "all pairs"), &p.Verdict)
-	}
-}
-
-func horizonName(horizon int) string { return "h = " + strconv.Itoa(horizon) }

@@ -9,6 +9,7 @@ import (
 	"github.com/volgrid/volgrid/internal/compare"
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/words"
 	"github.com/volgrid/volgrid/store"
@@ -145,6 +146,16 @@ func (f *Findings) add(a Assessment) {
 		a.Backtest = a.Series.Backtest(a.Measures)
 		f.Assessments = append(f.Assessments, a)
 	}
+}
+
+// FirstTested returns the different origins at which a group's backtests start.
+func (f *Findings) FirstTested(g compare.Group) (starts []store.Date) {
+	for i := range f.Assessments {
+		if a := &f.Assessments[i]; a.Group == g && len(a.Backtest.Tested) > 0 {
+			starts = append(starts, a.Origins[a.Backtest.Tested[0]])
+		}
+	}
+	return lists.Unique(starts)
 }
 
 // Table returns the columns of risk.parquet: a row for each assessment and origin with a value at risk.
