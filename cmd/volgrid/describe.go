@@ -52,7 +52,7 @@ func newDescribeCommand() *cobra.Command {
 		if set.Lookup(name) != nil {
 			continue
 		}
-		set.Func(name, usage, func(text string) error { return flags.source.SetFlag(key, text) })
+		set.Func(name, usage, func(text string) error { return ingest.SetFlag(key, text, flags.source.Set) })
 		set.Lookup(name).Hidden = i >= len(listed)
 		if key.Type == setting.Switch {
 			set.Lookup(name).NoOptDefVal = "true"

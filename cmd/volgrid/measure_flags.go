@@ -1,13 +1,13 @@
 package main
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/volgrid/volgrid/internal/ingest"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/setting"
 )
@@ -29,35 +29,13 @@ func addMeasureFlags(command *cobra.Command, settings *intraday.Settings) {
 	}
 }
 
-// keyFlag sets one key. A mapping is written a=x,b=y or, as in a spec, {a: x, b: y}.
+// keyFlag sets one key.
 type keyFlag struct {
 	key      setting.Setting
 	settings *intraday.Settings
 }
 
-func (f *keyFlag) Set(text string) error {
-	isMapping := f.key.Name == "columns" || f.key.Name == "trading_day" && strings.ContainsAny(text, ":=")
-	if !isMapping && !f.key.List {
-		return f.settings.Set(f.key.Name, text)
-	}
-	key := f.key.Name
-	for item := range strings.SplitSeq(strings.Trim(text, "{} "), ",") {
-		isList := key == "trading_day.holidays" || key == "trading_day.breaks"
-		continues := isList && strings.IndexAny(strings.TrimLeft(item, `"' `), "0123456789") == 0
-		if at := strings.IndexAny(item, ":="); isMapping && !continues && at >= 0 {
-			key, item = f.key.Name+"."+strings.TrimSpace(item[:at]), item[at+1:]
-		} else if isMapping && !continues {
-			return errors.New("write NAME=VALUE, with commas between several")
-		}
-		if key == "trading_day.holidays" || key == "trading_day.breaks" {
-			item = strings.Trim(item, "[] ")
-		}
-		if err := f.settings.Set(key, strings.Trim(item, `"' `)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (f *keyFlag) Set(text string) error { return ingest.SetFlag(f.key, text, f.settings.Set) }
 
 func (f *keyFlag) String() string { return "" }
 

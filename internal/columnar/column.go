@@ -34,10 +34,7 @@ func (c *Column) Len() int {
 
 // Append adds the rows of more to c. It is no method, since store exports Column.
 func Append(c, more *Column) {
-	if c.Len() == 0 {
-		*c = *more
-		return
-	}
+	c.Name, c.Kind, c.Zone = more.Name, more.Kind, more.Zone
 	if c.Nulls != nil || more.Nulls != nil {
 		before, after := c.Len(), c.Len()+more.Len()
 		c.Nulls = append(c.Nulls, make([]bool, after-len(c.Nulls))...)

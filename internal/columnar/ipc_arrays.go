@@ -57,7 +57,7 @@ func scanRecords(reader arrio.Reader, schema *arrow.Schema, visit func([]Column)
 					continue
 				}
 				some := array.NewSlice(record.Column(i), int64(from), int64(to))
-				appendArray(&batch[i], some)
+				copyArray(&batch[i], some)
 				some.Release()
 			}
 			if err := visit(batch); err != nil {
@@ -114,34 +114,33 @@ func isDailyPeriod(metadata map[string]string) bool {
 		strings.Contains(metadata["ARROW:extension:metadata"], `"D"`)
 }
 
-// appendArray copies an array to the end of a column of the matching Kind.
-func appendArray(c *Column, a arrow.Array) {
+// copyArray copies an array to an empty column of the matching Kind.
+func copyArray(c *Column, a arrow.Array) {
 	values, index := a, func(i int) int { return i }
 	if dictionary, ok := a.(*array.Dictionary); ok {
 		values, index = dictionary.Dictionary(), dictionary.GetValueIndex
 	}
 	isNull := func(i int) bool { return a.IsNull(i) || values != a && values.IsNull(index(i)) }
-	more := Column{Name: c.Name, Kind: c.Kind, Zone: c.Zone}
 	setNull := func(i int) {
-		if more.Nulls == nil {
-			more.Nulls = make([]bool, a.Len())
+		if c.Nulls == nil {
+			c.Nulls = make([]bool, a.Len())
 		}
-		more.Nulls[i] = true
+		c.Nulls[i] = true
 	}
 	switch c.Kind {
 	case Float:
-		more.Floats = make([]float64, a.Len())
+		c.Floats = make([]float64, a.Len())
 		value := floatGetter(values)
-		for i := range more.Floats {
-			more.Floats[i] = math.NaN()
+		for i := range c.Floats {
+			c.Floats[i] = math.NaN()
 			if !isNull(i) {
-				more.Floats[i] = value(index(i))
+				c.Floats[i] = value(index(i))
 			}
 		}
 	case Text:
-		more.Texts = make([]string, a.Len())
+		c.Texts = make([]string, a.Len())
 		value, last := textGetter(values), ""
-		for i := range more.Texts {
+		for i := range c.Texts {
 			if isNull(i) {
 				setNull(i)
 				continue
@@ -150,23 +149,22 @@ func appendArray(c *Column, a arrow.Array) {
 			if text := value(index(i)); text != last {
 				last = strings.Clone(text)
 			}
-			more.Texts[i] = last
+			c.Texts[i] = last
 		}
 	default:
-		more.Ints = make([]int64, a.Len())
+		c.Ints = make([]int64, a.Len())
 		value := intGetter(values)
-		for i := range more.Ints {
+		for i := range c.Ints {
 			ok := !isNull(i)
 			if ok {
-				more.Ints[i], ok = value(index(i))
+				c.Ints[i], ok = value(index(i))
 			}
 			if !ok {
-				more.Ints[i] = 0
+				c.Ints[i] = 0
 				setNull(i)
 			}
 		}
 	}
-	Append(c, &more)
 }
 
 func floatGetter(a arrow.Array) func(int) float64 {

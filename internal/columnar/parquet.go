@@ -9,6 +9,8 @@ import (
 	"math"
 	"math/big"
 	"unsafe"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // parquetFile is a Parquet file that is being read.
@@ -205,15 +207,15 @@ func (e *schemaElement) convertNumbers(c *Column, values []int64) {
 	}
 	switch {
 	case e.physical == doubleType:
-		c.Floats = mapped(values, func(bits int64) float64 { return math.Float64frombits(uint64(bits)) })
+		c.Floats = lists.Map(values, func(bits int64) float64 { return math.Float64frombits(uint64(bits)) })
 	case e.physical == floatType:
-		c.Floats = mapped(values, func(bits int64) float64 { return float64(math.Float32frombits(uint32(bits))) })
+		c.Floats = lists.Map(values, func(bits int64) float64 { return float64(math.Float32frombits(uint32(bits))) })
 	case c.Kind == Float:
 		var digits big.Int
-		c.Floats = mapped(values,
+		c.Floats = lists.Map(values,
 			func(value int64) float64 { return decimalToFloat(digits.SetInt64(value), int32(e.scale)) })
 	case c.Kind == Text:
-		c.Texts = mapped(values, func(value int64) string { return timeOfDay(value * e.unit) })
+		c.Texts = lists.Map(values, func(value int64) string { return timeOfDay(value * e.unit) })
 	case c.Kind == Timestamp:
 		setInts(c, values, func(ticks int64) (int64, bool) { return scaled(ticks, e.unit) })
 	default:
@@ -233,26 +235,18 @@ func (e *schemaElement) convertBytes(c *Column, values []string) {
 			return midnight + int64(binary.LittleEndian.Uint64(stamp)), ok
 		})
 	case e.meaning == asHalfFloat:
-		c.Floats = mapped(values, func(value string) float64 {
+		c.Floats = lists.Map(values, func(value string) float64 {
 			return halfToFloat(binary.LittleEndian.Uint16([]byte(cmp.Or(value, "\x00\x00"))))
 		})
 	default: // decimals, in two's complement with the highest byte first
 		var digits, wrap big.Int
-		c.Floats = mapped(values, func(value string) float64 {
+		c.Floats = lists.Map(values, func(value string) float64 {
 			if digits.SetBytes([]byte(value[:min(len(value), 64)])); value != "" && value[0] >= 0x80 {
 				digits.Sub(&digits, wrap.Lsh(big.NewInt(1), uint(8*min(len(value), 64))))
 			}
 			return decimalToFloat(&digits, int32(e.scale))
 		})
 	}
-}
-
-func mapped[From, To any](values []From, convert func(From) To) []To {
-	converted := make([]To, len(values))
-	for i, value := range values {
-		converted[i] = convert(value)
-	}
-	return converted
 }
 
 // setInts converts values. One that does not fit an int64, such as a stamp in the year 9999, counts as null.

@@ -24,42 +24,50 @@ func Flag(key setting.Setting) (name, usage string) {
 	return strings.NewReplacer("_", "-", ".", "-").Replace(strings.TrimPrefix(key.Name, "trading_day.")), usage
 }
 
-// SetFlag gives a key the value of its flag.
-func (s *Source) SetFlag(key setting.Setting, text string) error {
-	if key.List {
-		var err error
-		for item := range strings.SplitSeq(text, ",") {
-			err = cmp.Or(err, s.Set(key.Name, item))
+// SetFlag passes the value of a flag to set, as the keys of a spec. A mapping is written a=x,b=y or, as
+// in a spec, {a: x, b: y}.
+func SetFlag(key setting.Setting, text string, set func(key, text string) error) (err error) {
+	outer := key.Name
+	if outer == columnsKey {
+		outer = "columns"
+	}
+	switch {
+	case key.List:
+		for item := range strings.SplitSeq(strings.Trim(text, "[]{} "), ",") {
+			err = cmp.Or(err, set(key.Name, strings.Trim(item, `"' `)))
 		}
 		return err
+	case outer != "columns" && (outer != "trading_day" || !strings.ContainsAny(text, ":=")):
+		return set(key.Name, text)
 	}
-	if key.Name != columnsKey {
-		return s.Set(key.Name, text)
+	text = strings.Trim(text, "{} ")
+	names := nameInMapping.FindAllStringSubmatchIndex(text, -1)
+	if len(names) == 0 || names[0][0] > 0 {
+		return errors.New("write NAME=VALUE, with commas between several")
 	}
-	var items []string
-	for item := range strings.SplitSeq(strings.Trim(text, "{}"), ",") {
-		if len(items) == 0 || strings.ContainsAny(item, "=:") {
-			items = append(items, item)
-		} else { // a comma within a header
-			items[len(items)-1] += "," + item
+	for i, at := range names {
+		end := len(text)
+		if i+1 < len(names) {
+			end = names[i+1][0]
 		}
-	}
-	for _, item := range items {
-		at := strings.IndexAny(item, "=:")
-		if at < 0 {
-			return errors.New("it takes NAME=HEADER, as in pair=symbol,rv=rv5")
+		name := outer + "." + strings.ToLower(text[at[2]:at[3]])
+		inner, _ := findKey(name)
+		inner.Name = name
+		value := strings.TrimSpace(text[at[1]:end])
+		if n := len(value); n > 1 && value[0] == value[n-1] && strings.ContainsAny(value[:1], `"'`) {
+			value = value[1 : n-1]
 		}
-		if err := s.Set("columns."+strings.TrimSpace(item[:at]), strings.TrimSpace(item[at+1:])); err != nil {
-			return err
-		}
+		err = cmp.Or(err, SetFlag(inner, value, set))
 	}
-	return nil
+	return err
 }
 
 var (
-	keyInMessage = regexp.MustCompile("`([a-z_]+)(?:: ([^`]*))?`")
-	columnInKey  = regexp.MustCompile(`([^{:, ]+): ("(?:[^"\\]|\\.)*"|[^,}]*)`)
-	plainInShell = regexp.MustCompile(`^[\pL\pN_.,=/+:-]*$`)
+	// A name starts with a letter, so other commas belong to a header or to a list of times.
+	nameInMapping = regexp.MustCompile(`(?:^|,) *(\pL[^,:=]*?) *[:=]`)
+	keyInMessage  = regexp.MustCompile("`([a-z_]+)(?:: ([^`]*))?`")
+	columnInKey   = regexp.MustCompile(`([^{:, ]+): ("(?:[^"\\]|\\.)*"|[^,}]*)`)
+	plainInShell  = regexp.MustCompile(`^[\pL\pN_.,=/+:-]*$`)
 )
 
 // WithFlags respells the keys that a message names as flags, quoted for a shell.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -51,34 +52,6 @@ func (d *Data) join(parts []*part, use Use) error {
 	return d.review(byPair, use)
 }
 
-// demoteGuesses makes a regressor of the lone column of a table such as
-// date,pair,iv, where another entry has the variance of those days.
-func demoteGuesses(parts []*part) {
-	named := map[string][]*part{}
-	for _, p := range parts {
-		if p.guessed == "" && p.Columns[series.RV] != nil {
-			named[fold(p.Pair)] = append(named[fold(p.Pair)], p)
-		}
-	}
-	demoted := map[string]bool{} // by file
-	for _, p := range parts {
-		for _, other := range named[fold(p.Pair)] {
-			if p.guessed != "" && other.entry != p.entry &&
-				p.Dates[0] <= other.Dates[len(other.Dates)-1] && other.Dates[0] <= p.Dates[len(p.Dates)-1] {
-				demoted[p.Source] = true
-			}
-		}
-	}
-	for _, p := range parts {
-		if p.guessed != "" && demoted[p.Source] {
-			p.Columns[p.guessed] = p.Columns[series.RV]
-			delete(p.Columns, series.RV)
-			p.noVariance = fault.At(p.Source, 0, "no column holds a variance; set `columns: {rv: %s}`",
-				tabular.Scalar(p.guessed))
-		}
-	}
-}
-
 // merge unites the days and columns of one pair's parts.
 func (d *Data) merge(parts []*part) (*series.Series, error) {
 	if len(parts) == 1 {
@@ -97,7 +70,7 @@ func (d *Data) merge(parts []*part) (*series.Series, error) {
 	for i, p := range parts {
 		for _, name := range slices.Sorted(maps.Keys(p.Columns)) {
 			if merged.Columns[name] == nil {
-				merged.Columns[name] = missing(len(merged.Dates))
+				merged.Columns[name] = lists.NaNs(len(merged.Dates))
 			}
 			column := merged.Columns[name]
 			for day, value := range p.Columns[name] {
@@ -125,8 +98,6 @@ func (d *Data) merge(parts []*part) (*series.Series, error) {
 	return merged, nil
 }
 
-func missing(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
-
 // holder returns the first part with a value of a column on a date. There is one.
 func holder(parts []*part, name string, date store.Date) *part {
 	return parts[slices.IndexFunc(parts, func(p *part) bool {
@@ -149,76 +120,4 @@ func (p *part) overrules(earlier *part, name string, day int, value float64) (bo
 	}
 	return false, p.entry.errorf("%s has two values of %s on %s: %g in %s and %g in %s; %s",
 		p.Pair, name, p.Dates[day], value, earlier.Source, p.Columns[name][day], p.Source, advice)
-}
-
-// supply adds the columns of tables without a variance to the pairs that they are for.
-func (d *Data) supply(regressors []*part) error {
-	type key struct{ pair, column string }
-	var order []key
-	byColumn := map[key][]*part{}
-	pairs := map[string][]*series.Series{"": d.Panel}
-	for _, s := range d.Panel {
-		pairs[fold(s.Pair)] = []*series.Series{s}
-	}
-	used := map[string]bool{} // by file
-	for _, p := range regressors {
-		pair := fold(p.Pair)
-		for _, name := range slices.Sorted(maps.Keys(p.Columns)) {
-			// A table with named regressors has no say on its other columns.
-			if _, named := p.entry.columns[name]; pairs[pair] == nil || !named && p.entry.namesRegressors() {
-				continue
-			}
-			k := key{pair, name}
-			if byColumn[k] == nil {
-				order = append(order, k)
-			}
-			single := *p
-			single.Columns = map[string][]float64{name: p.Columns[name]}
-			byColumn[k], used[p.Source] = append(byColumn[k], &single), true
-		}
-	}
-	for _, p := range regressors {
-		if !used[p.Source] {
-			return p.noVariance
-		}
-	}
-	for _, k := range order {
-		from, err := d.merge(byColumn[k])
-		if err != nil {
-			return err
-		}
-		for _, s := range pairs[k.pair] {
-			if s.Columns[k.column] != nil {
-				return byColumn[k][0].entry.errorf("%s has no variance, so its columns are regressors, "+
-					"but %s has a column %s already; name the ones to take, as in `columns: {other: %s}`",
-					from.Source, s.Pair, k.column, tabular.Scalar(k.column))
-			}
-			s.Columns[k.column] = latestValues(from.Dates, from.Columns[k.column], s.Dates)
-		}
-	}
-	return nil
-}
-
-func (s *Source) namesRegressors() bool {
-	for name := range s.columns {
-		if name != dateKey && name != pairKey {
-			return true
-		}
-	}
-	return false
-}
-
-// latestValues gives each day the newest value that came out since the day
-// before it, and NaN if none did. So no day sees a later value.
-func latestValues(dates []store.Date, values []float64, days []store.Date) []float64 {
-	aligned := missing(len(days))
-	next := 0
-	for i, day := range days {
-		for ; next < len(dates) && dates[next] <= day; next++ {
-			if !math.IsNaN(values[next]) {
-				aligned[i] = values[next]
-			}
-		}
-	}
-	return aligned
 }

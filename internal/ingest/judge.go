@@ -2,11 +2,13 @@ package ingest
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/evidence"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 )
@@ -72,21 +74,12 @@ func (l *layout) judge(parts []*part, columns []int) {
 // judgeLevels points out a wide table whose columns are too unlike to be one measure of several pairs.
 func (l *layout) judgeLevels(parts []*part, profiles []evidence.Profile, first int) {
 	const apart = 3000 // a coin's variance over that of a calm exchange rate is less
-	lowest, highest := -1, -1
-	levels := make([]float64, len(parts))
-	for i, p := range profiles {
-		if levels[i] = p.Level; levels[i] > 0 {
-			if lowest < 0 || levels[i] < levels[lowest] {
-				lowest = i
-			}
-			if highest < 0 || levels[i] > levels[highest] {
-				highest = i
-			}
-		}
-	}
-	if lowest < 0 || levels[highest] < apart*levels[lowest] {
+	levels := lists.Map(profiles, func(p evidence.Profile) float64 { return p.Level })
+	known := slices.DeleteFunc(slices.Clone(levels), math.IsNaN)
+	if len(known) == 0 || slices.Max(known) < apart*slices.Min(known) {
 		return
 	}
+	lowest, highest := slices.Index(levels, slices.Min(known)), slices.Index(levels, slices.Max(known))
 	warning := fmt.Sprintf("%s: each column is read as a pair's variance, but %s is about %.2g and %s about %.2g; "+
 		"if they are measures of one pair, name its variance, as in %s; else set `unit: variance`", l.Path,
 		parts[lowest].Pair, levels[lowest], parts[highest].Pair, levels[highest], l.hint(series.RV, first))

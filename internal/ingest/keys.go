@@ -5,6 +5,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/setting"
 )
 
@@ -78,9 +79,6 @@ func findKey(name string) (setting.Setting, bool) {
 }
 
 func unknownKey(name string) error {
-	var names []string
-	for _, key := range Keys() {
-		names = append(names, key.Name)
-	}
+	names := lists.Map(Keys(), func(key setting.Setting) string { return key.Name })
 	return fmt.Errorf("unknown data key %q; %s", name, fault.Suggest(name, names))
 }

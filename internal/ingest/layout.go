@@ -10,6 +10,7 @@ import (
 	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/evidence"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -81,11 +82,7 @@ func (l *layout) sample(column int) []float64 {
 func (l *layout) profile(column int) evidence.Profile { return evidence.ProfileOf(l.sample(column)) }
 
 func (l *layout) headers(columns []int) []string {
-	names := make([]string, len(columns))
-	for i, j := range columns {
-		names[i] = l.Columns[j].Name
-	}
-	return names
+	return lists.Map(columns, func(j int) string { return l.Columns[j].Name })
 }
 
 func (l *layout) has(name string) bool {
@@ -151,55 +148,9 @@ func likeness(header, wanted string) int {
 	return 0
 }
 
-func (l *layout) takeDate() error {
-	if l.date != nil {
-		return nil
-	}
-	dated := l.find(func(j int) bool { return tabular.HoldsDates(&l.Columns[j]) })
-	if named := best(dated, func(j int) int { return tabular.DateRank(l.Columns[j].Name) }); len(named) > 0 {
-		dated = named
-	}
-	if len(dated) == 0 && l.takeSplitDate() {
-		return nil
-	}
-	if len(dated) == 0 {
-		dated = best(l.free, func(j int) int { return tabular.DateRank(l.Columns[j].Name) })
-	}
-	if len(dated) == 0 {
-		return l.Errorf("%w; `columns: {date: HEADER}` names the column", tabular.ErrNoDates)
-	}
-	l.date = &l.Columns[dated[0]]
-	for _, j := range dated {
-		if c := l.take(j); !sameCells(c, l.date) {
-			return l.Errorf("several columns hold dates (%s); choose one, as in %s",
-				tabular.Some(l.headers(dated)), l.hint(dateKey, dated[0]))
-		}
-	}
-	return nil
-}
-
 func sameCells(a, b *columnar.Column) bool {
 	return a == b || a.Kind == b.Kind && a.Kind != columnar.Float &&
 		slices.Equal(a.Texts, b.Texts) && slices.Equal(a.Ints, b.Ints)
-}
-
-// takeSplitDate joins columns named year, month and day.
-func (l *layout) takeSplitDate() bool {
-	var parts []int
-	for _, name := range []string{"year", "month", "day"} {
-		found := l.find(func(j int) bool { return tabular.Normalize(l.Columns[j].Name) == name })
-		if len(found) != 1 {
-			return false
-		}
-		parts = append(parts, found[0])
-	}
-	year, month, day := l.take(parts[0]), l.take(parts[1]), l.take(parts[2])
-	l.date = &columnar.Column{Name: dateKey, Kind: columnar.Text, Texts: make([]string, l.Rows())}
-	for row := range l.date.Texts {
-		l.date.Texts[row] = tabular.CellText(year, row) + "-" + tabular.CellText(month, row) + "-" +
-			tabular.CellText(day, row)
-	}
-	return true
 }
 
 // takeValues gives the remaining columns of numbers their names: their own,

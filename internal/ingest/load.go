@@ -12,6 +12,7 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/ingest/intraday"
 	"github.com/volgrid/volgrid/internal/ingest/simulate"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -64,7 +65,7 @@ func Load(ctx context.Context, sources []Source, options Options) (*Data, error)
 		}
 		parts = append(parts, selected...)
 	}
-	data.Inputs = unique(data.Inputs)
+	data.Inputs = lists.Unique(data.Inputs)
 	if err := data.join(parts, options.Use); err != nil {
 		return nil, err
 	}
@@ -109,11 +110,7 @@ func (s *Source) read(ctx context.Context, options Options, data *Data) ([]*part
 }
 
 func (s *Source) partsOf(panel series.Panel) []*part {
-	parts := make([]*part, len(panel))
-	for i, one := range panel {
-		parts[i] = &part{Series: *one, entry: s}
-	}
-	return parts
+	return lists.Map(panel, func(one *series.Series) *part { return &part{Series: *one, entry: s} })
 }
 
 func (s *Source) readTables(ctx context.Context, files []tabular.File, workers int, data *Data) ([]*part, error) {
@@ -145,7 +142,7 @@ func (s *Source) readTables(ctx context.Context, files []tabular.File, workers i
 			paths[note] = append(paths[note], r.path)
 		}
 	}
-	for _, note := range unique(notes) {
+	for _, note := range lists.Unique(notes) {
 		data.notef("%s: %s", words.Some(paths[note], 2, ", "), note)
 	}
 	return parts, data.addInputs(ctx, files, workers)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/evidence"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -67,7 +68,7 @@ func (s *Source) convertPrices(parts []*part, data *Data) ([]*part, error) {
 	if s.unit == volatility {
 		return nil, s.errorf("`unit: volatility` is for a column of standard deviations, but %s has prices", s.label())
 	}
-	for _, pair := range unique(order) {
+	for _, pair := range lists.Unique(order) {
 		p := byPair[pair][0]
 		merged, err := data.merge(byPair[pair]) // first, so that the gap between two files is seen
 		if err != nil {
@@ -105,7 +106,7 @@ func (s *Source) addRangeVariance(p *part) error {
 		}
 		opens, closes = highs, highs
 	}
-	rv, ret, gaps := missing(len(p.Dates)), missing(len(p.Dates)), missing(len(p.Dates))
+	rv, ret, gaps := lists.NaNs(len(p.Dates)), lists.NaNs(len(p.Dates)), lists.NaNs(len(p.Dates))
 	var broken, widened []string
 	last := -1 // the latest sound day
 	for day, date := range p.Dates {

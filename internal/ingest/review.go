@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/volgrid/volgrid/internal/evidence"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -48,7 +49,7 @@ func (d *Data) review(byPair map[string][]*part, use Use) error {
 		}
 		d.reviewDates(s)
 	}
-	d.Warnings = slices.DeleteFunc(unique(d.Warnings), func(warning string) bool { // of bars and ticks, too
+	d.Warnings = slices.DeleteFunc(lists.Unique(d.Warnings), func(warning string) bool { // of bars and ticks, too
 		pair, _, _ := strings.Cut(warning, ": ")
 		return unused[pair]
 	})
@@ -62,9 +63,8 @@ func (d *Data) reviewVariance(s *series.Series, parts []*part) error {
 		}
 		d.Warnings = append(d.Warnings, p.warnings...)
 		if p.guessed != "" && !namesNothing(p.guessed) && p.entry.unit == "" {
-			d.warnf("%s: column %s is taken for the variance, as no other could be it; `columns: {rv: %s}` confirms "+
-				"that",
-				p.Source, tabular.Quote(p.guessed), tabular.Scalar(p.guessed))
+			d.warnf("%s: column %s is taken for the variance, as no other could be it; "+
+				"`columns: {rv: %s}` confirms that", p.Source, tabular.Quote(p.guessed), tabular.Scalar(p.guessed))
 		}
 	}
 	if dates := nonpositiveDays(s); len(dates) > 0 {

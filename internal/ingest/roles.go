@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/evidence"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 )
 
@@ -40,7 +41,7 @@ func (d *Data) settleRoles(parts []*part, regressors map[string]bool) {
 		}
 		return false
 	}
-	for _, source := range unique(sources) {
+	for _, source := range lists.Unique(sources) {
 		file := bySource[source]
 		prices := slices.DeleteFunc(slices.Clone(file), func(p *part) bool {
 			return p.basis != fromPrices || p.entry.estimator != ""

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/words"
@@ -44,7 +45,7 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 	first, last := store.Date(math.MaxInt32), store.NoDate
 	var kept []*part
 	var empty, dropped []string
-	alive := map[string]bool{}
+	hasDays := map[string]bool{}
 	emptyCells := 0
 	for _, p := range parts {
 		if s.unit == volatility {
@@ -67,7 +68,7 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 			keepDays(&p.Series, func(day int) bool { return rv[day] > 0 })
 		}
 		if len(p.Dates) > 0 {
-			kept, alive[p.Pair] = append(kept, p), true
+			kept, hasDays[p.Pair] = append(kept, p), true
 		}
 	}
 	if len(kept) == 0 {
@@ -87,9 +88,9 @@ func (s *Source) selectParts(parts []*part, data *Data) ([]*part, error) {
 		data.notef("%s: `nonpositive: drop` dropped %s: %s", s.label(),
 			words.Count(len(dropped), "day"), tabular.Some(dropped))
 	}
-	barren := slices.DeleteFunc(pairsOf(parts), func(pair string) bool { return alive[pair] })
-	if len(barren) > 0 {
-		data.warnf("%s: left out, for want of any day: %s", s.label(), tabular.Some(barren))
+	withoutDays := slices.DeleteFunc(pairsOf(parts), func(pair string) bool { return hasDays[pair] })
+	if len(withoutDays) > 0 {
+		data.warnf("%s: left out, for want of any day: %s", s.label(), tabular.Some(withoutDays))
 	}
 	return kept, nil
 }
@@ -119,11 +120,7 @@ func (s *Source) selectPair(parts []*part, data *Data) ([]*part, error) {
 
 // pairsOf returns each name once, in order.
 func pairsOf(parts []*part) []string {
-	pairs := make([]string, len(parts))
-	for i, p := range parts {
-		pairs[i] = p.Pair
-	}
-	return unique(pairs)
+	return lists.Unique(lists.Map(parts, func(p *part) string { return p.Pair }))
 }
 
 // keepDays drops the other days and counts them. It copies, since parts share slices.

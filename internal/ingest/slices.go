@@ -3,25 +3,13 @@ package ingest
 import (
 	"cmp"
 	"slices"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // pick returns the values at the given places.
 func pick[T any](values []T, places []int) []T {
-	picked := make([]T, len(places))
-	for i, place := range places {
-		picked[i] = values[place]
-	}
-	return picked
-}
-
-// unique keeps the first of equal values, in place.
-func unique[T comparable](values []T) []T {
-	seen := map[T]bool{}
-	return slices.DeleteFunc(values, func(value T) bool {
-		repeated := seen[value]
-		seen[value] = true
-		return repeated
-	})
+	return lists.Map(places, func(place int) T { return values[place] })
 }
 
 // distinct counts the different values.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -192,21 +193,12 @@ func (s *Source) Check() error {
 		return s.errorf("simulate asks for %d pairs x %d days; the limit is %d in all",
 			s.simulation.Pairs, s.simulation.Days, maxSimulatedRows)
 	}
-	for _, key := range s.givenKeys() {
+	for _, key := range slices.Sorted(maps.Keys(s.given)) {
 		if !strings.HasPrefix(key, "simulate") && key != "from" && key != "to" && key != "pair" {
 			return s.errorf("%s does not go with simulate; give each file a data entry of its own", key)
 		}
 	}
 	return nil
-}
-
-func (s *Source) givenKeys() []string {
-	keys := make([]string, 0, len(s.given))
-	for key := range s.given {
-		keys = append(keys, key)
-	}
-	slices.Sort(keys)
-	return keys
 }
 
 func (s *Source) errorf(format string, args ...any) error {
@@ -217,7 +209,7 @@ func (s *Source) errorf(format string, args ...any) error {
 // a simulation filled in.
 func (s Source) MarshalJSON() ([]byte, error) {
 	entry := map[string]any{}
-	for _, key := range s.givenKeys() {
+	for _, key := range slices.Sorted(maps.Keys(s.given)) {
 		var value any = s.given[key]
 		if len(s.given[key]) == 1 {
 			value = s.given[key][0]

@@ -60,7 +60,7 @@ func (r *tableReader) interpret() ([]*part, error) {
 		parts = append(parts, l.newPart(g))
 	}
 	if l.wide != nil {
-		return l.spread(parts[0], l.groups[0].rows)
+		return l.splitWide(parts[0], l.groups[0].rows)
 	}
 	if at := slices.IndexFunc(l.values, func(v value) bool { return v.name == series.RV }); at >= 0 {
 		l.judge(parts, slices.Repeat([]int{l.values[at].column}, len(parts)))
@@ -116,8 +116,8 @@ func (l *layout) newPart(g group) *part {
 	return p
 }
 
-// spread makes a part of each column of a wide table, with the columns that all share.
-func (l *layout) spread(shared *part, rows []int) ([]*part, error) {
+// splitWide makes a part of each column of a wide table, with the columns that all share.
+func (l *layout) splitWide(shared *part, rows []int) ([]*part, error) {
 	var parts []*part
 	seen := map[string]bool{}
 	for _, j := range l.wide {

@@ -313,6 +313,6 @@ func TestAdviceCanBePasted(t *testing.T) {
 		}
 	}
 	source := file(t, rows(`date,"Var (5m, it's)",b / D1,1,2`))
-	must(0, source.SetFlag(setting.Setting{Name: columnsKey}, "rv=Var (5m, it's),x=b"))
+	must(0, SetFlag(setting.Setting{Name: columnsKey}, "rv=Var (5m, it's),x=b", source.Set))
 	requirePanel(t, mustLoad(t, source), "t [2024-01-15] b[2] rv[1] var (5m, it's)[1] x[2]")
 }

@@ -37,7 +37,7 @@ func (t *Table) Dates(c *columnar.Column) ([]store.Date, error) {
 	}
 	dates := make([]store.Date, c.Len())
 	var open []openDate
-	numbered := !Mostly(c, isDate)
+	numbered := !Mostly(c, text.IsDate)
 	for row := range dates {
 		cell := CellText(c, row)
 		if row > 0 && c.Kind == columnar.Text && cell == c.Texts[row-1] && len(open) == 0 {
@@ -182,7 +182,7 @@ func (t *Table) settleOrder(c *columnar.Column, open []openDate) (text.Order, er
 
 // HoldsDates reports whether a column is meant to hold dates.
 func HoldsDates(c *columnar.Column) bool {
-	return c.Kind == columnar.Day || c.Kind == columnar.Timestamp || Mostly(c, isDate) || Mostly(c, isUnixMidnight)
+	return c.Kind == columnar.Day || c.Kind == columnar.Timestamp || Mostly(c, text.IsDate) || Mostly(c, isUnixMidnight)
 }
 
 // ParseBound reads the value of from or to.

@@ -145,7 +145,7 @@ func spool(open func() (io.ReadCloser, error)) (seekable, error) {
 	if err != nil || len(head) < inMemory {
 		return seekable{SectionReader: io.NewSectionReader(bytes.NewReader(head), 0, int64(len(head)))}, err
 	}
-	file, err := createUnlinked()
+	file, err := TempFile()
 	if err != nil {
 		return seekable{}, fmt.Errorf("making a temporary file (TMPDIR, or TMP on Windows, sets its folder): %v", err)
 	}
@@ -157,8 +157,8 @@ func spool(open func() (io.ReadCloser, error)) (seekable, error) {
 	return copied, err
 }
 
-// createUnlinked returns a temporary file that not even a kill leaves behind.
-func createUnlinked() (*os.File, error) {
+// TempFile returns a temporary file that not even a kill leaves behind.
+func TempFile() (*os.File, error) {
 	const deleteOnClose = 0x04000000 // Windows' FILE_FLAG_DELETE_ON_CLOSE
 	file, err := os.CreateTemp("", "volgrid-input-*")
 	switch {

@@ -65,11 +65,6 @@ func cellAt(row text.Record, column int) string {
 	return row.Cells[column]
 }
 
-func isDate(cell string) bool {
-	_, ok := text.ParseDate(cell)
-	return ok
-}
-
 func startsWithDigit(cell string) bool { return cell != "" && text.IsDigit(cell[0]) }
 
 // setGrid finds the header, and tells the table's rows from the remarks around them.

@@ -37,8 +37,7 @@ func DateRank(header string) int {
 	case name == "date":
 		return 3
 	case IsOneOf(name, "dates day datum data fecha dato trade_date tradedate trading_date trading_day "+
-		"observation_date "+
-		"dateid datadate caldt dlycaldt yyyymmdd 日付 日期"):
+		"observation_date dateid datadate caldt dlycaldt yyyymmdd 日付 日期"):
 		return 2
 	case IsOneOf(name, "time timestamp datetime date_time dt ds ts period"):
 		return 1

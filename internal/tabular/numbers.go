@@ -70,7 +70,7 @@ func (t *Table) commonMark() (text.Mark, bool) {
 	if t.marks == nil {
 		t.marks = map[text.Mark]bool{}
 		for j := range t.Columns {
-			if mark, ok := markOf(t.Columns[j].Texts); ok && !Mostly(&t.Columns[j], isDate) {
+			if mark, ok := markOf(t.Columns[j].Texts); ok && !Mostly(&t.Columns[j], text.IsDate) {
 				t.marks[mark] = true
 			}
 		}

@@ -41,7 +41,7 @@ func (o *outline) isRemark(row text.Record, inside bool) bool {
 	case isComment(lead), slices.ContainsFunc(cells, isTotalLabel):
 		return true
 	case startsWithDigit(lead) &&
-		(inside || isDate(lead[:min(len(lead), len("2006-01-02"))]) || text.IsNumber(lead)):
+		(inside || text.IsDate(lead[:min(len(lead), len("2006-01-02"))]) || text.IsNumber(lead)):
 		return false
 	}
 	key := cellAt(row, o.key)
@@ -68,13 +68,12 @@ func isTotalLabel(cell string) bool {
 	words := strings.FieldsFunc(strings.ToLower(cell), func(c rune) bool { return strings.ContainsRune(" .:()", c) })
 	return slices.ContainsFunc(words, func(word string) bool {
 		return IsOneOf(word, "total totals subtotal sum summe mean average avg mittelwert median min minimum max "+
-			"maximum "+
-			"std stdev sd deviation count rows records observations")
+			"maximum std stdev sd deviation count rows records observations")
 	})
 }
 
 func (t *Table) outline(g *grid) (*outline, error) {
-	o := &outline{key: g.keyColumn(isDate), isKey: isDate}
+	o := &outline{key: g.keyColumn(text.IsDate), isKey: text.IsDate}
 	if key := g.keyColumn(isUnixMidnight); o.key < 0 && key >= 0 {
 		o = &outline{key: key, isKey: func(cell string) bool { return text.CountDigits(cell) > 8 }}
 	}
@@ -113,7 +112,7 @@ func (t *Table) outline(g *grid) (*outline, error) {
 func FindHeader(records []text.Record, options Options) (header []string, first int) {
 	t, g := &Table{options: options}, &grid{rows: records}
 	isSpelled := func(cell string) bool {
-		return (!text.IsNumber(cell) || text.CountDigits(cell) >= len("20240131") && isDate(cell)) && text.IsStamp(cell)
+		return (!text.IsNumber(cell) || text.CountDigits(cell) >= len("20240131") && text.IsDate(cell)) && text.IsStamp(cell)
 	}
 	isCount := func(cell string) bool { return text.CountDigits(cell) > 8 && text.IsStamp(cell) }
 	// A price can pass for a spreadsheet's count of days, so that comes last.
@@ -175,7 +174,7 @@ func (g *grid) keyColumn(isKey func(cell string) bool) int {
 
 func isTransposedHeader(row text.Record) bool {
 	last := len(row.Cells) - 1
-	return last >= 3 && isDate(row.Cells[last]) && isDate(row.Cells[last-1]) && isDate(row.Cells[last-2])
+	return last >= 3 && text.IsDate(row.Cells[last]) && text.IsDate(row.Cells[last-1]) && text.IsDate(row.Cells[last-2])
 }
 
 // firstDatedRow passes over titles that hold a date but no value.
@@ -205,7 +204,7 @@ func (t *Table) findHeader(g *grid, o *outline) int {
 	for i := max(o.first-maxPreamble, 0); i < o.first; i++ {
 		cells := headerCells(g.rows[i])
 		names := filled(cells)
-		if slices.ContainsFunc(names, isDate) ||
+		if slices.ContainsFunc(names, text.IsDate) ||
 			slices.ContainsFunc(names, IsFraction) && !slices.ContainsFunc(names, t.options.namesDate) {
 			continue
 		}

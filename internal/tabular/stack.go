@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"fmt"
-	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -42,19 +41,19 @@ func datasetOf(path string) (folder, name string) {
 func partitionDate(path string) (Partition, bool) {
 	values := map[string]string{}
 	for _, partition := range slices.Backward(Partitions(path)) {
-		if isDate(partition.Value) {
+		if text.IsDate(partition.Value) {
 			return partition, true
 		}
 		values[strings.ToLower(partition.Key)] = partition.Value
 	}
 	date := values["year"] + "-" + values["month"] + "-" + values["day"]
-	return Partition{"date", date}, isDate(date)
+	return Partition{"date", date}, text.IsDate(date)
 }
 
 // addPartitionDate gives rows without a date that of their folder.
 func (t *Table) addPartitionDate(g *grid) {
 	date, ok := partitionDate(t.Path)
-	if !ok || g.keyColumn(isDate) >= 0 || slices.ContainsFunc(g.rows[0].Cells, t.options.namesDate) {
+	if !ok || g.keyColumn(text.IsDate) >= 0 || slices.ContainsFunc(g.rows[0].Cells, t.options.namesDate) {
 		return
 	}
 	for i, row := range g.rows {
@@ -77,7 +76,7 @@ func stack(pieces []*Table) ([]*Table, error) {
 	byKey := map[string][]*Table{}
 	for _, piece := range pieces {
 		folder, _ := datasetOf(piece.Path)
-		key := fmt.Sprintf("%q %q %q", folder, piece.Name, piece.headers())
+		key := fmt.Sprintf("%q %q %q", folder, piece.Name, piece.Headers())
 		if byKey[key] == nil {
 			keys = append(keys, key)
 		}
@@ -128,19 +127,11 @@ func (t *Table) addPartition(key string, pieces []*Table) {
 	})
 	varies := slices.ContainsFunc(column.Texts, func(value string) bool { return value != column.Texts[0] })
 	isKnown := t.options.Known != nil && t.options.Known(key)
-	isNew := !slices.ContainsFunc(t.headers(), func(name string) bool { return strings.EqualFold(name, key) })
+	isNew := !slices.ContainsFunc(t.Headers(), func(name string) bool { return strings.EqualFold(name, key) })
 	if (varies || isKnown) && isNew && !HoldsDates(&column) &&
 		!IsOneOf(strings.ToLower(key), "year quarter month week day") {
 		t.Columns = append(t.Columns, column)
 	}
-}
-
-func (t *Table) headers() []string {
-	names := make([]string, len(t.Columns))
-	for j := range names {
-		names[j] = t.Columns[j].Name
-	}
-	return names
 }
 
 // concat joins n columns end to end: as text, if they are of different kinds.
@@ -159,69 +150,18 @@ func concat(name string, n int, column func(i int) *columnar.Column) columnar.Co
 		}
 		return joined
 	}
-	joined.Floats = slices.Grow(joined.Floats, total(parts, func(c *columnar.Column) int { return len(c.Floats) }))
-	joined.Ints = slices.Grow(joined.Ints, total(parts, func(c *columnar.Column) int { return len(c.Ints) }))
-	joined.Texts = slices.Grow(joined.Texts, total(parts, func(c *columnar.Column) int { return len(c.Texts) }))
+	var floats, ints, texts int
 	for _, part := range parts {
-		if part.Nulls != nil {
-			joined.Nulls = append(joined.Nulls, make([]bool, joined.Len()-len(joined.Nulls))...)
-			joined.Nulls = append(joined.Nulls, part.Nulls...)
-		} else if joined.Nulls != nil {
-			joined.Nulls = append(joined.Nulls, make([]bool, part.Len())...)
-		}
-		joined.Floats = append(joined.Floats, part.Floats...)
-		joined.Ints = append(joined.Ints, part.Ints...)
-		joined.Texts = append(joined.Texts, part.Texts...)
+		floats += len(part.Floats)
+		ints += len(part.Ints)
+		texts += len(part.Texts)
 	}
+	joined.Floats = slices.Grow(joined.Floats, floats)
+	joined.Ints = slices.Grow(joined.Ints, ints)
+	joined.Texts = slices.Grow(joined.Texts, texts)
+	for _, part := range parts {
+		columnar.Append(&joined, part)
+	}
+	joined.Name, joined.Zone = name, parts[0].Zone
 	return joined
-}
-
-func total(parts []*columnar.Column, size func(*columnar.Column) int) (sum int) {
-	for _, part := range parts {
-		sum += size(part)
-	}
-	return sum
-}
-
-// Lengthen replaces the columns by a copy of the rows for each group. A copy has the shared columns,
-// the group's name under the header key, and each field as at gives it, which may be nil.
-func (t *Table) Lengthen(shared []int, key string, groups, fields []string,
-	at func(group, field string) *columnar.Column,
-) error {
-	rows, n := t.Rows(), len(groups)
-	if rows*n > maxLines || rows*n*(len(shared)+1+len(fields)) > maxCells {
-		return t.Errorf("%w", errTooManyCells)
-	}
-	var columns []columnar.Column
-	for _, j := range shared {
-		columns = append(columns, concat(t.Columns[j].Name, n, func(int) *columnar.Column { return &t.Columns[j] }))
-	}
-	columns = append(columns, concat(key, n, func(i int) *columnar.Column {
-		return new(constant(key, groups[i], rows))
-	}))
-	for _, field := range fields {
-		columns = append(columns, concat(field, n, func(i int) *columnar.Column {
-			if c := at(groups[i], field); c != nil {
-				return c
-			}
-			return &columnar.Column{Kind: columnar.Float, Floats: slices.Repeat([]float64{math.NaN()}, rows)}
-		}))
-	}
-	t.skipped = slices.DeleteFunc(t.skipped, func(line int) bool { return slices.Contains(t.headLines, line) })
-	t.lines = t.numbering()
-	t.Columns = columns
-	return nil
-}
-
-// setHeads keeps the rows around the header that may be further levels of it.
-func (t *Table) setHeads(rows []text.Record, header int) {
-	const levels = 3
-	for i := max(header-levels+1, 0); i < min(header+levels, len(rows)); i++ {
-		if cells := rows[i].Cells; i != header && len(cells) <= len(t.Columns) {
-			t.Heads = append(t.Heads, append(slices.Clone(cells), make([]string, len(t.Columns)-len(cells))...))
-			if i > header || len(filled(cells)) > 1 {
-				t.headLines = append(t.headLines, rows[i].Line)
-			}
-		}
-	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/columnar"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 	"github.com/volgrid/volgrid/store"
 )
@@ -224,4 +225,9 @@ func Where[T any](values []T, marked []bool) []T {
 		}
 	}
 	return kept
+}
+
+// Headers returns the names of the columns.
+func (t *Table) Headers() []string {
+	return lists.Map(t.Columns, func(c columnar.Column) string { return c.Name })
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -168,11 +169,7 @@ func (b *workbook) chooseSheets() ([]sheet, error) {
 }
 
 func sheetNames(sheets []sheet) []string {
-	names := make([]string, len(sheets))
-	for i, s := range sheets {
-		names[i] = s.name
-	}
-	return names
+	return lists.Map(sheets, func(s sheet) string { return s.name })
 }
 
 // holdsTable tells a sheet of data from a cover or from notes, which may hold a date too.

@@ -72,7 +72,7 @@ func bi5Units(pair string) (float64, bool) {
 // readBi5 reads an hour of Dukascopy's ticks.
 func readBi5(source tabular.Source, s *Settings, out *collector) error {
 	if strings.Contains(strings.ToLower(filepath.Base(source.Path)), "candles") {
-		return companion{errors.New("of .bi5 files only ticks are read, not candles; download ticks, " +
+		return auxiliaryFile{errors.New("of .bi5 files only ticks are read, not candles; download ticks, " +
 			"or candles as CSV")}
 	}
 	pair, hour, err := parseBi5Path(source.Path)

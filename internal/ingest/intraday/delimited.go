@@ -52,14 +52,14 @@ func (d *delimited) sample() (records []text.Record, delimiter text.Delimiter, e
 }
 
 // eachLine visits the lines from the first row on, with their ends. Before
-// each, skim may take lines off the rest of the chunk.
-func (d *delimited) eachLine(l *priceTable, skim func(string) (rest string, taken int),
+// each, readQuickly may take lines off the rest of the chunk.
+func (d *delimited) eachLine(l *priceTable, readQuickly func(string) (rest string, taken int),
 	visit func(line string, number int) error) error {
 	number := 0
 	err := d.Chunks(d.sheet, func(chunk string) error {
 		for chunk != "" {
-			if skim != nil {
-				rest, taken := skim(chunk)
+			if readQuickly != nil {
+				rest, taken := readQuickly(chunk)
 				chunk, number = rest, number+taken
 			}
 			line := chunk[:cmp.Or(strings.IndexByte(chunk, '\n')+1, len(chunk))]
@@ -92,13 +92,13 @@ func (d *delimited) eachCell(l *priceTable, column int, visit func(string) error
 // splitting at every delimiter, or with all the care for hand-made files.
 func (d *delimited) read(l *priceTable, out *collector) error {
 	rows := newRowReader(l, out)
-	skimmer := &skimmer{rows: rows}
+	quick := &templateReader{rows: rows}
 	cells := make([]string, l.width)
-	var stray error // a line of words: a footer if no row follows it
-	return d.eachLine(l, skimmer.skim, func(line string, number int) error {
+	var footer error // a line of words: a footer if no row follows it
+	return d.eachLine(l, quick.readQuickly, func(line string, number int) error {
 		bare := strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r")
-		if stray == nil && splitPlainly(bare, byte(d.delimiter), cells) && rows.read(cells) == nil {
-			skimmer.learn(line, cells)
+		if footer == nil && splitPlainly(bare, byte(d.delimiter), cells) && rows.read(cells) == nil {
+			quick.learn(line, cells)
 			return out.err
 		}
 		careful := d.splitCarefully(line)
@@ -110,16 +110,16 @@ func (d *delimited) read(l *priceTable, out *collector) error {
 			err = rows.read(careful)
 		}
 		switch {
-		case err == nil && stray != nil:
-			return stray
+		case err == nil && footer != nil:
+			return footer
 		case err == nil:
 			return out.err
 		case strings.HasPrefix(careful[0], "#") && !text.IsMissing(careful[0]), l.isHeader(careful):
 		case !l.isWords(careful):
 			return fault.At(d.Path, number, "%w", err)
-		case stray == nil:
-			stray = fault.At(d.Path, number, "%w", err)
-			clear(skimmer.templates[:])
+		case footer == nil:
+			footer = fault.At(d.Path, number, "%w", err)
+			clear(quick.templates[:])
 		}
 		out.remarks++
 		return nil
@@ -185,6 +185,5 @@ func (l *priceTable) isWords(cells []string) bool {
 	if column >= len(cells) {
 		return strings.Contains(cells[0], " ") && !text.IsDigit(cells[0][0])
 	}
-	_, isDate := text.ParseDate(cells[column])
-	return !isDate && text.CountDigits(cells[column]) == 0
+	return !text.IsDate(cells[column]) && text.CountDigits(cells[column]) == 0
 }

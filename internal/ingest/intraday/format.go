@@ -10,18 +10,18 @@ import (
 
 // format is what is known of a vendor's files beyond their columns.
 type format struct {
-	vendor     string     // empty for a table of no known make
-	calendar   string     // the trading day of the vendor's market
-	usualClock string     // what its zoneless stamps mean as a rule
-	usualOrder text.Order // of its dates
-	carries    bool       // an empty bid or ask is one that has not changed
+	vendor         string     // empty for a table of no known make
+	calendar       string     // the trading day of the vendor's market
+	usualClock     string     // what its zoneless stamps mean as a rule
+	usualOrder     text.Order // of its dates
+	omitsUnchanged bool       // an empty bid or ask is one that has not changed
 }
 
 var (
 	histData   = format{vendor: "HistData", calendar: realized.FX}
 	dukascopy  = format{vendor: "Dukascopy", calendar: realized.FX, usualClock: "UTC", usualOrder: text.DMY}
 	trueFX     = format{vendor: "TrueFX", calendar: realized.FX, usualClock: "UTC"}
-	metaTrader = format{vendor: "MetaTrader", calendar: realized.FX, usualClock: "metatrader", carries: true}
+	metaTrader = format{vendor: "MetaTrader", calendar: realized.FX, usualClock: "metatrader", omitsUnchanged: true}
 	binance    = format{vendor: "Binance", calendar: realized.UTC}
 	polygon    = format{vendor: "Polygon", calendar: realized.NYSE}
 	taq        = format{vendor: "TAQ", calendar: realized.NYSE}

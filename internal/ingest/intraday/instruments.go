@@ -122,7 +122,7 @@ func (j *job) sharedDay(ctx context.Context, byValue map[string][]streamName) ([
 	for _, value := range values[:min(len(values), mostValues)] {
 		blocks := days[best][value]
 		slices.SortFunc(blocks, compareBlocks)
-		err := merger.ticks(ctx, spread(blocks, mostBlocks))(func(ticks []realized.Tick) error {
+		err := merger.ticks(ctx, evenlySpaced(blocks, mostBlocks))(func(ticks []realized.Tick) error {
 			for _, tick := range ticks {
 				if tick.Bid > 0 && tick.Ask > 0 {
 					rows = append(rows, labelledPrice{tick.Time, (tick.Bid + tick.Ask) / 2, value})

@@ -28,13 +28,13 @@ type job struct {
 	workers  int
 	spool    *spool
 
-	mutex     sync.Mutex
-	calendars map[string]realized.Calendar
-	found     map[streamName]*tally
-	readings  map[string]bool
-	skipped   []string // the names of files that held no rows
-	companion error    // why one of those is of no use alone
-	remarks   int64
+	mutex         sync.Mutex
+	calendars     map[string]realized.Calendar
+	found         map[streamName]*tally
+	readings      map[string]bool
+	skipped       []string // the names of files that held no rows
+	auxiliaryFile error    // why one of those is of no use alone
+	remarks       int64
 }
 
 func newJob(s Settings, workers, memory int) *job {
@@ -74,8 +74,8 @@ func (j *job) read(ctx context.Context, files []tabular.File) error {
 					j.mutex.Lock()
 					defer j.mutex.Unlock()
 					j.skipped = append(j.skipped, filepath.Base(source.Path))
-					if _, ok := errors.AsType[companion](err); ok {
-						j.companion, err = err, nil
+					if _, ok := errors.AsType[auxiliaryFile](err); ok {
+						j.auxiliaryFile, err = err, nil
 					}
 				}
 				return err

@@ -22,7 +22,7 @@ func lobsterTable(path string, records []text.Record) (*priceTable, error) {
 	case name == nil || len(records) == 0 || !records[0].HasNumber():
 		return nil, nil
 	case name[3] == "orderbook":
-		return nil, companion{errors.New("LOBSTER's order book has no times; measure the message file beside it")}
+		return nil, auxiliaryFile{errors.New("LOBSTER's order book has no times; measure the message file beside it")}
 	}
 	l := newPriceTable()
 	l.format = lobster

@@ -79,8 +79,8 @@ func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(chosen) == 0 && j.companion != nil {
-		return nil, j.companion
+	if len(chosen) == 0 && j.auxiliaryFile != nil {
+		return nil, j.auxiliaryFile
 	}
 	if len(chosen) == 0 {
 		return nil, fault.At(files[0].Path, 0, "there are no bars or ticks in it%s", orInTheOthers(files))

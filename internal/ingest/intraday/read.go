@@ -25,8 +25,8 @@ func rowsOf(source tabular.Source, s *Settings) rowSource {
 	return &delimited{Source: source, sheet: s.Sheet}
 }
 
-// companion is the error for a file that a vendor ships beside its prices. It is told only if there are none.
-type companion struct{ error }
+// auxiliaryFile is the error for a file that a vendor ships beside its prices. It is told only if there are none.
+type auxiliaryFile struct{ error }
 
 // readSource passes the rows of a table to out. It returns false for one that
 // is empty, or that was only found beside the data and is not data itself.
@@ -68,7 +68,7 @@ func readTable(source tabular.Source, s *Settings, out *collector) error {
 	}
 	out.begin(source.Path, l, l.reading())
 	for _, record := range records {
-		if record.Line < l.firstLine && l.sides == nil && (l.header == nil || !l.isHeader(record.Cells)) {
+		if record.Line < l.firstLine && l.instruments == nil && (l.header == nil || !l.isHeader(record.Cells)) {
 			out.remarks++
 		}
 	}

@@ -22,14 +22,14 @@ type rowReader struct {
 	excluded         exclusion // likewise
 	key              []byte
 	lastBid, lastAsk float64
-	readers          []*rowReader // one for each of the sides
+	readers          []*rowReader // one for each of the instruments
 }
 
 func newRowReader(l *priceTable, out *collector) *rowReader {
 	r := &rowReader{priceTable: l, stamps: l.newStampReader(), out: out, naming: l.naming(),
 		names: make([]string, len(l.naming())), lastBid: math.NaN(), lastAsk: math.NaN()}
-	for _, one := range l.sides {
-		r.readers = append(r.readers, newRowReader(l.forSide(one), out))
+	for _, one := range l.instruments {
+		r.readers = append(r.readers, newRowReader(l.forInstrument(one), out))
 	}
 	return r
 }
@@ -53,7 +53,7 @@ func (r *rowReader) read(cells []string) error {
 func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price func(column int) (float64, error),
 	hash func(hash uint32, column int) uint32) error {
 	if r.readers != nil {
-		return r.readSides(at, cell, price)
+		return r.readInstruments(at, cell, price)
 	}
 	bid, err := price(r.bid)
 	ask := bid
@@ -85,9 +85,9 @@ func (r *rowReader) readAt(at text.Stamp, cell func(column int) string, price fu
 	return nil
 }
 
-// readSides passes on a row of several instruments, or nothing if one of its prices fails.
-func (r *rowReader) readSides(at text.Stamp, cell func(int) string, price func(int) (float64, error)) error {
-	for _, one := range r.sides {
+// readInstruments passes on a row of several instruments, or nothing if one of its prices fails.
+func (r *rowReader) readInstruments(at text.Stamp, cell func(int) string, price func(int) (float64, error)) error {
+	for _, one := range r.instruments {
 		for _, column := range one.prices {
 			if column == absent {
 				continue
@@ -188,7 +188,7 @@ func (r *rowReader) selectStream(cell func(column int) string) error {
 }
 
 func (r *rowReader) add(s *stream, at text.Stamp, bid, ask, open float64, rest uint32) {
-	if r.carries && r.ask != r.bid {
+	if r.omitsUnchanged && r.ask != r.bid {
 		bid, ask = r.carry(bid, ask)
 	}
 	r.out.add(s, at, bid, ask, open, rest)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"sync"
+
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // spoolMemory is how many bytes of packed ticks are held before a file takes the rest.
@@ -16,7 +18,6 @@ type spool struct {
 	memory   []byte // its capacity is the limit
 	file     *os.File
 	fileSize int64
-	unlinked bool
 }
 
 func newSpool(memory int) *spool { return &spool{memory: make([]byte, 0, memory)} }
@@ -30,11 +31,9 @@ func (s *spool) write(content []byte) (offset int64, err error) {
 		return int64(at), nil
 	}
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "volgrid-ticks-*"); err != nil {
+		if s.file, err = tabular.TempFile(); err != nil {
 			return 0, spoolError(err)
 		}
-		// Where an open file can lose its name, not even a kill leaves it behind.
-		s.unlinked = os.Remove(s.file.Name()) == nil
 	}
 	if _, err := s.file.WriteAt(content, s.fileSize); err != nil {
 		return 0, spoolError(err)
@@ -57,12 +56,8 @@ func (s *spool) read(b block, scratch []byte) ([]byte, error) {
 }
 
 func (s *spool) close() {
-	if s.file == nil {
-		return
-	}
-	_ = s.file.Close() // its content is of no more use
-	if !s.unlinked {
-		_ = os.Remove(s.file.Name())
+	if s.file != nil {
+		_ = s.file.Close() // its content is of no more use
 	}
 }
 

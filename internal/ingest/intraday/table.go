@@ -11,7 +11,6 @@ import (
 	"github.com/volgrid/volgrid/internal/fault"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
-	"github.com/volgrid/volgrid/internal/words"
 )
 
 // kind is what the rows of a file are.
@@ -57,7 +56,7 @@ type priceTable struct {
 	openBid, openAsk int   // of a bar
 	others           []int // the columns that tell two ticks at one time and price apart
 	rules            []codeRule
-	sides            []side // if a row has several instruments
+	instruments      []instrumentColumns // if a row has several instruments
 
 	order      text.Order
 	mark       text.Mark
@@ -105,7 +104,7 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 	}
 	rows = slices.Clone(rows[:min(len(rows), evidenceRows)])
 	rows = slices.DeleteFunc(rows, func(r text.Record) bool { return len(r.Cells) < l.width })
-	some := slices.DeleteFunc(slices.Clone(spread(rows, 24)), func(r text.Record) bool { return !isRow(r) })
+	some := slices.DeleteFunc(slices.Clone(evenlySpaced(rows, 24)), func(r text.Record) bool { return !isRow(r) })
 	if len(some) == 0 {
 		return nil, nil, fmt.Errorf("the rows have fewer cells than the header's %d", l.width)
 	}
@@ -143,7 +142,7 @@ func (l *priceTable) findColumns(first *sample, s *Settings) error {
 	if l.kind == "" && isBinanceTrade(l, first.rows[0].Cells) {
 		l.setPrices(trades, 1, 1)
 	}
-	if l.findSideBySide(first, s.Columns); l.sides != nil {
+	if l.findSideBySide(first, s.Columns); l.instruments != nil {
 		return l.findZone(first, s)
 	}
 	if err := l.findPrices(first); err != nil {
@@ -198,32 +197,6 @@ func (l *priceTable) naming() []int {
 func (l *priceTable) isFree(column int) bool {
 	return !slices.Contains([]int{l.time, l.date, l.pair, l.bid, l.ask, l.openBid, l.openAsk}, column) &&
 		(l.header == nil || !isIndexName(l.header[column]))
-}
-
-// reading says what was taken for what.
-func (l *priceTable) reading() string {
-	var roles []string
-	add := func(role string, columns ...int) {
-		columns = slices.DeleteFunc(slices.Compact(columns), func(c int) bool { return c == absent })
-		if len(columns) > 0 {
-			roles = append(roles, l.headings(columns)+" as the "+role)
-		}
-	}
-	add("time", l.date, l.time)
-	if l.day != "" {
-		roles = append(roles, "the date in the path")
-	}
-	add("pair", l.pair)
-	add("open", l.openBid, l.openAsk)
-	add(map[kind]string{bars: "close", trades: "price", quotes: "bid and the ask"}[l.kind], l.bid, l.ask)
-	if len(l.sides) > 1 {
-		roles = append(roles, "and likewise for the "+words.Count(len(l.sides)-1, "other pair")+" in the header")
-	}
-	for _, rule := range l.rules {
-		add(map[exclusion]string{notATrade: "event", corrected: "correction", irregular: "sale condition"}[rule.reason],
-			rule.column)
-	}
-	return "read " + strings.Join(roles, ", ")
 }
 
 // isRow reports whether a record has a date, a time or both, and a number besides.
@@ -283,31 +256,6 @@ func (l *priceTable) takeGiven(given map[string]string) error {
 		}
 	}
 	return nil
-}
-
-// title returns a column's heading, or its number if it has none.
-func (l *priceTable) title(column int) string {
-	if l.header == nil || l.header[column] == "" {
-		return fmt.Sprintf("column %d", column+1)
-	}
-	return l.header[column]
-}
-
-// headings names columns in a message.
-func (l *priceTable) headings(columns []int) string {
-	var names []string
-	for _, column := range columns {
-		if l.header == nil || l.header[column] == "" {
-			names = append(names, l.title(column))
-		} else {
-			names = append(names, tabular.Quote(l.header[column]))
-		}
-	}
-	return words.Some(names, 6, " and ")
-}
-
-func (l *priceTable) heading(column int) string {
-	return "column " + strings.TrimPrefix(l.headings([]int{column}), "column ")
 }
 
 // dateColumn returns the column that holds the date, with or without the time.

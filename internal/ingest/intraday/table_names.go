@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/volgrid/volgrid/internal/evidence"
+	"github.com/volgrid/volgrid/internal/tabular"
 )
 
 // Headings as simplify leaves them, the preferred ones first.
@@ -51,17 +51,7 @@ var priceChoices = []priceChoice{
 }
 
 // simplify keeps a heading's letters and digits, in lower case, up to a remark in brackets.
-func simplify(heading string) string {
-	if at := strings.IndexAny(heading, "(["); at > 0 {
-		heading = heading[:at]
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, heading)
-}
+func simplify(heading string) string { return strings.ReplaceAll(tabular.Normalize(heading), "_", "") }
 
 // findName returns the column with the first of names that a header has.
 func findName(header []string, names ...string) int {

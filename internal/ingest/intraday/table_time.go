@@ -18,7 +18,6 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 	holds := func(test func(string) bool) func(int) bool {
 		return func(column int) bool { return most(rows, func(cells []string) bool { return test(cells[column]) }) }
 	}
-	isDate := func(cell string) bool { _, ok := text.ParseDate(cell); return ok }
 	isSpelled := func(cell string) bool { return !text.IsNumber(cell) && text.IsStamp(cell) }
 	hasTime := func(cell string) bool {
 		if text.IsNumber(cell) {
@@ -61,7 +60,7 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 		return slices.IndexFunc(all, holds(unnamed))
 	}
 
-	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, isDate)
+	date := first(candidates(l.date, dateNames), text.IsStamp, l.date, text.IsDate)
 	times := slices.DeleteFunc(candidates(l.time, timeNames),
 		func(column int) bool { return column == date && l.time == absent })
 	timeOfDay := first(times, isTimeOfDay, l.time, text.IsTimeOfDay)
@@ -80,7 +79,7 @@ func (l *priceTable) findTime(rows []text.Record, path string) error {
 		// Beside a column of dates there may be one of whole stamps.
 		if better := slices.IndexFunc(all, holds(hasTime)); better != absent {
 			whole = better
-		} else if better := l.findEpoch(rows); better != absent && (whole == absent || !holds(isDate)(better)) {
+		} else if better := l.findEpoch(rows); better != absent && (whole == absent || !holds(text.IsDate)(better)) {
 			whole = better
 		}
 	}
@@ -182,8 +181,8 @@ func (l *priceTable) findZone(first *sample, s *Settings) error {
 	return nil
 }
 
-// spread returns at most n of the rows, evenly spaced.
-func spread[T any](rows []T, n int) []T {
+// evenlySpaced returns at most n of the rows.
+func evenlySpaced[T any](rows []T, n int) []T {
 	if len(rows) <= n {
 		return rows
 	}

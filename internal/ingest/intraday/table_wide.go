@@ -12,7 +12,7 @@ import (
 // everyColumn stands in columns for all those of a wide table.
 const everyColumn = "*"
 
-// findSideBySide fills l.sides if a row holds several instruments: a column for each, or a set of
+// findSideBySide fills l.instruments if a row holds several instruments: a column for each, or a set of
 // columns, as from yfinance.
 func (l *priceTable) findSideBySide(s *sample, given map[string]string) {
 	isAsked := given["close"] == everyColumn || given["price"] == everyColumn
@@ -39,30 +39,30 @@ func (l *priceTable) findSideBySide(s *sample, given map[string]string) {
 		k = bars
 	}
 	for _, column := range columns {
-		l.addSide(l.header[column], k, [4]int{column, column, absent, absent})
+		l.addInstrument(l.header[column], k, [4]int{column, column, absent, absent})
 	}
 }
 
-// addSide adds an instrument with its bid, ask, and their opens. The first one stands for the table.
-func (l *priceTable) addSide(name string, k kind, prices [4]int) {
-	if l.sides == nil {
+// addInstrument adds an instrument with its bid, ask, and their opens. The first one stands for the table.
+func (l *priceTable) addInstrument(name string, k kind, prices [4]int) {
+	if l.instruments == nil {
 		l.labels = nil
 		l.setPrices(k, prices[0], prices[1])
 		l.openBid, l.openAsk = prices[2], prices[3]
 	}
-	l.sides = append(l.sides, side{pairName{pairOfCell(name), true}, prices})
+	l.instruments = append(l.instruments, instrumentColumns{pairName{pairOfCell(name), true}, prices})
 }
 
-// side is one of the instruments in a row.
-type side struct {
+// instrumentColumns is one of the instruments in a row.
+type instrumentColumns struct {
 	name   pairName
 	prices [4]int // the columns of the bid, the ask, and their opens
 }
 
-// forSide returns the table as if it held one of its instruments alone.
-func (l *priceTable) forSide(one side) *priceTable {
+// forInstrument returns the table as if it held one of its instruments alone.
+func (l *priceTable) forInstrument(one instrumentColumns) *priceTable {
 	alone := *l
-	alone.sides = nil
+	alone.instruments = nil
 	alone.name = one.name
 	alone.bid, alone.ask = one.prices[0], one.prices[1]
 	alone.openBid, alone.openAsk = one.prices[2], one.prices[3]
@@ -130,7 +130,7 @@ func (l *priceTable) findSets(s *sample, columns []int) bool {
 				}
 			}
 			if isWhole {
-				wide.addSide(pair, model.kind, prices)
+				wide.addInstrument(pair, model.kind, prices)
 				leads = append(leads, prices[0])
 			}
 		}

@@ -88,16 +88,16 @@ func (w *window) sum(runs []digitRun) (sum int64) {
 	return sum
 }
 
-// skimmer reads the lines that fit a template, of which it keeps one for each length.
-type skimmer struct {
+// templateReader reads the lines that fit a template, of which it keeps one for each length.
+type templateReader struct {
 	rows      *rowReader
 	templates [maxTemplate + 1]template
 	// credit keeps the making of templates from slowing a file whose lines all differ.
 	credit int
 }
 
-// skim reads lines while they fit, and returns the rest and how many it read.
-func (s *skimmer) skim(lines string) (rest string, read int) {
+// readQuickly reads lines while they fit, and returns the rest and how many it read.
+func (s *templateReader) readQuickly(lines string) (rest string, read int) {
 	for {
 		length := strings.IndexByte(lines, '\n') + 1
 		if length > maxTemplate || s.templates[length].length == 0 {
@@ -112,7 +112,7 @@ func (s *skimmer) skim(lines string) (rest string, read int) {
 	}
 }
 
-func (s *skimmer) readFitting(t *template, lines string) (read int) {
+func (s *templateReader) readFitting(t *template, lines string) (read int) {
 	for ; len(lines) >= len(window{}); lines = lines[t.length:] {
 		line := (*window)(unsafe.Pointer(unsafe.StringData(lines)))
 		seconds := t.clock.seconds(line)
@@ -146,9 +146,9 @@ func (s *skimmer) readFitting(t *template, lines string) (read int) {
 }
 
 // learn makes a template of a line, with its end, whose cells have just been read.
-func (s *skimmer) learn(line string, cells []string) {
+func (s *templateReader) learn(line string, cells []string) {
 	const cost = 64
-	if s.rows.sides != nil {
+	if s.rows.instruments != nil {
 		return
 	}
 	if s.credit = min(s.credit+1, 16*cost); s.credit < 0 || len(line) > maxTemplate || !strings.HasSuffix(line, "\n") {

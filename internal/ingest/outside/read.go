@@ -105,14 +105,12 @@ func readTables(ctx context.Context, path string) ([]*tabular.Table, error) {
 // findColumns returns the column under each header, in any letter case.
 func findColumns(t *tabular.Table) (map[string]*columnar.Column, error) {
 	found := map[string]*columnar.Column{}
-	var names []string
 	for j, c := range t.Columns {
 		name := cmp.Or(tabular.Normalize(c.Name), c.Name)
 		if found[name] != nil && slices.Contains(headers, name) {
 			return nil, t.Errorf("two columns are named %q", name)
 		}
 		found[name] = &t.Columns[j]
-		names = append(names, c.Name)
 	}
 	for _, other := range []string{"symbol", "ticker", "instrument"} {
 		found["pair"] = cmp.Or(found["pair"], found[other])
@@ -120,7 +118,7 @@ func findColumns(t *tabular.Table) (map[string]*columnar.Column, error) {
 	for _, name := range headers[:len(headers)-1] {
 		if found[name] == nil {
 			return nil, t.Errorf("there is no column %q: outside forecasts need pair, model, horizon, origin and "+
-				"forecast, and the header has %q", name, tabular.Some(names))
+				"forecast, and the header has %q", name, tabular.Some(t.Headers()))
 		}
 	}
 	if c := found["forecast"]; c.Kind == columnar.Null {

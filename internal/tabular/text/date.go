@@ -81,6 +81,12 @@ func ParseDate(cell string) (Date, bool) {
 	return date, ok && date.possible()
 }
 
+// IsDate reports whether ParseDate reads a cell.
+func IsDate(cell string) bool {
+	_, ok := ParseDate(cell)
+	return ok
+}
+
 // parseCompact reads 2006-01-02, the common case, and 20060102 with any time.
 func parseCompact(cell string) (Date, bool) {
 	var year, month, day string

@@ -74,10 +74,8 @@ func codePageOf(head string) (encoding.Encoding, string) {
 	} {
 		decoded, _ := page.NewDecoder().String(head) // what is invalid becomes U+FFFD
 		decoded = strings.ToLower(decoded)
-		if slices.ContainsFunc(strings.Fields(page.words), func(w string) bool {
-			return strings.Contains(decoded, w)
-		}) ||
-			strings.Contains(decoded, "年") && strings.Contains(decoded, "月") {
+		has := func(word string) bool { return strings.Contains(decoded, word) }
+		if slices.ContainsFunc(strings.Fields(page.words), has) || has("年") && has("月") {
 			return page.Encoding, page.name
 		}
 	}

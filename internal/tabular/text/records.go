@@ -3,7 +3,10 @@ package text
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // MaxLine is the length in bytes of the longest line that is read.
@@ -41,8 +44,8 @@ func Sniff(content string) Delimiter {
 			}
 			for record, err := range Records(line, delimiter) {
 				if err == nil && len(record.Cells) > 1 {
-					score[0] += count(record.HasDate() && (delimiter != ' ' || best == ',' && bestScore[0] == 0))
-					score[1] += count(record.HasNumber())
+					score[0] += lists.OneIf(record.HasDate() && (delimiter != ' ' || best == ',' && bestScore[0] == 0))
+					score[1] += lists.OneIf(record.HasNumber())
 				}
 			}
 		}
@@ -52,13 +55,6 @@ func Sniff(content string) Delimiter {
 		}
 	}
 	return best
-}
-
-func count(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // sampleLines returns lines from both ends, since a preamble or a footer may be long.
@@ -81,24 +77,10 @@ func sampleLines(content string) []string {
 }
 
 // HasDate reports whether a cell spells a date.
-func (r Record) HasDate() bool {
-	for _, cell := range r.Cells {
-		if _, ok := ParseDate(cell); ok {
-			return true
-		}
-	}
-	return false
-}
+func (r Record) HasDate() bool { return slices.ContainsFunc(r.Cells, IsDate) }
 
 // HasNumber reports whether a cell spells a number.
-func (r Record) HasNumber() bool {
-	for _, cell := range r.Cells {
-		if IsNumber(cell) {
-			return true
-		}
-	}
-	return false
-}
+func (r Record) HasNumber() bool { return slices.ContainsFunc(r.Cells, IsNumber) }
 
 // Records yields the lines of content that are not blank. The next record
 // overwrites the slice of cells. After an error, whose record has only a Line,

@@ -71,10 +71,7 @@ var oxfordManFields = map[string]string{
 // findCrossing returns the reading of the headers whose fields have the most known names, or else are
 // a bar by their values. It returns nil for a plain table.
 func (r *tableReader) findCrossing(own []int, labels int) (found *tabular.Crossing) {
-	header := make([]string, len(r.Columns))
-	for j := range header {
-		header[j] = r.Columns[j].Name
-	}
+	header := r.Headers()
 	isMeasure := func(j int) bool { return namesVariance(header[j]) } // as rv_5min, which is no pair called 5min
 	top := 0
 	for _, c := range tabular.Crossings(append(slices.Clone(r.Heads), header), own, labels) {

@@ -2,34 +2,19 @@ package ingest
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/volgrid/volgrid/internal/columnar"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
-	"github.com/volgrid/volgrid/internal/words"
 )
 
 // group is the rows of a table that belong to one pair.
 type group struct {
 	pair string
 	rows []int
-}
-
-// readDates also drops row numbers, further dates, and empty columns without a name.
-func (l *layout) readDates() (err error) {
-	l.dates, err = l.Dates(l.date)
-	several := len(l.free) > 1
-	l.free = l.find(func(j int) bool {
-		c := &l.Columns[j]
-		numbersRows := namesIndex(c.Name) && (tabular.IsEmpty(c) || several && holdsCodes(c))
-		return !numbersRows && c.Kind != columnar.Day && c.Kind != columnar.Timestamp
-	})
-	return err
 }
 
 // holdsCodes reports whether a column has whole numbers alone. A ticker's column may be mostly zeros,
@@ -51,40 +36,8 @@ func holdsCodes(c *columnar.Column) bool {
 }
 
 func holdsNames(c *columnar.Column) bool {
-	isTime := func(cell string) bool { _, ok := text.ParseTime(cell); return ok && strings.Contains(cell, ":") }
 	return c.Kind == columnar.Text && !tabular.IsNumeric(c) && !tabular.HoldsDates(c) && !tabular.IsEmpty(c) &&
-		!tabular.Mostly(c, isTime)
-}
-
-// isCalendar tells a column of years, weekdays or row numbers from one for a ticker such as DOW.
-func (l *layout) isCalendar(column int) bool {
-	const fewest = 10
-	c := &l.Columns[column]
-	if tabular.DateRank(c.Name) > 0 || tabular.IsOneOf(tabular.Normalize(c.Name),
-		"year month week weekday dow quarter") {
-		return holdsNames(c) || tabular.HoldsDates(c) || holdsCodes(c)
-	}
-	if l.Rows() < fewest || !holdsCodes(c) {
-		return false
-	}
-	number := func(row int) int { n, _ := strconv.Atoi(tabular.CellText(c, row)); return n }
-	return slices.ContainsFunc([]func(row int) int{
-		func(row int) int { return row + number(0) },
-		func(row int) int { return l.dates[row].Time().Year() },
-		func(row int) int { return int(l.dates[row].Time().Month()) },
-		func(row int) int { return l.dates[row].Time().Day() },
-		func(row int) int { return int(l.dates[row].Time().Weekday()) },
-		func(row int) int { return int(l.dates[row].Time().Weekday()) + 1 },
-		func(row int) int { return int(l.dates[row].Time().Weekday()+6) % 7 },
-		func(row int) int { return int(l.dates[row].Time().Weekday()+6)%7 + 1 },
-	}, func(expected func(row int) int) bool {
-		for row := range l.dates {
-			if number(row) != expected(row) {
-				return false
-			}
-		}
-		return number(0) != 1 || number(len(l.dates)-1) != 1 // a column of ones is no January
-	})
+		!tabular.Mostly(c, text.IsTimeOfDay)
 }
 
 func (l *layout) takePair() error {
@@ -139,10 +92,7 @@ func splitAlike(a, b *columnar.Column) bool {
 
 // refuseMeasuresAsPairs stops a table that has a row for each measure of a day, as pandas' melt makes.
 func (l *layout) refuseMeasuresAsPairs() error {
-	names := make([]string, len(l.groups))
-	for i, g := range l.groups {
-		names[i] = g.pair
-	}
+	names := lists.Map(l.groups, func(g group) string { return g.pair })
 	if fields := countFields(names); fields < 2 || 3*fields < 2*len(names) || l.given[pairKey] != "" ||
 		tabular.PairRank(l.pair.Name) > 1 {
 		return nil
@@ -269,66 +219,4 @@ func (l *layout) warnOfStrays(groups []group) {
 	if len(strays) > 0 {
 		l.Warnf("a pair with hardly any rows may be another one misspelled: %s", tabular.Some(strays))
 	}
-}
-
-// dropDuplicates leaves each group one row for each date that the entry keeps.
-func (l *layout) dropDuplicates() error {
-	groups, dates := l.groups, l.dates
-	var columns [][]float64
-	for _, values := range l.numbers {
-		if values != nil {
-			columns = append(columns, values)
-		}
-	}
-	var copies, overruled []string
-	for i := range groups {
-		g := &groups[i]
-		kept := g.rows[:0]
-		for _, row := range g.rows {
-			last := len(kept) - 1
-			switch {
-			case last < 0 || dates[kept[last]] != dates[row]:
-				kept = append(kept, row)
-			case !l.entry.keeps(dates[row]):
-			case !slices.ContainsFunc(columns, func(c []float64) bool { return !sameValue(c[row], c[kept[last]]) }):
-				copies = append(copies, l.Place(row))
-			case l.entry.duplicates == "first":
-				overruled = append(overruled, l.Place(row))
-			case l.entry.duplicates == "last":
-				overruled = append(overruled, l.Place(kept[last]))
-				kept[last] = row
-			default:
-				subject := dates[row].String()
-				if len(groups) > 1 {
-					subject = fmt.Sprintf("%s on %s", g.pair, dates[row])
-				}
-				return l.RowError(row, "there are two different rows for %s, here and on %s; %s",
-					subject, l.Place(kept[last]), l.adviceOnTwo(row, kept[last]))
-			}
-		}
-		g.rows = kept
-	}
-	if len(copies) > 0 {
-		l.Warnf("dropped %s that only repeated another: %s", words.Count(len(copies), "row"), tabular.Some(copies))
-	}
-	if len(overruled) > 0 {
-		l.Notef("`duplicates: %s` dropped %s: %s", l.entry.duplicates,
-			words.Count(len(overruled), "row"), tabular.Some(overruled))
-	}
-	return nil
-}
-
-func sameValue(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
-
-// adviceOnTwo says what to do about two rows for one day. They may be of two instruments.
-func (l *layout) adviceOnTwo(a, b int) string {
-	advice := "remove one, or set `duplicates: first` or `duplicates: last`"
-	for j := range l.Columns {
-		c := &l.Columns[j]
-		if c != l.pair && holdsNames(c) && tabular.CellText(c, a) != tabular.CellText(c, b) {
-			return fmt.Sprintf("if column %s tells two instruments apart, set %s; else %s",
-				tabular.Quote(c.Name), l.hint(pairKey, j), advice)
-		}
-	}
-	return advice
 }
