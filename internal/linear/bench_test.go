@@ -26,6 +26,7 @@ func BenchmarkOrigin(b *testing.B) {
 		rules    []backtest.Rule
 	}{
 		{"har", "har", nil, 1000, []backtest.Rule{modeltest.NoRule}},
+		{"general-har", "har", nil, 1000, []backtest.Rule{modeltest.NoRule}},
 		{"positive-har", "har", modeltest.Values{"positive": "true"}, 1000, []backtest.Rule{modeltest.NoRule}},
 		{"harq", "harq", nil, 1000, []backtest.Rule{modeltest.NoRule}},
 		{"far", "far", logs("lags", "22"), 1000, []backtest.Rule{modeltest.NoRule}},
@@ -53,7 +54,11 @@ func BenchmarkOrigin(b *testing.B) {
 		{"hierarchical-ar", "lasso-ar", logs("penalty", "hierarchical"), 1000, []backtest.Rule{modeltest.TSCV}},
 	} {
 		b.Run(fmt.Sprintf("model=%s/window=%d", c.name, c.window), func(b *testing.B) {
-			task := modeltest.Task(b, modeltest.Setup(b, c.kind, c.settings, 1, c.window), panel, c.rules...)
+			setup := modeltest.Setup(b, c.kind, c.settings, 1, c.window)
+			if c.name == "general-har" {
+				setup.Model = &linear.General{Model: setup.Model.(*linear.Model)}
+			}
+			task := modeltest.Task(b, setup, panel, c.rules...)
 			var w backtest.Workspace
 			origins, block := 0, 0
 			b.ReportAllocs()

@@ -11,6 +11,11 @@ import (
 type nanoseconds = int64
 
 func (e *engine) Cost(rows int) backtest.Cost {
+	if e.hasThreePlainTerms() {
+		return backtest.Cost{
+			PerRow: 40, PerFit: 50, PerOrigin: 50*int64(min(rows, e.setup.Step)) + e.forecastCost()/2, Coefficients: 4,
+		}
+	}
 	return backtest.Cost{
 		PerRow: e.rowCost(), PerFit: e.fitCost(int64(rows)) + e.scoringCost(int64(rows)),
 		PerOrigin:    e.originCost(int64(rows)),

@@ -98,6 +98,15 @@ func (m *Model) storedTerms() []store.Term {
 }
 
 func (e *engine) Start(block *backtest.Block) backtest.Forecaster {
+	if e.hasThreePlainTerms() {
+		t := backtest.Reuse[threeTerms](block.Workspace)
+		t.load(e, block)
+		return t
+	}
+	return e.startGeneral(block)
+}
+
+func (e *engine) startGeneral(block *backtest.Block) *forecaster {
 	f := backtest.Reuse[forecaster](block.Workspace)
 	f.load(e, block)
 	f.predictor.reset(e, &f.frame, f)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/backtest"
 	"github.com/volgrid/volgrid/internal/lists"
+	"github.com/volgrid/volgrid/internal/series"
 )
 
 // CountSupports counts the sets of non-zero slopes along the paths of a fit's folds.
@@ -28,3 +29,15 @@ func CountSupports(fitted backtest.Forecaster) (supports int) {
 var CountNonZero = countNonZero
 
 const HARLags, TestLevel = harLags, testLevel
+
+// General is a model that never takes the short way of threeTerms.
+type General struct{ *Model }
+
+func (g *General) Bind(setup backtest.Setup, rules []backtest.Rule, panel series.Panel) (backtest.Engine, error) {
+	e, err := g.bind(setup, rules, panel)
+	return generalEngine{e}, err
+}
+
+type generalEngine struct{ *engine }
+
+func (e generalEngine) Start(block *backtest.Block) backtest.Forecaster { return e.startGeneral(block) }

@@ -57,6 +57,10 @@ func FitAll(ctx context.Context, cell backtest.Cell, panel series.Panel) (*Sampl
 		return nil, err
 	}
 	fitted, _, err := backtest.FitOn(ctx, cell, panel, dates[len(dates)-1])
+	if t, ok := fitted.(*threeTerms); ok { // it keeps too little of its fit for a Sample
+		fitted = t.engine.startGeneral(t.block)
+		_, err = fitted.Fit(ctx, t.block.Origin(0))
+	}
 	if err != nil {
 		return nil, err
 	}

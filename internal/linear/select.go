@@ -23,7 +23,7 @@ type selector struct {
 	whole       solvers.Path // on the whole window, if wholeFitted
 	wholeFitted bool
 	single      solvers.Path
-	pair        [2]float64
+	ends        [2]float64 // the penalties of single
 
 	validations []validation // by foldScheme
 	foldGram    solvers.Gram
@@ -68,7 +68,9 @@ func (s *selector) fit(fits []fit) {
 			f.converged = s.solver.Unpenalized(&w.gram, f.standardized)
 			f.penalty = 0
 			f.kkt = 0
-			f.index = lists.OneIf(usesGrid(rule)) - 1
+			if f.index = -1; usesGrid(rule) {
+				f.index = 0
+			}
 		}
 		f.tStats = lists.Resized(f.tStats, len(s.weigher.standardErrors))
 		for j, se := range s.weigher.standardErrors {
@@ -124,8 +126,11 @@ func (s *selector) fitRule(rule backtest.Rule, f *fit) {
 		s.whole.Slopes(f.index, f.standardized)
 	} else {
 		// The optimum does not depend on the way there, so skip the penalties between.
-		s.pair = [2]float64{s.largest, lambda}
-		penalties := s.pair[lists.OneIf(lambda >= s.largest):]
+		s.ends = [2]float64{s.largest, lambda}
+		penalties := s.ends[:]
+		if lambda >= s.largest {
+			penalties = penalties[1:]
+		}
 		s.solver.Fit(gram, penalties, &s.single)
 		s.single.Slopes(len(penalties)-1, f.standardized)
 	}
