@@ -34,12 +34,12 @@ type version struct {
 
 type rowRange struct {
 	bundle   *bundle // nil if the table has no rows of the cell
-	group    *group
+	group    *rowGroup
 	from, to int
 }
 
 type decodedGroup struct {
-	group *group
+	group *rowGroup
 	rows  func() (*Rows, error)
 }
 

@@ -14,7 +14,8 @@ type generation struct {
 }
 
 func (f folder) newGeneration(number int) *generation {
-	return &generation{number: number, parts: f.newPartSet(f.visiblePath, number), journal: journal{path: f.journalPath(number)}, started: time.Now()}
+	return &generation{number: number, parts: f.newPartSet(f.visiblePath, number),
+		journal: journal{path: f.journalPath(number)}, started: time.Now()}
 }
 
 func (g *generation) close() {
@@ -40,7 +41,8 @@ func (w *Writer) startCheckpoints() {
 				return
 			}
 			g := w.current
-			due := time.Since(g.started) >= max(w.every, time.Since(started)/5) || g.parts.size()+g.journal.size >= partLimit(w.written)
+			due := time.Since(g.started) >= max(w.every, time.Since(started)/5) ||
+				g.parts.size()+g.journal.size >= partLimit(w.written)
 			if due && g.parts.size() > 0 {
 				_ = w.remember(w.publish()) // ends the loop
 			}

@@ -15,19 +15,19 @@ import (
 // A chunk takes either repeated values, which go to a dictionary, or plain ones.
 type chunk struct {
 	rows, nulls int
-	levels      []run // 1 for values, 0 for nulls
+	levels      []valueRun // 1 for values, 0 for nulls
 
 	plain []byte
 	bits  int // booleans in plain
 
 	entries []string // of the dictionary: text, or a number's bytes
 	entryOf map[string]uint32
-	indices []run
+	indices []valueRun
 }
 
-type run struct{ value, length uint32 }
+type valueRun struct{ value, length uint32 }
 
-func extend(runs []run, value uint32, length int) []run {
+func extend(runs []valueRun, value uint32, length int) []valueRun {
 	if length == 0 {
 		return runs
 	}
@@ -35,12 +35,13 @@ func extend(runs []run, value uint32, length int) []run {
 		runs[last].length += uint32(length)
 		return runs
 	}
-	return append(runs, run{value, uint32(length)})
+	return append(runs, valueRun{value, uint32(length)})
 }
 
 func (c *chunk) reset() {
 	clear(c.entryOf)
-	*c = chunk{levels: c.levels[:0], plain: c.plain[:0], entries: c.entries[:0], entryOf: c.entryOf, indices: c.indices[:0]}
+	*c = chunk{levels: c.levels[:0], plain: c.plain[:0], entries: c.entries[:0], entryOf: c.entryOf,
+		indices: c.indices[:0]}
 }
 
 func (c *chunk) addNulls(n int) {

@@ -17,13 +17,13 @@ import (
 // checksum. BenchmarkPages compares it with Arrow's reader. Once err is set, reads give nulls.
 type groupReader struct {
 	file  *os.File
-	group *group
+	group *rowGroup
 	err   error
 
 	// Of the column last loaded.
-	levels     []run  // 1 for values, 0 for nulls
-	count      int    // of values
-	values     []byte // plain, or indices into the dictionary
+	levels     []valueRun // 1 for values, 0 for nulls
+	count      int        // of values
+	values     []byte     // plain, or indices into the dictionary
 	dictionary []byte
 
 	raw, page []byte
@@ -40,7 +40,7 @@ func (r *groupReader) start(f *os.File) {
 
 // load reads a column of the current group, up to its values.
 func (r *groupReader) load(column int) {
-	r.levels = append(r.levels[:0], run{0, uint32(r.group.Rows)})
+	r.levels = append(r.levels[:0], valueRun{0, uint32(r.group.Rows)})
 	r.count = 0
 	r.dictionary = r.dictionary[:0]
 	if r.err != nil {
@@ -66,7 +66,7 @@ func (r *groupReader) load(column int) {
 	r.levels = r.levels[:0]
 	for levels := r.page[4:end]; len(levels) > 0; {
 		header, n := binary.Uvarint(levels)
-		level := run{value: uint32(levels[n]), length: uint32(header >> 1)}
+		level := valueRun{value: uint32(levels[n]), length: uint32(header >> 1)}
 		r.levels = append(r.levels, level)
 		r.count += int(level.value * level.length)
 		levels = levels[n+1:]

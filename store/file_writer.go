@@ -59,7 +59,7 @@ func newFileWriter(tempDir, path string, fields []field) (*fileWriter, error) {
 }
 
 func (w *fileWriter) writeGroup(chunks []encodedChunk, cells []entry) error {
-	g := group{Rows: chunks[0].data.values, Cells: cells}
+	g := rowGroup{Rows: chunks[0].data.values, Cells: cells}
 	ordinal := int16(len(w.index.Groups)) // only encryption reads it
 	builder := w.footer.AppendRowGroup()
 	builder.SetNumRows(g.Rows)
@@ -70,7 +70,7 @@ func (w *fileWriter) writeGroup(chunks []encodedChunk, cells []entry) error {
 		if err := w.writeChunk(builder.NextColumnChunk(), &chunks[i]); err != nil {
 			return wholefile.Error(w.draft.Path, err)
 		}
-		g.Chunks = append(g.Chunks, span{Offset: start, Size: int(w.sink.offset - start), Checksum: w.sink.sum})
+		g.Chunks = append(g.Chunks, byteRange{Offset: start, Size: int(w.sink.offset - start), Checksum: w.sink.sum})
 		size += len(chunks[i].dictionary) + chunks[i].data.size
 	}
 	if err := builder.Finish(int64(size), ordinal); err != nil {
@@ -81,19 +81,22 @@ func (w *fileWriter) writeGroup(chunks []encodedChunk, cells []entry) error {
 }
 
 func (w *fileWriter) writeChunk(builder *metadata.ColumnChunkMetaDataBuilder, c *encodedChunk) error {
-	pages, err := file.NewPageWriter(&w.sink, compress.Codecs.Snappy, compress.DefaultCompressionLevel, builder, -1, -1, memory.DefaultAllocator, false, nil, nil)
+	pages, err := file.NewPageWriter(&w.sink, compress.Codecs.Snappy, compress.DefaultCompressionLevel, builder, -1,
+		-1, memory.DefaultAllocator, false, nil, nil)
 	if err != nil {
 		return err
 	}
 	encoding, hasDictionary := parquet.Encodings.Plain, c.entries > 0
 	if hasDictionary {
 		encoding = parquet.Encodings.RLEDict
-		dictionary := file.NewDictionaryPage(memory.NewBufferBytes(c.dictionary), int32(c.entries), parquet.Encodings.Plain)
+		dictionary := file.NewDictionaryPage(memory.NewBufferBytes(c.dictionary), int32(c.entries),
+			parquet.Encodings.Plain)
 		if _, err := pages.WriteDictionaryPage(dictionary); err != nil {
 			return err
 		}
 	}
-	data := file.NewDataPageV1(memory.NewBufferBytes(c.data.compressed), int32(c.data.values), encoding, parquet.Encodings.RLE, parquet.Encodings.RLE, int32(c.data.size))
+	data := file.NewDataPageV1(memory.NewBufferBytes(c.data.compressed), int32(c.data.values), encoding,
+		parquet.Encodings.RLE, parquet.Encodings.RLE, int32(c.data.size))
 	if _, err := pages.WriteDataPage(data); err != nil {
 		return err
 	}

@@ -90,9 +90,11 @@ func (f folder) claimable() error {
 	if _, err := f.readManifest(); !lost(err) {
 		return err
 	}
+	harmless := []string{stateDir, shardsDir, ".DS_Store", ".gitignore", ".gitkeep", "lost+found"}
 	for _, file := range files {
-		if !slices.Contains([]string{stateDir, shardsDir, ".DS_Store", ".gitignore", ".gitkeep", "lost+found"}, file.Name()) && !f.hasState() {
-			return fault.At(string(f), 0, "is not a run folder, and holds %q: choose a new or empty folder", file.Name())
+		if !slices.Contains(harmless, file.Name()) && !f.hasState() {
+			return fault.At(string(f), 0, "is not a run folder, and holds %q: choose a new or empty folder",
+				file.Name())
 		}
 	}
 	return nil

@@ -29,20 +29,20 @@ const (
 )
 
 type index struct {
-	Fields []field `json:"fields"`
-	Groups []group `json:"groups"`
-	Grid   string  `json:"grid,omitempty"` // of a derived table: the manifest's, when it was computed
+	Fields []field    `json:"fields"`
+	Groups []rowGroup `json:"groups"`
+	Grid   string     `json:"grid,omitempty"` // of a derived table: the manifest's, when it was computed
 
 	sum uint32 // the last checksum, which stands for the whole file
 }
 
-type group struct {
-	Rows   int     `json:"rows"`
-	Chunks []span  `json:"chunks"`
-	Cells  []entry `json:"cells,omitempty"` // in row order, in a per-origin table
+type rowGroup struct {
+	Rows   int         `json:"rows"`
+	Chunks []byteRange `json:"chunks"`
+	Cells  []entry     `json:"cells,omitempty"` // in row order, in a per-origin table
 }
 
-type span struct {
+type byteRange struct {
 	Offset   int64  `json:"at"`
 	Size     int    `json:"size"`
 	Checksum uint32 `json:"crc"`
@@ -156,7 +156,7 @@ func (x *index) end() int64 {
 }
 
 // read returns a chunk's bytes, checked, in buffer if that has room.
-func (s span) read(file *os.File, buffer []byte) ([]byte, error) {
+func (s byteRange) read(file *os.File, buffer []byte) ([]byte, error) {
 	buffer = lists.Resized(buffer, int(s.Size))
 	if _, err := file.ReadAt(buffer, s.Offset); errors.Is(err, io.EOF) {
 		return nil, &damageError{file.Name(), "cut short"}

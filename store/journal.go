@@ -25,7 +25,7 @@ type checkpoint struct {
 type savedGroup struct {
 	Table originTable `json:"table"`
 	Draft string      `json:"draft"`
-	Group group       `json:"group"`
+	Group rowGroup    `json:"group"`
 }
 
 // block is a run of one cell's origins.
@@ -127,7 +127,8 @@ func readJournal(path string, visit func(checkpoint)) error {
 		}
 		prefix, text, _ := bytes.Cut(line[:len(line)-1], []byte(" "))
 		var c checkpoint
-		if sum, err := strconv.ParseUint(string(prefix), 16, 32); err == nil && uint32(sum) == checksum(0, text) && json.Unmarshal(text, &c) == nil {
+		sum, err := strconv.ParseUint(string(prefix), 16, 32)
+		if err == nil && uint32(sum) == checksum(0, text) && json.Unmarshal(text, &c) == nil {
 			visit(c)
 		}
 	}

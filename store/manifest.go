@@ -65,7 +65,8 @@ func (f folder) readManifest() (Manifest, error) {
 	err = json.Unmarshal(text, &m)
 	switch {
 	case m.FormatVersion > FormatVersion && (m.Program == programName || f.hasState()):
-		return Manifest{}, fault.At(path, 0, "this run folder has format %d, and this volgrid knows formats up to %d: use a newer volgrid", m.FormatVersion, FormatVersion)
+		return Manifest{}, fault.At(path, 0, "this run folder has format %d, and this volgrid knows formats up to "+
+			"%d: use a newer volgrid", m.FormatVersion, FormatVersion)
 	case err != nil || m.FormatVersion < 1 || m.Program != programName:
 		return Manifest{}, &damageError{path, "it is not a manifest of volgrid"}
 	case m.Shard != nil && (m.Shard.Index < 0 || m.Shard.Index >= m.Shard.Count):
@@ -76,7 +77,8 @@ func (f folder) readManifest() (Manifest, error) {
 
 func (f folder) draftManifest(m Manifest) (*wholefile.Draft, error) {
 	m.FormatVersion, m.Program = FormatVersion, programName
-	m.Inputs, m.Kernels = append([]Input{}, m.Inputs...), append([]string{}, m.Kernels...)
+	m.Inputs = append([]Input{}, m.Inputs...)
+	m.Kernels = append([]string{}, m.Kernels...)
 	return wholefile.Fill(disk, f.join(manifestFile), func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")

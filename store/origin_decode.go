@@ -37,7 +37,9 @@ func (t originTable) decode(r *groupReader, which ForecastColumns, rows *Rows) {
 		if r.err == nil {
 			c.Terms = termsOf(names, r.int32s, c.Term)
 		}
-		c.Value, c.Standardized, c.TStat = r.floats(4, c.Value), r.floats(5, c.Standardized), r.floats(6, c.TStat)
+		c.Value = r.floats(4, c.Value)
+		c.Standardized = r.floats(5, c.Standardized)
+		c.TStat = r.floats(6, c.TStat)
 	default:
 		d := &rows.Diagnostics
 		d.Origin = r.dates(1, d.Origin)
@@ -124,7 +126,8 @@ func (f *Forecasts) slice(from, to int) Forecasts {
 func (c *Coefficients) slice(from, to int) Coefficients {
 	return Coefficients{
 		Terms: c.Terms, Term: within(c.Term, from, to), Origin: within(c.Origin, from, to),
-		Value: within(c.Value, from, to), Standardized: within(c.Standardized, from, to), TStat: within(c.TStat, from, to),
+		Value: within(c.Value, from, to), Standardized: within(c.Standardized, from, to),
+		TStat: within(c.TStat, from, to),
 	}
 }
 

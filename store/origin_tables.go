@@ -43,7 +43,8 @@ func (t originTable) columns() []originColumn {
 			cell,
 			labelColumn("pair", func(e *entry) string { return e.Pair }),
 			labelColumn("model", func(e *entry) string { return e.Model }),
-			{field{Name: "kappa", Kind: Float}, func(c *chunk, e *entry, _ *Rows, n int) { c.repeatFloat(e.kappa(), n) }},
+			{field{Name: "kappa", Kind: Float},
+				func(c *chunk, e *entry, _ *Rows, n int) { c.repeatFloat(e.kappa(), n) }},
 			{narrow("horizon"), func(c *chunk, e *entry, _ *Rows, n int) { c.repeatPositive(e.Horizon, n) }},
 			{narrow("window_days"), func(c *chunk, e *entry, _ *Rows, n int) { c.repeatPositive(e.Window, n) }},
 			labelColumn("rule", func(e *entry) string { return e.Rule }),
@@ -94,7 +95,8 @@ func (t originTable) columns() []originColumn {
 func narrow(name string) field { return field{Name: name, Kind: Int, Narrow: true} }
 
 func labelColumn(name string, label func(*entry) string) originColumn {
-	return originColumn{field{Name: name, Kind: Text}, func(c *chunk, e *entry, _ *Rows, n int) { c.repeatText(label(e), n) }}
+	return originColumn{field{Name: name, Kind: Text},
+		func(c *chunk, e *entry, _ *Rows, n int) { c.repeatText(label(e), n) }}
 }
 
 // valueColumn stores an empty slice as nulls.
@@ -130,9 +132,12 @@ func (r *Rows) consistent() bool {
 	chosen := func(rows int, choices []int32, count int) bool {
 		return len(choices) == rows && (rows == 0 || slices.Min(choices) >= 0 && int(slices.Max(choices)) < count)
 	}
-	f, c, d := &r.Forecasts, &r.Coefficients, &r.Diagnostics
+	f := &r.Forecasts
+	c := &r.Coefficients
+	d := &r.Diagnostics
 	return aligned(len(f.Origin), len(f.TargetEnd), len(f.Forecast), len(f.Realized), len(f.Raw), len(f.Filtered),
 		len(f.Penalty), len(f.PenaltyIndex), len(f.Active), len(f.KKT), len(f.Converged)) &&
-		aligned(len(c.Origin), len(c.Value), len(c.Standardized), len(c.TStat)) && chosen(len(c.Origin), c.Term, len(c.Terms)) &&
+		aligned(len(c.Origin), len(c.Value), len(c.Standardized), len(c.TStat)) &&
+		chosen(len(c.Origin), c.Term, len(c.Terms)) &&
 		aligned(len(d.Origin), len(d.Value)) && chosen(len(d.Origin), d.Name, len(d.Names))
 }

@@ -53,7 +53,8 @@ func (e *groupEncoder) encode(fields []field, fill func(column int, c *chunk)) [
 		fill(i, c)
 		e.body = c.appendData(e.body[:0])
 		out.data.set(c.rows, e.body)
-		out.entries, out.dictionary = len(c.entries), c.appendDictionary(out.dictionary[:0], f)
+		out.entries = len(c.entries)
+		out.dictionary = c.appendDictionary(out.dictionary[:0], f)
 		out.stats = c.statistics(f)
 	}
 	return e.encoded[:len(fields)]
@@ -83,14 +84,14 @@ func (c *chunk) appendData(out []byte) []byte {
 
 // appendRuns and appendPacked write the two forms of Parquet's hybrid of
 // run-length encoding and bit packing, for values of width bytes.
-func appendRuns(out []byte, runs []run, width int) []byte {
+func appendRuns(out []byte, runs []valueRun, width int) []byte {
 	for _, r := range runs {
 		out = appendNarrow(binary.AppendUvarint(out, uint64(r.length)<<1), r.value, width)
 	}
 	return out
 }
 
-func appendPacked(out []byte, runs []run, count, width int) []byte {
+func appendPacked(out []byte, runs []valueRun, count, width int) []byte {
 	eights := (count + 7) / 8
 	out = binary.AppendUvarint(out, uint64(eights)<<1|1)
 	for _, r := range runs {

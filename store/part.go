@@ -51,7 +51,9 @@ func (e *entry) kappa() float64 {
 func (e *entry) finish(c *Cell) {
 	c.Status, c.Message = Done, ""
 	c.Origins, c.Seconds = e.Rows[forecastTable], e.Seconds
-	c.Filtered, c.Unconverged, c.SmallestPenalty = e.Filtered, e.Unconverged, e.SmallestPenalty
+	c.Filtered = e.Filtered
+	c.Unconverged = e.Unconverged
+	c.SmallestPenalty = e.SmallestPenalty
 }
 
 // part is a file of an originTable. It holds whole cells.
@@ -113,7 +115,7 @@ func (p *part) entries() iter.Seq[*entry] {
 	}
 }
 
-func (g *group) holds(wanted func(*entry) bool) bool {
+func (g *rowGroup) holds(wanted func(*entry) bool) bool {
 	for i := range g.Cells {
 		if wanted(&g.Cells[i]) {
 			return true
@@ -131,7 +133,7 @@ func (p *part) verify(ctx context.Context) (*damageError, error) {
 	defer closeRead(f)
 	var buffer []byte
 	var found *damageError
-	var sound []group
+	var sound []rowGroup
 groups:
 	for _, g := range p.Groups {
 		if err := ctx.Err(); err != nil {
@@ -153,7 +155,7 @@ groups:
 }
 
 // decode reads one row group of the part, whose file is now at path.
-func (p *part) decode(path string, g *group) (*Rows, error) {
+func (p *part) decode(path string, g *rowGroup) (*Rows, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -170,7 +172,9 @@ func (p *part) decode(path string, g *group) (*Rows, error) {
 
 // scan visits the wanted cells. Their rows are in the memory that buffer returns
 // for each row group.
-func (p *part) scan(wanted func(*entry) bool, which ForecastColumns, buffer func() *Rows, visit func(*entry, Rows) error) error {
+func (p *part) scan(
+	wanted func(*entry) bool, which ForecastColumns, buffer func() *Rows, visit func(*entry, Rows) error,
+) error {
 	f, err := os.Open(p.path)
 	if err != nil {
 		return err

@@ -55,7 +55,9 @@ func (w *partWriter) add(r *result) error {
 	w.batchMu.Lock()
 	w.batch = append(w.batch, r)
 	if w.batchRows += r.Rows[w.table]; w.batchRows >= groupRows {
-		full, w.batch, w.batchRows = w.batch, nil, 0
+		full = w.batch
+		w.batch = nil
+		w.batchRows = 0
 	}
 	w.batchMu.Unlock()
 	return w.writeGroup(full)

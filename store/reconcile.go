@@ -149,7 +149,8 @@ func (r *reconciler) needs(b *bundle) bool {
 func (r *reconciler) selectFrom(ctx context.Context, b *bundle) (selection, error) {
 	cells, sound := b.cells()
 	// What stays aside untouched is checked when it is next needed.
-	if !sound || !b.aside() || r.needs(b) || slices.ContainsFunc(cells, func(e *entry) bool { return r.found[e.Cell] != nil }) {
+	if !sound || !b.aside() || r.needs(b) ||
+		slices.ContainsFunc(cells, func(e *entry) bool { return r.found[e.Cell] != nil }) {
 		damaged, err := b.verify(ctx)
 		if err != nil {
 			return selection{}, err
@@ -204,7 +205,8 @@ func copyCells(ctx context.Context, to *partSet, from *bundle, cells []*entry) e
 		chosen[e.Cell] = true
 	}
 	for _, p := range from.present() {
-		err := p.scan(func(e *entry) bool { return chosen[e.Cell] }, AllColumns, func() *Rows { return new(Rows) }, func(e *entry, rows Rows) error {
+		isChosen := func(e *entry) bool { return chosen[e.Cell] }
+		err := p.scan(isChosen, AllColumns, func() *Rows { return new(Rows) }, func(e *entry, rows Rows) error {
 			return cmp.Or(ctx.Err(), to[p.table].add(&result{entry: *e, blocks: []*Rows{&rows}}))
 		})
 		if err != nil {

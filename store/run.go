@@ -23,7 +23,7 @@ type Run struct {
 type catalog struct {
 	parts   []*part
 	damaged []*damageError
-	places  map[string]place
+	places  map[string]cellLocation
 }
 
 // Open opens the run folder dir.
@@ -45,7 +45,7 @@ func Open(dir string) (*Run, error) {
 	for t := range originTables {
 		r.catalogs[t] = sync.OnceValues(func() (*catalog, error) {
 			parts, damaged, err := listParts(t, f.join(t.String()), partSuffix)
-			return &catalog{parts: parts, damaged: damaged, places: placesIn(parts)}, err
+			return &catalog{parts: parts, damaged: damaged, places: locateCells(parts)}, err
 		})
 	}
 	return r, nil
@@ -108,19 +108,24 @@ func (r *Run) WriteTests(tests []Test) error {
 // ScanForecasts calls visit once with all the rows of each cell named, in the
 // order in which they are stored. Columns outside which are nil. The memory is
 // reused after visit returns. A cell that is not done is an error.
-func (r *Run) ScanForecasts(cells []string, which ForecastColumns, visit func(cell string, rows *Forecasts) error) error {
-	return r.scan(forecastTable, cells, which, func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Forecasts) })
+func (r *Run) ScanForecasts(
+	cells []string, which ForecastColumns, visit func(cell string, rows *Forecasts) error,
+) error {
+	return r.scan(forecastTable, cells, which,
+		func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Forecasts) })
 }
 
 // ScanCoefficients is like ScanForecasts, but skips cells without coefficients.
 // A cell's Terms are those that it ever used, in order of first use.
 func (r *Run) ScanCoefficients(cells []string, visit func(cell string, rows *Coefficients) error) error {
-	return r.scan(coefficientTable, cells, 0, func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Coefficients) })
+	return r.scan(coefficientTable, cells, 0,
+		func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Coefficients) })
 }
 
 // ScanDiagnostics is like ScanForecasts, but skips cells without diagnostics.
 func (r *Run) ScanDiagnostics(cells []string, visit func(cell string, rows *Diagnostics) error) error {
-	return r.scan(diagnosticTable, cells, 0, func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Diagnostics) })
+	return r.scan(diagnosticTable, cells, 0,
+		func(e *entry, rows Rows) error { return visit(e.Cell, &rows.Diagnostics) })
 }
 
 func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit func(*entry, Rows) error) (err error) {
@@ -155,7 +160,8 @@ func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit f
 		if !needed[p] {
 			continue
 		}
-		err := p.scan(func(e *entry) bool { return wanted[e] }, which, func() *Rows { return &buffer }, func(e *entry, rows Rows) error {
+		isWanted := func(e *entry) bool { return wanted[e] }
+		err := p.scan(isWanted, which, func() *Rows { return &buffer }, func(e *entry, rows Rows) error {
 			visitErr = visit(e, rows)
 			return visitErr
 		})
@@ -175,19 +181,19 @@ func (r *Run) missing(t originTable, c *catalog, cell string) error {
 	return fmt.Errorf("%s has no rows of cell %s; run the spec again to compute them", r.folder.join(t.String()), cell)
 }
 
-// place is where a cell's rows of one table are.
-type place struct {
+// cellLocation is where a cell's rows of one table are.
+type cellLocation struct {
 	part  *part
 	entry *entry
 }
 
-// placesIn finds each cell in the first of the parts that has it.
-func placesIn(parts []*part) map[string]place {
-	places := map[string]place{}
+// locateCells finds each cell in the first of the parts that has it.
+func locateCells(parts []*part) map[string]cellLocation {
+	places := map[string]cellLocation{}
 	for _, p := range parts {
 		for e := range p.entries() {
 			if _, seen := places[e.Cell]; !seen {
-				places[e.Cell] = place{p, e}
+				places[e.Cell] = cellLocation{p, e}
 			}
 		}
 	}

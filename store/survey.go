@@ -89,7 +89,8 @@ func (s *survey) readJournals(f folder) (drafts map[*part]int, err error) {
 			maps.Copy(s.failures, c.Failures)
 			for _, g := range c.Groups {
 				if parts[g.Table] == nil {
-					parts[g.Table] = &part{table: g.Table, path: f.join(stateDir, filepath.Base(g.Draft)), draft: true, index: &index{Fields: g.Table.fields()}}
+					parts[g.Table] = &part{table: g.Table, path: f.join(stateDir, filepath.Base(g.Draft)),
+						draft: true, index: &index{Fields: g.Table.fields()}}
 					drafts[parts[g.Table]] = numberOf(path)
 				}
 				parts[g.Table].Groups = append(parts[g.Table].Groups, g.Group)

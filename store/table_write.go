@@ -102,7 +102,8 @@ func (c *chunk) addColumn(column *Column, from, to int) {
 		switch {
 		case column.Kind == Null || column.Nulls != nil && column.Nulls[row]:
 			c.addNulls(1)
-		case column.Kind == Text && c.rows > c.nulls && column.Texts[row] == c.entries[c.indices[len(c.indices)-1].value]:
+		case column.Kind == Text && c.rows > c.nulls &&
+			column.Texts[row] == c.entries[c.indices[len(c.indices)-1].value]:
 			c.repeatEntry(c.indices[len(c.indices)-1].value, 1)
 		case column.Kind == Text:
 			c.repeatText(column.Texts[row], 1)

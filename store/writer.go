@@ -119,7 +119,8 @@ func (w *Writer) collect(cell int, b *block, consistent bool) (*result, error) {
 	}
 	b.Cell = w.cells[cell].Cell
 	c := w.open[cell]
-	if c == nil || b.Number < 0 || b.Number >= len(c.origins) || len(b.Rows.Forecasts.Origin) != c.origins[b.Number] || !consistent {
+	if c == nil || b.Number < 0 || b.Number >= len(c.origins) ||
+		len(b.Rows.Forecasts.Origin) != c.origins[b.Number] || !consistent {
 		return nil, fmt.Errorf("block %d of cell %s does not have the rows that were announced", b.Number, b.Cell)
 	}
 	if c.blocks[b.Number] = b; len(c.blocks) < len(c.origins) {
@@ -176,7 +177,9 @@ func (w *Writer) Close() error {
 }
 
 func (r *Rows) clone() Rows {
-	f, c, d := &r.Forecasts, &r.Coefficients, &r.Diagnostics
+	f := &r.Forecasts
+	c := &r.Coefficients
+	d := &r.Diagnostics
 	return Rows{
 		Forecasts: Forecasts{
 			Origin: slices.Clone(f.Origin), TargetEnd: slices.Clone(f.TargetEnd),
@@ -189,6 +192,7 @@ func (r *Rows) clone() Rows {
 			Terms: slices.Clone(c.Terms), Origin: slices.Clone(c.Origin), Term: slices.Clone(c.Term),
 			Value: slices.Clone(c.Value), Standardized: slices.Clone(c.Standardized), TStat: slices.Clone(c.TStat),
 		},
-		Diagnostics: Diagnostics{Names: slices.Clone(d.Names), Origin: slices.Clone(d.Origin), Name: slices.Clone(d.Name), Value: slices.Clone(d.Value)},
+		Diagnostics: Diagnostics{Names: slices.Clone(d.Names), Origin: slices.Clone(d.Origin),
+			Name: slices.Clone(d.Name), Value: slices.Clone(d.Value)},
 	}
 }

@@ -53,7 +53,8 @@ func anyRunFolder(command *cobra.Command, args []string) error {
 	}
 	err := someArguments(1, 1)(command, args)
 	if len(args) == 0 {
-		if found, _ := filepath.Glob(filepath.Join("runs", "*", "manifest.json")); len(found) > 0 { // the pattern is valid
+		found, _ := filepath.Glob(filepath.Join("runs", "*", "manifest.json")) // the pattern is valid
+		if len(found) > 0 {
 			return fmt.Errorf("%w, as in %s %s", err, command.CommandPath(), filepath.Dir(found[0]))
 		}
 	}

@@ -19,12 +19,16 @@ type compareFlags struct {
 func (f *compareFlags) declare(command *cobra.Command, o *compare.Options) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&o.Benchmark, "benchmark", "", "hold every cell against this `name`: a model, or one like \"har window=500\" (default: as in the spec)")
-	flags.StringArrayVar(&o.Forecasts, "forecasts", nil, "add outside forecasts: a CSV or Parquet `file` with pair, model, horizon, origin and forecast")
-	flags.StringArrayVar(&f.combine, "combine", nil, "add a combination, `METHOD[:MODEL,...]`: mean, median, inverse-mse or inverse-qlike")
+	flags.StringVar(&o.Benchmark, "benchmark", "",
+		"hold every cell against this `name`: a model, or one like \"har window=500\" (default: as in the spec)")
+	flags.StringArrayVar(&o.Forecasts, "forecasts", nil,
+		"add outside forecasts: a CSV or Parquet `file` with pair, model, horizon, origin and forecast")
+	flags.StringArrayVar(&f.combine, "combine", nil,
+		"add a combination, `METHOD[:MODEL,...]`: mean, median, inverse-mse or inverse-qlike")
 	f.add(command)
 	addChooseFlag(command, &o.Choose)
-	flags.IntVar(&o.SetCells, "mcs-cells", compare.DefaultSetCells, "the most cells that enter a confidence set; its time grows with their square")
+	flags.IntVar(&o.SetCells, "mcs-cells", compare.DefaultSetCells,
+		"the most cells that enter a confidence set; its time grows with their square")
 }
 
 func (f *compareFlags) parse(o *compare.Options) (err error) {
@@ -50,7 +54,9 @@ func parseEach[T any](flag string, texts []string, parse func(string) (T, error)
 }
 
 // parseChoices takes "all", and keeps one of each choice.
-func parseChoices[T comparable](flag string, texts []string, all []T, parse func(string) (T, error)) (choices []T, err error) {
+func parseChoices[T comparable](
+	flag string, texts []string, all []T, parse func(string) (T, error),
+) (choices []T, err error) {
 	if slices.ContainsFunc(texts, func(text string) bool { return strings.EqualFold(text, "all") }) {
 		return all, nil
 	}

@@ -68,7 +68,9 @@ are compared as one run, with the benchmark of the first.`,
 }
 
 func (f *evalFlags) declare(command *cobra.Command) {
-	flags, o, r := command.Flags(), &f.options, &f.request
+	flags := command.Flags()
+	o := &f.options
+	r := &f.request
 	f.compared.declare(command, o)
 	flags.BoolVar(&f.verdicts, "verdicts", false, "print the verdicts alone, for every pair and horizon")
 	flags.BoolVar(&f.across, "across", false, "print the table across pairs alone, with every configuration")

@@ -39,7 +39,8 @@ end and step play no part.`,
 	addSpecFlags(command, &flags.spec)
 	set := command.Flags()
 	set.Var(&flags.format, "format", "text, csv, markdown or latex")
-	set.StringSliceVar(&flags.errors, "errors", []string{"classical", "white", "newey-west"}, "the `kinds` of standard error to show, or none")
+	set.StringSliceVar(&flags.errors, "errors", []string{"classical", "white", "newey-west"},
+		"the `kinds` of standard error to show, or none")
 	set.Var(&flags.scale, "scale", "of the Mincer-Zarnowitz and Diebold-Mariano tables: variance, sqrt or log")
 	set.BoolVar(&flags.all, "all", false, "show the coefficients of every variant of a swept model")
 	set.BoolVar(&flags.sameRows, "same-rows", false, "start all models on the same day, so that their figures compare")
@@ -55,7 +56,8 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 		return fault.New("%w", err)
 	}
 	ctx, warn := command.Context(), warnOn(command.ErrOrStderr())
-	opened, err := study.Open(ctx, specPath(args), f.spec.Set, ingest.Options{Dir: f.spec.DataDir, Workers: f.spec.Workers}, warn)
+	opened, err := study.Open(ctx, specPath(args), f.spec.Set,
+		ingest.Options{Dir: f.spec.DataDir, Workers: f.spec.Workers}, warn)
 	if err != nil {
 		return err
 	}
@@ -71,7 +73,8 @@ func (f *fitFlags) run(command *cobra.Command, args []string) error {
 	if f.format == table.CSV {
 		err = results.Flat().Write(command.OutOrStdout(), f.format)
 	} else {
-		err = table.WriteAll(command.OutOrStdout(), f.format, results.Tables(insample.Layout{Errors: kinds, All: f.all})...)
+		err = table.WriteAll(command.OutOrStdout(), f.format,
+			results.Tables(insample.TableOptions{Errors: kinds, All: f.all})...)
 	}
 	if err != nil || len(results.Failures) == 0 {
 		return err

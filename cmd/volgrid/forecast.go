@@ -80,27 +80,27 @@ func (f *forecastFlags) forecast(command *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	outlook, err := live.Collect(command.Context(), study, f.level)
+	forecasts, err := live.Collect(command.Context(), study, f.level)
 	if err != nil {
 		return err
 	}
 	if err := warnIfOutdated(command, study); err != nil {
 		return err
 	}
-	rows := present.LiveRows(outlook, f.top, f.format.Format != table.CSV)
+	rows := present.LiveRows(forecasts, f.top, f.format.Format != table.CSV)
 	// The log comes first, so that nothing is published without it.
 	if err := f.appendToLog(command, rows); err != nil {
 		return err
 	}
 	switch out := command.OutOrStdout(); f.format.Format {
 	case table.CSV:
-		printNotes(command.ErrOrStderr(), present.LiveNotes(outlook, rows)...)
+		printNotes(command.ErrOrStderr(), present.LiveNotes(forecasts, rows)...)
 		return present.LiveCSV(rows).Write(out, table.CSV)
 	case jsonFormat:
-		printNotes(command.ErrOrStderr(), present.LiveNotes(outlook, rows)...)
+		printNotes(command.ErrOrStderr(), present.LiveNotes(forecasts, rows)...)
 		return present.WriteLiveJSON(out, rows)
 	default:
-		return present.LiveTable(outlook, rows).Write(out, f.format.Format)
+		return present.LiveTable(forecasts, rows).Write(out, f.format.Format)
 	}
 }
 

@@ -33,7 +33,8 @@ func (f *gridFlags) add(command *cobra.Command) {
 func addSpecFlags(command *cobra.Command, options *grid.Options) {
 	flags := command.Flags()
 	flags.StringArrayVar(&options.Set, "set", nil, "override a key of the spec, as `KEY=VALUE`; may be repeated")
-	flags.StringVar(&options.DataDir, "data-dir", "", "where the spec's relative paths start (default: the spec's folder)")
+	flags.StringVar(&options.DataDir, "data-dir", "",
+		"where the spec's relative paths start (default: the spec's folder)")
 	addWorkersFlag(command, &options.Workers)
 }
 
@@ -56,7 +57,8 @@ func (f *gridFlags) load(command *cobra.Command, args []string) (g *grid.Grid, d
 		if err != nil {
 			return nil, "", err
 		}
-		g, dir = shards[f.shard.index], store.ShardDir(dir, f.shard.index, f.shard.count)
+		g = shards[f.shard.index]
+		dir = store.ShardDir(dir, f.shard.index, f.shard.count)
 	}
 	return g, cmp.Or(f.out, dir), nil
 }

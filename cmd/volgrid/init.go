@@ -12,8 +12,9 @@ func newInitCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [FILE]",
 		Short: "Write a starter spec",
-		Long:  "Write a commented spec on simulated data to FILE, by default " + spec.DefaultFile + ". An existing file is never overwritten.",
-		Args:  someArguments(0, 1),
+		Long: "Write a commented spec on simulated data to FILE, by default " + spec.DefaultFile +
+			". An existing file is never overwritten.",
+		Args: someArguments(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			path, next := spec.DefaultFile, "volgrid run"
 			if len(args) > 0 {

@@ -9,9 +9,10 @@ import (
 
 func newModelsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:       "models [TYPE]",
-		Short:     "List the models, their settings and the penalty rules",
-		Long:      "List each model with its formula, settings and source, then the terms, settings and rules.\nWith a TYPE, describe that model and the settings that it takes.",
+		Use:   "models [TYPE]",
+		Short: "List the models, their settings and the penalty rules",
+		Long: "List each model with its formula, settings and source, then the terms, settings and " +
+			"rules.\nWith a TYPE, describe that model and the settings that it takes.",
 		Example:   "  volgrid models\n  volgrid models lasso-hexp",
 		Args:      someArguments(0, 1),
 		ValidArgs: model.Types(),

@@ -27,7 +27,8 @@ DIR and the shards inside it. The current spec's results stay.`,
 				if err != nil {
 					return err
 				}
-				fmt.Fprintf(command.OutOrStdout(), "%s: deleted %s set aside, freeing %s.\n", run.Dir(), words.Count(pruned.Cells, "cell"), spellBytes(pruned.Bytes))
+				fmt.Fprintf(command.OutOrStdout(), "%s: deleted %s set aside, freeing %s.\n", run.Dir(),
+					words.Count(pruned.Cells, "cell"), spellBytes(pruned.Bytes))
 			}
 			return nil
 		},

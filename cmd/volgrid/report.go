@@ -79,7 +79,8 @@ func (f *reportFlags) parse() (err error) {
 		}
 		o.PathDate = new(store.DateOf(day))
 	}
-	if o.Formats, err = parseChoices("--figures", f.figures, []report.Format{report.SVG, report.PDF}, report.ParseFormat); err != nil {
+	formats := []report.Format{report.SVG, report.PDF}
+	if o.Formats, err = parseChoices("--figures", f.figures, formats, report.ParseFormat); err != nil {
 		return err
 	}
 	if o.AllFigures && o.Formats == nil {

@@ -47,9 +47,11 @@ any moment: the same command goes on from where it was.`,
 		},
 	}
 	flags.add(command)
-	command.Flags().BoolVarP(&flags.quiet, "quiet", "q", false, "print no progress; warnings and the leaderboard remain")
+	command.Flags().BoolVarP(&flags.quiet, "quiet", "q", false,
+		"print no progress; warnings and the leaderboard remain")
 	command.Flags().BoolVar(&flags.report, "report", false, "also write report.html in the run folder")
-	command.Flags().StringVar(&flags.loss, "loss", "", "rank and choose by this `loss`; short for --set choose.loss=LOSS")
+	command.Flags().StringVar(&flags.loss, "loss", "",
+		"rank and choose by this `loss`; short for --set choose.loss=LOSS")
 	command.Flags().StringVar(&flags.cpuProfile, "cpuprofile", "", "write a CPU profile for go tool pprof to `FILE`")
 	return command
 }
@@ -83,12 +85,14 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	count := countCells(result.Cells)
-	fmt.Fprintf(log, "%s: %s computed and %d already done, in %s.\n", result.Dir, words.Count(count.done-result.Reused, "cell"), result.Reused, spellDuration(time.Since(started)))
+	fmt.Fprintf(log, "%s: %s computed and %d already done, in %s.\n", result.Dir,
+		words.Count(count.done-result.Reused, "cell"), result.Reused, spellDuration(time.Since(started)))
 	if result.Carried > 0 {
 		fmt.Fprintf(log, "Carried over from the earlier data: %s.\n", words.Count(result.Carried, "forecast"))
 	}
 	if f.shard.count > 0 {
-		fmt.Fprintf(command.OutOrStdout(), "Shard %s is in %s: %s. `volgrid merge` joins and ranks the shards.\n", &f.shard, result.Dir, count)
+		fmt.Fprintf(command.OutOrStdout(), "Shard %s is in %s: %s. `volgrid merge` joins and ranks the shards.\n",
+			&f.shard, result.Dir, count)
 		return failedCells(result)
 	}
 	err = rank(command, result)
@@ -114,7 +118,8 @@ func failedCells(result *grid.Result) error {
 	if count.failed == 0 {
 		return nil
 	}
-	return fmt.Errorf("%d of %s failed:\n%s", count.failed, words.Count(len(result.Cells), "cell"), listFailures(result.Cells))
+	return fmt.Errorf("%d of %s failed:\n%s", count.failed, words.Count(len(result.Cells), "cell"),
+		listFailures(result.Cells))
 }
 
 // profiled runs work under the CPU profiler, if there is a path for the profile.

@@ -60,6 +60,7 @@ func printStatus(w io.Writer, run *store.Run, p store.Progress) {
 	}
 	printLines(w, append(p.Damaged, p.Faults...))
 	if p.Aside.Cells > 0 {
-		fmt.Fprintf(w, "Set aside: %s of earlier specs (%s), which `volgrid prune` deletes.\n", words.Count(p.Aside.Cells, "cell"), spellBytes(p.Aside.Bytes))
+		fmt.Fprintf(w, "Set aside: %s of earlier specs (%s), which `volgrid prune` deletes.\n",
+			words.Count(p.Aside.Cells, "cell"), spellBytes(p.Aside.Bytes))
 	}
 }

@@ -52,15 +52,18 @@ submits only what is neither done nor in the queue.`,
 	for _, s := range sbatchFlags {
 		flags.StringP(s.flag, s.short, "", s.usage)
 	}
-	flags.StringArrayVar(&r.Options, "sbatch", nil, "pass any other long `option` to sbatch, as in --sbatch=--qos=long; may be repeated")
-	flags.StringArrayVar(&r.MergeOptions, "merge-sbatch", nil, "pass an `option` to sbatch for the merge job alone; may be repeated")
+	flags.StringArrayVar(&r.Options, "sbatch", nil,
+		"pass any other long `option` to sbatch, as in --sbatch=--qos=long; may be repeated")
+	flags.StringArrayVar(&r.MergeOptions, "merge-sbatch", nil,
+		"pass an `option` to sbatch for the merge job alone; may be repeated")
 	flags.IntVar(&r.MaxRunning, "max-running", 0, "run at most `N` shards of an array at a time")
 	flags.BoolVar(&r.Report, "report", false, "have the merge job write report.html too")
 	flags.StringVar(&r.Program, "program", "", "the `path` of volgrid on the nodes (default: that of this one)")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the scripts, and submit nothing")
 	flags.StringVarP(&f.out, "out", "o", "", "the run folder (default runs/NAME)")
 	addSpecFlags(command, &f.options)
-	flags.Lookup("workers").Usage = "how many cores check the spec and data here (default: all); see --cpus for the jobs"
+	flags.Lookup("workers").Usage = "how many cores check the spec and data here (default: all); " +
+		"see --cpus for the jobs"
 	return command
 }
 
@@ -69,27 +72,27 @@ func (f *submitFlags) submit(command *cobra.Command, args []string) error {
 		return err
 	}
 	if f.dryRun {
-		outcome, err := slurm.DryRun(command.Context(), f.request)
+		result, err := slurm.DryRun(command.Context(), f.request)
 		if err != nil {
 			return err
 		}
-		for i, job := range outcome.Jobs {
+		for i, job := range result.Jobs {
 			if i > 0 {
 				fmt.Fprintln(command.OutOrStdout())
 			}
 			fmt.Fprint(command.OutOrStdout(), job.Script)
 		}
-		f.printOutcome(command.ErrOrStderr(), outcome, "Would submit")
+		f.printResult(command.ErrOrStderr(), result, "Would submit")
 		return nil
 	}
-	outcome, err := whileChanging(func() (*slurm.Outcome, error) { return slurm.Submit(command.Context(), f.request) })
-	if err == nil || len(outcome.Jobs) > 0 {
-		f.printOutcome(command.OutOrStdout(), outcome, "Submitted")
+	result, err := whileChanging(func() (*slurm.Result, error) { return slurm.Submit(command.Context(), f.request) })
+	if err == nil || len(result.Jobs) > 0 {
+		f.printResult(command.OutOrStdout(), result, "Submitted")
 	}
-	if err != nil && len(outcome.Jobs) > 0 {
+	if err != nil && len(result.Jobs) > 0 {
 		return fmt.Errorf("%w\nThe jobs above stay in the queue. Submit again for the rest", err)
 	}
-	return cmp.Or(err, failedCells(&grid.Result{Cells: outcome.Cells}))
+	return cmp.Or(err, failedCells(&grid.Result{Cells: result.Cells}))
 }
 
 func (f *submitFlags) completeRequest(command *cobra.Command, args []string) (err error) {
@@ -118,7 +121,8 @@ func (f *submitFlags) completeRequest(command *cobra.Command, args []string) (er
 	}
 	printLines(command.ErrOrStderr(), r.Grid.Notes())
 	if cells := r.Grid.Cells(); countCells(cells).failed > 0 {
-		fmt.Fprintf(command.ErrOrStderr(), "warning: %s will fail:\n%s\n", words.Count(countCells(cells).failed, "cell"), listFailures(cells))
+		fmt.Fprintf(command.ErrOrStderr(), "warning: %s will fail:\n%s\n",
+			words.Count(countCells(cells).failed, "cell"), listFailures(cells))
 	}
 	r.DataDir = cmp.Or(f.options.DataDir, filepath.Dir(specPath(args)))
 	if r.Program == "" {
@@ -126,13 +130,14 @@ func (f *submitFlags) completeRequest(command *cobra.Command, args []string) (er
 			return err
 		}
 		if strings.Contains(r.Program, "go-build") && filepath.Base(filepath.Dir(r.Program)) == "exe" && !f.dryRun {
-			return fault.New("`go run` deletes this program before the jobs start: install volgrid, or name one with --program")
+			return fault.New("`go run` deletes this program before the jobs start: install volgrid, or name one " +
+				"with --program")
 		}
 	}
 	return nil
 }
 
-func (f *submitFlags) printOutcome(w io.Writer, o *slurm.Outcome, verb string) {
+func (f *submitFlags) printResult(w io.Writer, o *slurm.Result, verb string) {
 	dir := table.Printable(f.request.Dir)
 	if o.Cells != nil {
 		fmt.Fprintf(w, "Nothing to submit: %s is finished and evaluated.\n", dir)

@@ -23,8 +23,10 @@ func newVersionCommand() *cobra.Command {
 			if err != nil {
 				return fault.New("%w", err)
 			}
-			fmt.Fprintf(command.OutOrStdout(), "volgrid %s\nbuilt with %s for %s/%s\nkernel %s\nnumerics %d, folder format %d\n",
-				grid.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel, backtest.NumericsVersion, store.FormatVersion)
+			fmt.Fprintf(command.OutOrStdout(),
+				"volgrid %s\nbuilt with %s for %s/%s\nkernel %s\nnumerics %d, folder format %d\n",
+				grid.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel,
+				backtest.NumericsVersion, store.FormatVersion)
 			return nil
 		},
 	}

@@ -95,7 +95,7 @@ func (p *Pool) configurations() (members [][]Member) {
 func (p *Pool) tabulate(s *Summary) {
 	configurations := p.configurations()
 	p.Across = make([]Across, len(s.Losses))
-	var dates *calendars
+	var dates *pooledDatesCache
 	for k, loss := range s.Losses {
 		table := &p.Across[k]
 		*table = Across{Loss: loss, Rows: make([]AcrossRow, len(configurations))}
@@ -107,7 +107,7 @@ func (p *Pool) tabulate(s *Summary) {
 			table.Denominator = &p.Groups[at].Entries[p.Groups[at].Denominators[k]]
 		}
 		if !p.Groups[0].repeats(k) {
-			dates = &calendars{loss: k, bySet: map[string]*calendar{}, numbers: map[*GroupSummary]uint32{}}
+			dates = &pooledDatesCache{loss: k, bySet: map[string]*pooledDates{}, numbers: map[*GroupSummary]uint32{}}
 		}
 		for r, members := range configurations {
 			table.Rows[r].fill(members, k, dates)
@@ -162,7 +162,7 @@ func (m Member) Ratio(loss int) float64 {
 }
 
 // fill computes the ratios, and asks the second pass for the members' parts in the test.
-func (r *AcrossRow) fill(members []Member, loss int, calendars *calendars) {
+func (r *AcrossRow) fill(members []Member, loss int, calendars *pooledDatesCache) {
 	*r = AcrossRow{Members: members, Statistic: math.NaN(), PValue: math.NaN()}
 	var ratios []float64
 	var scored []Member
@@ -201,7 +201,9 @@ func (p *Pool) concludeTests() {
 			}
 			calendar := r.parts[0].calendar
 			test := sums.Test(len(calendar.dates), calendar.overlap, false)
-			r.Statistic, r.PValue, r.parts = test.Statistic, test.PValue, nil
+			r.Statistic = test.Statistic
+			r.PValue = test.PValue
+			r.parts = nil
 		}
 	}
 }
@@ -209,13 +211,13 @@ func (p *Pool) concludeTests() {
 // pooledPart is one pair's share in the test of a configuration. The test is linear in the pairs' gains, so
 // seven sums stand for the series, which would not fit in memory for thousands of configurations.
 type pooledPart struct {
-	calendar *calendar
+	calendar *pooledDates
 	sums     eval.CosineSums
 	next     *pooledPart // of the same entry and loss, in another set of pairs
 }
 
-// calendar is the dates that any of some pairs has.
-type calendar struct {
+// pooledDates is the dates that any of some pairs has.
+type pooledDates struct {
 	dates   []store.Date
 	weights []float64 // one over the number of pairs that have the date
 	shared  bool      // every pair has every date
@@ -223,7 +225,7 @@ type calendar struct {
 }
 
 // spread sets dst to one pair's weighted gains by date.
-func (c *calendar) spread(dst []float64, origins []store.Date, gains []float64) []float64 {
+func (c *pooledDates) spread(dst []float64, origins []store.Date, gains []float64) []float64 {
 	clear(dst)
 	at := 0
 	for t, origin := range origins {
@@ -235,14 +237,14 @@ func (c *calendar) spread(dst []float64, origins []store.Date, gains []float64) 
 	return dst
 }
 
-// calendars makes one for each set of pairs. Most configurations have all pairs, and so share one.
-type calendars struct {
+// pooledDatesCache makes one for each set of pairs. Most configurations have all pairs, and so share one.
+type pooledDatesCache struct {
 	loss    int
-	bySet   map[string]*calendar
+	bySet   map[string]*pooledDates
 	numbers map[*GroupSummary]uint32
 }
 
-func (c *calendars) of(members []Member) *calendar {
+func (c *pooledDatesCache) of(members []Member) *pooledDates {
 	var set []byte
 	for _, m := range members {
 		if c.numbers[m.GroupSummary] == 0 {
@@ -253,7 +255,7 @@ func (c *calendars) of(members []Member) *calendar {
 	if known := c.bySet[string(set)]; known != nil {
 		return known
 	}
-	made, pairs := &calendar{}, map[store.Date]int{}
+	made, pairs := &pooledDates{}, map[store.Date]int{}
 	for _, m := range members {
 		made.overlap = max(made.overlap, m.overlap)
 		for _, origin := range m.origins[c.loss] {

@@ -52,7 +52,8 @@ func (m *matcher) match(cell int) int {
 			break
 		}
 		if at.byValue == nil {
-			at.byValue, at.skipped = map[string]*candidates{}, &candidates{members: at.members}
+			at.byValue = map[string]*candidates{}
+			at.skipped = &candidates{members: at.members}
 			for _, i := range at.members {
 				value := Value(m.cells[i], key)
 				if at.byValue[value] == nil {

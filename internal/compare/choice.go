@@ -34,7 +34,7 @@ func (c *Choice) Fluctuation() eval.Fluctuation {
 
 // chooser makes a group's choice while its entries are streamed.
 type chooser struct {
-	*tally
+	*groupStream
 	settings eval.Choose
 	past     *scorer // the common origins that have a loss
 	pastRows []int   // their rows in the frame
@@ -47,11 +47,11 @@ type chooser struct {
 }
 
 // newChooser takes all the rows of the shortest cell.
-func newChooser(t *tally, whole Frame, settings eval.Choose, period *Period) *chooser {
+func newChooser(t *groupStream, whole Frame, settings eval.Choose, period *Period) *chooser {
 	cell := t.Entries[t.chosen.shortest].Cell
 	rows := t.chosen.setFrame(whole, func(int) bool { return !cell.LookAhead })
 	frame := t.chosen.frame
-	c := &chooser{tally: t, settings: settings}
+	c := &chooser{groupStream: t, settings: settings}
 	c.pastRows = rowsWhere(len(rows), func(t int) bool {
 		return frame.Realized[t] > 0 || !math.IsNaN(frame.Realized[t]) && !settings.Loss.NeedsPositive()
 	})
@@ -95,7 +95,7 @@ func leastGap(rows []int) int {
 }
 
 // offer enters the visited entry.
-func (c *chooser) offer(v *visit) {
+func (c *chooser) offer(v *entryStream) {
 	if c.Entries[v.entry].Cell.LookAhead {
 		return
 	}

@@ -52,7 +52,7 @@ func (s *Sample) combine(combinations []Combination) {
 	for _, c := range combinations {
 		at := slices.IndexFunc(c.Members, func(name string) bool { return len(named(sources, name)) == 0 })
 		if at >= 0 {
-			s.doubt("There is no " + c.name() + " here, for want of " + c.Members[at] + ".")
+			s.warn("There is no " + c.name() + " here, for want of " + c.Members[at] + ".")
 			continue
 		}
 		combined := addedEntry(s.Group, c.name())

@@ -14,10 +14,10 @@ type commonOrigins struct {
 	shortest int // an entry
 	frame    Frame
 
-	mutex   sync.Mutex
-	lacking map[store.Date]bool
-	lacker  int  // the first entry that lacks any
-	changed bool // since the frame was set
+	mutex        sync.Mutex
+	lacking      map[store.Date]bool
+	firstLacking int  // the first entry that lacks any
+	changed      bool // since the frame was set
 }
 
 // setFrame takes the shortest cell's rows, less those that another entry lacks.
@@ -38,9 +38,9 @@ func (c *commonOrigins) align(dst []float64, entry int, rows *store.Forecasts, f
 	defer c.mutex.Unlock()
 	if c.lacking == nil {
 		c.lacking = map[store.Date]bool{}
-		c.lacker = entry
+		c.firstLacking = entry
 	}
-	c.lacker = min(c.lacker, entry)
+	c.firstLacking = min(c.firstLacking, entry)
 	c.changed = true
 	for t, f := range dst {
 		if math.IsNaN(f) {

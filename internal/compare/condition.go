@@ -127,7 +127,8 @@ func filter(cells []store.Cell, conditions []Condition) (chosen []store.Cell, la
 	}
 	for i, label := range storedLabels(cells) {
 		if !slices.ContainsFunc(conditions, func(c Condition) bool { return !c.admits(&cells[i]) }) {
-			chosen, labels = append(chosen, cells[i]), append(labels, label)
+			chosen = append(chosen, cells[i])
+			labels = append(labels, label)
 		}
 	}
 	if len(chosen) == 0 {

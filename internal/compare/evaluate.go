@@ -71,7 +71,7 @@ func (s *Study) Samples(ctx context.Context, g Group, period *Period, cuts []Sli
 	if all := whole; period != nil {
 		whole = whole.Within("", *period)
 		whole.Notes = all.Notes
-		whole.Doubts = all.Doubts
+		whole.Warnings = all.Warnings
 	}
 	samples := []*Sample{whole}
 	for _, slice := range cuts {
@@ -87,7 +87,8 @@ func (s *Study) Samples(ctx context.Context, g Group, period *Period, cuts []Sli
 func (r Request) findings(ctx context.Context, s *Sample) ([]*Findings, error) {
 	shown, tested := r.Losses, r.Losses
 	if r.Losses == nil {
-		shown, tested = eval.Losses(), []eval.Loss{eval.QLIKE, eval.MSE, s.study.Choose.Loss}
+		shown = eval.Losses()
+		tested = []eval.Loss{eval.QLIKE, eval.MSE, s.study.Choose.Loss}
 	} else if slices.ContainsFunc(r.Tests, Test.needsMSE) && !slices.Contains(tested, eval.MSE) {
 		tested = append(slices.Clip(tested), eval.MSE)
 		shown = tested

@@ -8,6 +8,7 @@ import (
 
 	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/fault"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -36,7 +37,8 @@ func ParseTest(name string) (Test, error) {
 	if test := Test(strings.ReplaceAll(strings.ToLower(name), "_", "-")); slices.Contains(Tests(), test) {
 		return test, nil
 	}
-	return "", fault.New("unknown test %q: choose from dm, gw, mcs, spa, cw, mz, ewc, mz-gls, fluctuation", name)
+	names := lists.Map(Tests(), func(t Test) string { return string(t) })
+	return "", fault.New("unknown test %q: choose from %s", name, strings.Join(names, ", "))
 }
 
 func (t Test) needsMSE() bool { return t == CW || t.IsRegression() }
@@ -144,7 +146,7 @@ func (f *Findings) appendRows(rows []store.Test, period *Period) []store.Test {
 		axes.Window = max(axes.Window, 0)
 		for _, test := range f.Tests {
 			r := f.results[test][i]
-			note := joinNotes(r.Note, f.context(test, i), shared)
+			note := joinNotes(r.Note, f.testNote(test, i), shared)
 			rows = append(rows, store.Test{Axes: axes, Loss: string(f.Loss), Test: string(test),
 				Statistic: r.Statistic, PValue: r.PValue, Note: note})
 		}
@@ -152,8 +154,8 @@ func (f *Findings) appendRows(rows []store.Test, period *Period) []store.Test {
 	return rows
 }
 
-// context says what entry i was tested against, and what limits that test.
-func (f *Findings) context(test Test, i int) string {
+// testNote says what entry i was tested against, and what limits that test.
+func (f *Findings) testNote(test Test, i int) string {
 	entries := f.Sample.Entries
 	against := entries[i].Benchmark
 	switch test {

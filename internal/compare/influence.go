@@ -52,7 +52,7 @@ type Absurd struct {
 	Factor  float64 // over the largest realized value
 }
 
-func (v *visit) findAbsurd() {
+func (v *entryStream) findAbsurd() {
 	at, forecast := largestOf(v.rows.Forecast)
 	factor := forecast * v.factor(v.entry) / v.largest
 	if !(v.largest > 0 && factor > AbsurdFactor) {

@@ -49,37 +49,39 @@ func Swept(cells []store.Cell) []string {
 	return slices.Concat(s.axes, s.settings[cells[0].Model])
 }
 
-// sweep holds the keys that tell cells apart.
-type sweep struct {
+// labelKeys holds the keys that tell cells apart.
+type labelKeys struct {
 	axes     []string            // shown for every model that has them
 	settings map[string][]string // by model
 }
 
-// family is one model's cells of a group that share a rule and a kind of
+// variants is one model's cells of a group that share a rule and a kind of
 // window. A setting that merely follows from those, as folds and min_window do,
 // does not vary within it.
-type family struct {
+type variants struct {
 	Group
 	model     string
 	rule      string
 	expanding bool
 }
 
-func familyOf(c *store.Cell) family { return family{GroupOf(c.Axes), c.Model, c.Rule, c.Window == 0} }
+func variantsOf(c *store.Cell) variants {
+	return variants{GroupOf(c.Axes), c.Model, c.Rule, c.Window == 0}
+}
 
-func (s sweep) add(model, key string) {
+func (s labelKeys) add(model, key string) {
 	if key != keyBaseline && !slices.Contains(s.settings[model], key) {
 		s.settings[model] = append(s.settings[model], key)
 	}
 }
 
 // varyingKeys finds the keys that take several values among one model's cells of a pair and horizon.
-func varyingKeys(cells []store.Cell) sweep {
-	s := sweep{axes: sweptAxes(cells), settings: map[string][]string{}}
-	seen := map[family]*store.Cell{} // with the first value of each setting
+func varyingKeys(cells []store.Cell) labelKeys {
+	s := labelKeys{axes: sweptAxes(cells), settings: map[string][]string{}}
+	seen := map[variants]*store.Cell{} // with the first value of each setting
 	for i := range cells {
 		c := &cells[i]
-		first := firstOf(seen, familyOf(c), func() *store.Cell { return new(store.Cell) })
+		first := firstOf(seen, variantsOf(c), func() *store.Cell { return new(store.Cell) })
 		for _, setting := range c.Settings {
 			if earlier := settingOf(first, setting.Name); earlier == nil {
 				first.Settings = append(first.Settings, setting)
@@ -93,17 +95,18 @@ func varyingKeys(cells []store.Cell) sweep {
 
 // sweptKeys adds to the varying keys the settings that some cells lack. One of those often follows from another,
 // as bias does from transform, so it counts only if nothing else tells two cells apart.
-func sweptKeys(cells []store.Cell) sweep {
+func sweptKeys(cells []store.Cell) labelKeys {
 	s := varyingKeys(cells)
-	type namesake struct {
-		family
+	type labelOfVariants struct {
+		variants
 		label string
 	}
-	labelled := sweep{s.axes, maps.Clone(s.settings)}
-	namesakes := make(map[namesake]*store.Cell, len(cells))
+	labelled := labelKeys{s.axes, maps.Clone(s.settings)}
+	firstLabelled := make(map[labelOfVariants]*store.Cell, len(cells))
 	for i := range cells {
 		c := &cells[i]
-		first := firstOf(namesakes, namesake{familyOf(c), labelled.label(c)}, func() *store.Cell { return c })
+		first := firstOf(firstLabelled, labelOfVariants{variantsOf(c), labelled.label(c)},
+			func() *store.Cell { return c })
 		if first != c {
 			differences(c, first, func(key string) { s.add(c.Model, key) })
 		}
@@ -113,10 +116,10 @@ func sweptKeys(cells []store.Cell) sweep {
 
 func sweptAxes(cells []store.Cell) []string {
 	varies := map[string]bool{}
-	seen := map[family]*store.Cell{}
+	seen := map[variants]*store.Cell{}
 	for i := range cells {
 		c := &cells[i]
-		first := firstOf(seen, family{Group: GroupOf(c.Axes), model: c.Model}, func() *store.Cell { return c })
+		first := firstOf(seen, variants{Group: GroupOf(c.Axes), model: c.Model}, func() *store.Cell { return c })
 		varies[keyKappa] = varies[keyKappa] || Value(c, keyKappa) != Value(first, keyKappa)
 		varies[keyWindow] = varies[keyWindow] || c.Window != first.Window
 		varies[keyRule] = varies[keyRule] || c.Rule != first.Rule
@@ -132,7 +135,7 @@ func firstOf[K comparable](seen map[K]*store.Cell, key K, otherwise func() *stor
 	return seen[key]
 }
 
-func (s sweep) label(c *store.Cell) string {
+func (s labelKeys) label(c *store.Cell) string {
 	parts := []string{c.Model}
 	for _, keys := range [][]string{s.axes, s.settings[c.Model]} {
 		for _, key := range keys {

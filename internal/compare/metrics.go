@@ -17,7 +17,7 @@ type GroupSummary struct {
 	References []int
 	// Denominators are, by loss, the entry of Across.Denominator, or NoBenchmark.
 	Denominators []int
-	Shortener    string // names the cells that shortened the common sample; empty if none did
+	ShortenedBy  string // names the cells that shortened the common sample; empty if none did
 	Longest      int    // the most origins that a cell has, but for the live ones
 	Verdict      Verdict
 	Absurd       Absurd
@@ -43,14 +43,14 @@ func (g *GroupSummary) Ranking(loss int) []int {
 }
 
 // record writes an entry's rows, but for the figures against the reference.
-func (v *visit) record(s *Study) {
+func (v *entryStream) record(s *Study) {
 	e := &v.Entries[v.entry]
 	var against *store.Cell
 	benchmark := &v.own
 	if e.Benchmark != NoBenchmark {
 		against = v.Entries[e.Benchmark].Cell
 		if e.Benchmark != v.entry {
-			benchmark = v.held[place{v.tally, e.Benchmark}]
+			benchmark = v.held[groupEntry{v.groupStream, e.Benchmark}]
 		}
 	}
 	identical := benchmark != &v.own && eval.Identical(v.own.forecast, benchmark.forecast)
@@ -88,8 +88,8 @@ func (v *visit) record(s *Study) {
 }
 
 // conclude finds the references once every mean is known, and keeps what the second pass needs.
-func (t *tally) conclude(s *Study) {
-	t.Shortener = t.shortener(&t.scored)
+func (t *groupStream) conclude(s *Study) {
+	t.ShortenedBy = t.shortenedBy(&t.scored)
 	t.overlap = t.scorers[0].dm.Overlap
 	t.pooled = make([]*pooledPart, len(t.metrics))
 	for k, scorer := range t.scorers {
@@ -101,27 +101,27 @@ func (t *tally) conclude(s *Study) {
 			if reference != NoBenchmark {
 				row.Relative = ratio(row.Mean, t.Metric(reference, k).Mean)
 			}
-			if t.Shortener != "" &&
+			if t.ShortenedBy != "" &&
 				(t.scored.lacking != nil || e.Cell.Origins != t.Entries[t.scored.shortest].Cell.Origins) {
-				row.Note = joinNotes(row.Note, shortenedBy+t.Shortener)
+				row.Note = joinNotes(row.Note, noteShortened+t.ShortenedBy)
 			}
 		}
 	}
 }
 
-// shortenedBy starts the note of a cell that lost origins.
-const shortenedBy = "sample shortened by "
+// noteShortened starts the note of a cell that lost origins.
+const noteShortened = "sample shortened by "
 
-// shortener names the cells that cost the others origins: the shortest, and those as short or with gaps.
-func (t *tally) shortener(c *commonOrigins) string {
+// shortenedBy names the cells that cost the others origins: the shortest, and those as short or with gaps.
+func (t *groupStream) shortenedBy(c *commonOrigins) string {
 	least := &t.Entries[c.shortest]
 	switch {
 	case least.Cell.Origins == t.Entries[t.longest].Cell.Origins && c.lacking == nil:
 		return ""
 	case least.Cell.Origins == t.Entries[t.longest].Cell.Origins:
-		return t.Entries[c.lacker].Label
+		return t.Entries[c.firstLacking].Label
 	case c.lacking != nil:
-		return least.Label + " and " + t.Entries[c.lacker].Label
+		return least.Label + " and " + t.Entries[c.firstLacking].Label
 	}
 	asShort := rowsWhere(len(t.Entries), func(i int) bool { return t.Entries[i].Cell.Origins == least.Cell.Origins })
 	if len(asShort) == 1 {

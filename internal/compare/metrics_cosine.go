@@ -9,13 +9,13 @@ import (
 )
 
 // denominators returns the entries that the second pass tests against.
-func (t *tally) denominators() []int {
+func (t *groupStream) denominators() []int {
 	entries := lists.Unique(slices.Concat(t.References, t.Denominators))
 	return slices.DeleteFunc(entries, func(i int) bool { return i == NoBenchmark })
 }
 
 // test runs an entry's cosine tests against the references, and computes its part in the tests across pairs.
-func (v *visit) test() {
+func (v *entryStream) test() {
 	v.summed = v.summed[:0]
 	for k, reference := range v.References {
 		row := v.Metric(v.entry, k)
@@ -28,28 +28,28 @@ func (v *visit) test() {
 		}
 		against := v.Denominators[k]
 		for part := v.pooled[v.entry*len(v.losses)+k]; part != nil && v.differs(against); part = part.next {
-			mean := v.held[place{v.tally, against}].scores[k].mean
+			mean := v.held[groupEntry{v.groupStream, against}].scores[k].mean
 			part.sums = v.cosineSums(k, against, part.calendar).Times(1 / mean)
 		}
 	}
 }
 
 // differs reports whether the visited forecasts are not those of a held entry.
-func (v *visit) differs(against int) bool {
+func (v *entryStream) differs(against int) bool {
 	return slices.ContainsFunc(v.summed, func(s summed) bool { return s.against == against }) ||
-		!eval.Identical(v.own.forecast, v.held[place{v.tally, against}].forecast)
+		!eval.Identical(v.own.forecast, v.held[groupEntry{v.groupStream, against}].forecast)
 }
 
 // summed is what cosineSums has computed for the visited entry. Most of its calls repeat an earlier one.
 type summed struct {
 	loss, against int
-	calendar      *calendar
+	calendar      *pooledDates
 	sums          eval.CosineSums
 }
 
 // cosineSums returns those of the gains over a held entry: on the group's origins or, if there is a calendar,
 // spread over its dates and divided by the pairs that have each.
-func (v *visit) cosineSums(loss, against int, on *calendar) eval.CosineSums {
+func (v *entryStream) cosineSums(loss, against int, on *pooledDates) eval.CosineSums {
 	switch {
 	case v.repeats(loss):
 		return v.cosineSums(loss-1, against, on)

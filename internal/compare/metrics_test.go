@@ -221,8 +221,8 @@ func TestOutsideModelsAndCombinationsJoinTheVerdict(t *testing.T) {
 	o.Forecasts, o.Choose = []string{writeFile(t, file)}, "burn_in=30"
 	study := must(Open(newRun(t, m.cell("har", 0.5), m.cell("rival", 0.5)), o))
 	g := must(study.Summarize(t.Context(), Scope{})).Groups[0]
-	if v := g.Verdict; v.N != 150 || v.Next.Name() != "garch" || v.Outcome != Supported || g.Shortener != "garch" {
-		t.Errorf("the verdict is %+v, and the sample was shortened by %q", v, g.Shortener)
+	if v := g.Verdict; v.N != 150 || v.Next.Name() != "garch" || v.Outcome != Supported || g.ShortenedBy != "garch" {
+		t.Errorf("the verdict is %+v, and the sample was shortened by %q", v, g.ShortenedBy)
 	}
 	for i, mean := range must(must(study.Load(t.Context(), g.Group)).Score(t.Context(), eval.QLIKE)).Means {
 		if g.Metric(i, 0).Mean != mean {

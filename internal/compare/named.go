@@ -53,7 +53,7 @@ func requireNamed(entries []Entry, name string) error {
 
 func (s *Study) allEntries() (all []Entry) {
 	for _, g := range s.groups {
-		all = append(all, s.roster(g)...)
+		all = append(all, s.entriesOf(g)...)
 	}
 	return all
 }

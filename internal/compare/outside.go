@@ -67,8 +67,8 @@ func (s *Study) addOutside(cells []store.Cell) error {
 func listGroups(groups []Group) string { return words.Some(lists.Map(groups, Group.String), 6, "; ") }
 
 // check refuses forecasts that share no origin with the frame, and returns
-// doubts about their scale and their dates. aligned are those at the frame's origins.
-func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err error) {
+// warnings about their scale and their dates. aligned are those at the frame's origins.
+func (o *outsideModel) check(f Frame, aligned []float64) (warnings []string, err error) {
 	if len(f.Origins) == 0 {
 		return nil, nil
 	}
@@ -91,25 +91,26 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 		}
 	}
 	if level := forecast / realized; level > farOff || level < 1/farOff {
-		doubts = append(doubts, fmt.Sprintf("The forecasts of %s are on average %.3g times the realized values. "+
+		warnings = append(warnings, fmt.Sprintf("The forecasts of %s are on average %.3g times the realized values. "+
 			"They should be variances in the data's units, summed or averaged over the horizon as the run's target is.",
 			o.model, level))
 	}
 	if lacked, stray := o.mismatches(f, shared); lacked > 0 && stray > 0 {
-		doubts = append(doubts, fmt.Sprintf("%s lacks %d of the run's origins within its own span, and has %d on "+
+		warnings = append(warnings, fmt.Sprintf("%s lacks %d of the run's origins within its own span, and has %d on "+
 			"other days. Its dates may be shifted.", o.model, lacked, stray))
 	}
 	key := outside.Key{Name: o.model, Horizon: o.Horizon}
 	if note := key.LookAhead(aligned, f.Realized, f.isDaily(o.Horizon)); note != "" {
-		doubts = append(doubts, note)
+		warnings = append(warnings, note)
 	}
 	if len(differing) > 0 {
 		t := differing[0]
-		doubts = append(doubts, fmt.Sprintf("The realized values given with %s differ from the run's, which are used, "+
-			"at %s; at %s they are %.4g and %.4g. An origin is the last day known, not the day forecast.",
-			o.model, words.Count(len(differing), "origin"), f.Origins[t], theirs[t], f.Realized[t]))
+		warnings = append(warnings,
+			fmt.Sprintf("The realized values given with %s differ from the run's, which are used, "+
+				"at %s; at %s they are %.4g and %.4g. An origin is the last day known, not the day forecast.",
+				o.model, words.Count(len(differing), "origin"), f.Origins[t], theirs[t], f.Realized[t]))
 	}
-	return doubts, nil
+	return warnings, nil
 }
 
 // mismatches counts, between the first and the last shared origin, those that
@@ -117,7 +118,8 @@ func (o *outsideModel) check(f Frame, aligned []float64) (doubts []string, err e
 func (o *outsideModel) mismatches(f Frame, shared []int) (lacked, stray int) {
 	first, last := shared[0], shared[len(shared)-1]
 	for _, origin := range o.origins {
-		if _, found := slices.BinarySearch(f.Origins, origin); !found && f.Origins[first] < origin && origin < f.Origins[last] {
+		_, found := slices.BinarySearch(f.Origins, origin)
+		if !found && f.Origins[first] < origin && origin < f.Origins[last] {
 			stray++
 		}
 	}

@@ -118,7 +118,8 @@ func (p *Pool) judge() {
 	}
 	v := &p.Verdict
 	*v = newVerdict(Group{Horizon: p.Horizon}, len(gains))
-	v.HindsightRatio, v.RealtimeRatio = eval.Median(hindsight), eval.Median(realtime)
+	v.HindsightRatio = eval.Median(hindsight)
+	v.RealtimeRatio = eval.Median(realtime)
 	v.Result = eval.CosineTest(gains, p.overlap, true)
 	if len(gains) > 0 && !slices.ContainsFunc(gains, func(gain float64) bool { return gain != 0 }) {
 		v.Note = noteChoiceIdentical
@@ -162,9 +163,9 @@ func (p *Pool) disagreement(pairs int) string {
 	return lead + contradiction
 }
 
-// Favourite returns the configuration that leads at the newest origin of the most pairs, as its entry in the
+// CommonLeader returns the configuration that leads at the newest origin of the most pairs, as its entry in the
 // first of those, and their number. It is nil if no pair has a leader.
-func (p *Pool) Favourite() (favourite *Entry, pairs int) {
+func (p *Pool) CommonLeader() (common *Entry, pairs int) {
 	leads := map[Configuration]int{}
 	for _, g := range p.Groups {
 		if next := g.Verdict.Next; next != nil {
@@ -173,8 +174,8 @@ func (p *Pool) Favourite() (favourite *Entry, pairs int) {
 	}
 	for _, g := range p.Groups {
 		if next := g.Verdict.Next; next != nil && leads[next.Configuration()] > pairs {
-			favourite, pairs = next, leads[next.Configuration()]
+			common, pairs = next, leads[next.Configuration()]
 		}
 	}
-	return favourite, pairs
+	return common, pairs
 }

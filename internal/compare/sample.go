@@ -17,10 +17,10 @@ import (
 type Sample struct {
 	Group
 	Frame
-	Slice   string   // names the part of the origins; empty for all
-	Entries []Entry  // the run's cells in spec order, then outside models, then combinations
-	Notes   []string // whole sentences, such as which cell shortened the sample
-	Doubts  []string // those of the Notes that are about outside forecasts or combinations
+	Slice    string   // names the part of the origins; empty for all
+	Entries  []Entry  // the run's cells in spec order, then outside models, then combinations
+	Notes    []string // whole sentences, such as which cell shortened the sample
+	Warnings []string // those of the Notes that are about outside forecasts or combinations
 
 	study      *Study
 	overlap    int    // of the whole sample, which its slices keep
@@ -61,30 +61,30 @@ func (s *Sample) read(ctx context.Context) error {
 	for j, o := range s.study.outside[s.Group] {
 		i := len(cells) + j
 		complete[i] = s.align(s.Entries[i].Forecast, o.origins, o.forecasts, 1)
-		doubts, err := o.check(s.Frame, s.Entries[i].Forecast)
+		warnings, err := o.check(s.Frame, s.Entries[i].Forecast)
 		if err != nil {
 			return err
 		}
-		s.doubt(doubts...)
+		s.warn(warnings...)
 	}
 	s.keepCommon(complete, scorable)
 	return nil
 }
 
-func (s *Sample) doubt(notes ...string) {
+func (s *Sample) warn(notes ...string) {
 	s.Notes = append(s.Notes, notes...)
-	s.Doubts = append(s.Doubts, notes...)
+	s.Warnings = append(s.Warnings, notes...)
 }
 
 // keepCommon drops the origins that an entry lacks, and notes which entries
 // shortened the sample. scorable counts each stored cell's origins but the live ones.
 func (s *Sample) keepCommon(complete []bool, scorable []int) {
 	longest, lacking := slices.Max(scorable), make([]bool, len(s.Origins))
-	var culprits []int
+	var shortening []int
 	gaps := make([]int, len(s.Entries)) // among the shortest cell's origins
 	for i, e := range s.Entries {
 		if !complete[i] || i < len(scorable) && scorable[i] < longest && scorable[i] == len(s.Origins) {
-			culprits = append(culprits, i)
+			shortening = append(shortening, i)
 		}
 		for t := 0; !complete[i] && t < len(lacking); t++ {
 			if math.IsNaN(e.Forecast[t]) {
@@ -100,9 +100,9 @@ func (s *Sample) keepCommon(complete []bool, scorable []int) {
 		}
 	}
 	if len(s.Origins) < longest {
-		slices.SortStableFunc(culprits, func(i, j int) int { return gaps[j] - gaps[i] })
-		labels := words.Some(lists.Map(culprits, func(i int) string { return s.Entries[i].Label }), 3, ", ")
-		s.shortening = shortenedBy + labels
+		slices.SortStableFunc(shortening, func(i, j int) int { return gaps[j] - gaps[i] })
+		labels := words.Some(lists.Map(shortening, func(i int) string { return s.Entries[i].Label }), 3, ", ")
+		s.shortening = noteShortened + labels
 		s.Notes = append(s.Notes,
 			fmt.Sprintf("The common sample has %d of the longest cell's %d origins: it was shortened by %s.",
 				len(s.Origins), longest, labels))

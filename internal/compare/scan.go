@@ -36,7 +36,7 @@ func scanCells[T any](ctx context.Context, run Source, items []T, id func(T) str
 		itemsOf[ids[i]] = append(itemsOf[ids[i]], item)
 	}
 
-	batches, err := storedBatches(run, ids, workers)
+	batches, err := inStoredOrder(run, ids, workers)
 	if err != nil {
 		return err
 	}
@@ -61,9 +61,9 @@ func scanCells[T any](ctx context.Context, run Source, items []T, id func(T) str
 	return group.Wait()
 }
 
-// storedBatches cuts cells into runs of neighbours on disk. Neighbours are
+// inStoredOrder cuts cells into runs of neighbours on disk. Neighbours are
 // decoded together, so batches in any other order would each decode most of the table.
-func storedBatches(run Source, cells []string, workers int) (<-chan []string, error) {
+func inStoredOrder(run Source, cells []string, workers int) (<-chan []string, error) {
 	const batchesPerWorker, leastCells = 4, 32
 	stored := make([]string, 0, len(cells))
 	err := run.ScanForecasts(cells, 0, func(cell string, _ *store.Forecasts) error {

@@ -102,9 +102,9 @@ func (sc *Scores) Influences(entries []int) (found []Influence) {
 	return found
 }
 
-// obstacle says why entry i cannot be tested against another, if it cannot. The
+// whyUntestable says why entry i cannot be tested against another, if it cannot. The
 // reason is empty for the entry itself.
-func (sc *Scores) obstacle(i, against int) (reason string, found bool) {
+func (sc *Scores) whyUntestable(i, against int) (reason string, found bool) {
 	entries := sc.Sample.Entries
 	switch {
 	case math.IsNaN(sc.Means[i]):

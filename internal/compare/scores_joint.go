@@ -13,8 +13,8 @@ import (
 // DefaultSetCells bounds a confidence set, whose time grows with the square of its cells.
 const DefaultSetCells = 2000
 
-// Doubt is a sentence that must go with ConfidenceSet and SPA on a short sample, and else empty.
-func (sc *Scores) Doubt() string {
+// BootstrapWarning is a sentence that must go with ConfidenceSet and SPA on a short sample, and else empty.
+func (sc *Scores) BootstrapWarning() string {
 	const few = 100
 	if n := len(sc.Frame.Origins); n >= eval.MinOrigins && n < few {
 		return fmt.Sprintf("On only %d origins the bootstrap's p-values tend to be too low.", n)
@@ -92,7 +92,7 @@ func (sc *Scores) SPA(ctx context.Context) (eval.Superiority, error) {
 	byEntry := make([]eval.Result, len(entries))
 	var rivals []int
 	for i := range entries {
-		if reason, found := sc.obstacle(i, sc.Reference); found {
+		if reason, found := sc.whyUntestable(i, sc.Reference); found {
 			byEntry[i] = eval.Undefined(reason)
 		} else {
 			rivals = append(rivals, i)

@@ -8,7 +8,7 @@ import (
 
 // DM is the Diebold-Mariano test of entry i against any other. A positive statistic favours i.
 func (sc *Scores) DM(i, against int) eval.Result {
-	if reason, found := sc.obstacle(i, against); found {
+	if reason, found := sc.whyUntestable(i, against); found {
 		return eval.Undefined(reason)
 	}
 	return eval.DieboldMariano(sc.Gains(i, against), sc.scorer.dm)
@@ -42,7 +42,7 @@ func (sc *Scores) clarkWest(ctx context.Context) ([]eval.Result, error) {
 
 // EWC is the two-sided cosine test of entry i against any other. A positive statistic favours i.
 func (sc *Scores) EWC(i, against int) eval.Result {
-	if reason, found := sc.obstacle(i, against); found {
+	if reason, found := sc.whyUntestable(i, against); found {
 		return eval.Undefined(reason)
 	}
 	return eval.CosineTest(sc.Gains(i, against), sc.Sample.overlap, false)
@@ -57,7 +57,7 @@ func (sc *Scores) cosineTests(ctx context.Context) ([]eval.Result, error) {
 // Fluctuation tests whether entry i and another were equally good at all times. Path[t] ends at the Frame's
 // origin t+Window-1.
 func (sc *Scores) Fluctuation(i, against int) eval.Fluctuation {
-	if reason, found := sc.obstacle(i, against); found {
+	if reason, found := sc.whyUntestable(i, against); found {
 		return eval.Fluctuation{Result: eval.Undefined(reason)}
 	}
 	return sc.fluctuation(sc.Gains(i, against))
@@ -69,7 +69,9 @@ func (sc *Scores) fluctuation(gains []float64) eval.Fluctuation {
 
 // mincerZarnowitz regresses the realized values on each entry. The loss must be MSE.
 func (sc *Scores) mincerZarnowitz(ctx context.Context, gls bool) ([]eval.Regression, error) {
-	s, regress, lags := sc.Sample, eval.MincerZarnowitz, sc.scorer.dm.Lags
+	s := sc.Sample
+	regress := eval.MincerZarnowitz
+	lags := sc.scorer.dm.Lags
 	if gls {
 		regress = eval.MincerZarnowitzGLS
 		if s.overlap == 1 { // White's errors, unless lags were asked for
@@ -88,7 +90,7 @@ func (sc *Scores) againstBenchmarks(
 	results := make([]eval.Result, len(sc.Means))
 	return results, sc.Sample.forEach(ctx, func(i int, scratch []float64) {
 		against := sc.Sample.Entries[i].Benchmark
-		if reason, found := sc.obstacle(i, against); found {
+		if reason, found := sc.whyUntestable(i, against); found {
 			results[i] = eval.Undefined(reason)
 		} else {
 			results[i] = test(i, against, scratch)
@@ -107,7 +109,7 @@ func (sc *Scores) Matrix(ctx context.Context, entries []int, row func(i int, res
 		err := eval.Parallel(ctx, sc.Sample.study.options.Workers, len(entries), func() func(int) {
 			own := score{losses: make([]float64, len(sc.Frame.Origins))}
 			return func(l int) {
-				if reason, found := sc.obstacle(i, entries[l]); found {
+				if reason, found := sc.whyUntestable(i, entries[l]); found {
 					results[l] = eval.Undefined(reason)
 					return
 				}

@@ -113,8 +113,8 @@ func defaultBenchmark(name string, cells []store.Cell) string {
 	return name
 }
 
-// roster returns a group's cells and then its outside models, without forecasts.
-func (s *Study) roster(g Group) []Entry {
+// entriesOf returns a group's cells and then its outside models, without forecasts.
+func (s *Study) entriesOf(g Group) []Entry {
 	entries := slices.Clone(s.stored[g])
 	for _, o := range s.outside[g] {
 		entries = append(entries, addedEntry(g, o.model))
@@ -136,7 +136,7 @@ func (s *Study) Groups() []Group { return s.groups }
 
 // Load reads one of the Groups. The sample takes 8 bytes for each cell and origin.
 func (s *Study) Load(ctx context.Context, g Group) (*Sample, error) {
-	sample := &Sample{Group: g, Entries: s.roster(g), study: s}
+	sample := &Sample{Group: g, Entries: s.entriesOf(g), study: s}
 	if err := sample.read(ctx); err != nil {
 		return nil, err
 	}

@@ -22,18 +22,18 @@ type pass struct {
 	*Summary
 	source   Source
 	heldRows int
-	tallies  []*tally
+	streams  []*groupStream
 }
 
-// tally is one group while it is streamed.
-type tally struct {
+// groupStream is one group while it is streamed.
+type groupStream struct {
 	*GroupSummary
 	scored, chosen commonOrigins // of all entries; of those that the choice may take
 	longest        int           // the stored cell with the most origins
 
 	mutex sync.Mutex // over Absurd
 
-	// These are in memory only during the group's wave.
+	// These are in memory only during the group's batch.
 	largest float64   // of the longest cell's realized values
 	scorers []*scorer // by loss
 	chooser *chooser
@@ -41,9 +41,11 @@ type tally struct {
 
 // prepare lists each group's entries. Outside models and combinations are served from memory.
 func (p *pass) prepare(ctx context.Context) error {
-	s, added, rows := p.Study, map[string]*store.Forecasts{}, 0
+	s := p.Study
+	added := map[string]*store.Forecasts{}
+	rows := 0
 	for _, g := range s.groups {
-		summary := &GroupSummary{Group: g, Entries: s.roster(g), losses: p.Losses}
+		summary := &GroupSummary{Group: g, Entries: s.entriesOf(g), losses: p.Losses}
 		for j, o := range s.outside[g] {
 			id := summary.Entries[len(s.stored[g])+j].Cell.Cell
 			added[id] = &store.Forecasts{Origin: o.origins, Forecast: o.forecasts}
@@ -60,7 +62,7 @@ func (p *pass) prepare(ctx context.Context) error {
 		}
 		s.matchBenchmarks(summary.Entries)
 		p.Groups = append(p.Groups, summary)
-		p.tallies = append(p.tallies, newTally(summary, cellsOf(s.stored[g])))
+		p.streams = append(p.streams, newGroupStream(summary, cellsOf(s.stored[g])))
 		rows += len(summary.Entries) * len(p.Losses)
 	}
 	p.source = withAdded{s.run, added}
@@ -73,8 +75,8 @@ func (p *pass) prepare(ctx context.Context) error {
 	return nil
 }
 
-func newTally(g *GroupSummary, stored []*store.Cell) *tally {
-	t := &tally{GroupSummary: g}
+func newGroupStream(g *GroupSummary, stored []*store.Cell) *groupStream {
+	t := &groupStream{GroupSummary: g}
 	t.scored.shortest = shortest(stored)
 	t.chosen.shortest = t.scored.shortest
 	for i, c := range stored {
@@ -89,17 +91,17 @@ func newTally(g *GroupSummary, stored []*store.Cell) *tally {
 }
 
 // mostOrigins bounds the length of the group's frames.
-func (t *tally) mostOrigins() int { return max(1, t.Entries[t.chosen.shortest].Cell.Origins) }
+func (t *groupStream) mostOrigins() int { return max(1, t.Entries[t.chosen.shortest].Cell.Origins) }
 
 // factor puts an entry's forecasts on the target of the group's first cell.
-func (t *tally) factor(entry int) float64 {
+func (t *groupStream) factor(entry int) float64 {
 	return targetFactor(t.Entries[entry].Cell, t.Entries[0].Cell)
 }
 
-// inWaves calls work with as many groups as fit in memory together, each with the entries that it holds.
+// inBatches calls work with as many groups as fit in memory together, each with the entries that it holds.
 // Many small groups so share the cost of opening the files.
-func (p *pass) inWaves(held func(*tally) int, work func(wave []*tally) error) error {
-	for rest := p.tallies; len(rest) > 0; {
+func (p *pass) inBatches(held func(*groupStream) int, work func(batch []*groupStream) error) error {
+	for rest := p.streams; len(rest) > 0; {
 		count, rows := 0, 0
 		for ; count < len(rest); count++ {
 			if rows += (frameRows + held(rest[count])) * rest[count].mostOrigins(); rows > p.heldRows && count > 0 {
@@ -120,18 +122,18 @@ func (p *pass) inWaves(held func(*tally) int, work func(wave []*tally) error) er
 
 // scoreAndChoose is the first pass. It holds each cell's own benchmark.
 func (p *pass) scoreAndChoose(ctx context.Context, visit func(*Choice) error) error {
-	return p.inWaves(func(t *tally) int { return len(t.benchmarks()) }, func(wave []*tally) error {
-		for open := slices.Clone(wave); len(open) > 0; {
-			if err := p.scoreWave(ctx, open); err != nil {
+	return p.inBatches(func(t *groupStream) int { return len(t.benchmarks()) }, func(batch []*groupStream) error {
+		for open := slices.Clone(batch); len(open) > 0; {
+			if err := p.scoreBatch(ctx, open); err != nil {
 				return err
 			}
-			open = slices.DeleteFunc(open, func(t *tally) bool { return !t.scored.changed && !t.chosen.changed })
+			open = slices.DeleteFunc(open, func(t *groupStream) bool { return !t.scored.changed && !t.chosen.changed })
 		}
-		choices, err := p.judge(ctx, wave)
+		choices, err := p.judge(ctx, batch)
 		if err != nil {
 			return err
 		}
-		for k, t := range wave {
+		for k, t := range batch {
 			t.conclude(p.Study)
 			if err := visit(choices[k]); err != nil {
 				return err
@@ -142,7 +144,7 @@ func (p *pass) scoreAndChoose(ctx context.Context, visit func(*Choice) error) er
 }
 
 // benchmarks returns the entries that another is held against, in order.
-func (t *tally) benchmarks() (benchmarks []int) {
+func (t *groupStream) benchmarks() (benchmarks []int) {
 	for i, e := range t.Entries {
 		if e.Benchmark != i && e.Benchmark != NoBenchmark {
 			benchmarks = append(benchmarks, e.Benchmark)
@@ -152,14 +154,14 @@ func (t *tally) benchmarks() (benchmarks []int) {
 	return slices.Compact(benchmarks)
 }
 
-// scoreWave takes several rounds where a group has more benchmarks than fit in memory.
-func (p *pass) scoreWave(ctx context.Context, wave []*tally) error {
-	if err := p.readFrames(ctx, wave, true); err != nil {
+// scoreBatch takes several rounds where a group has more benchmarks than fit in memory.
+func (p *pass) scoreBatch(ctx context.Context, batch []*groupStream) error {
+	if err := p.readFrames(ctx, batch, true); err != nil {
 		return err
 	}
-	type round struct{ held, streamed []place }
+	type round struct{ held, streamed []groupEntry }
 	rounds := make([]round, 1)
-	for _, t := range wave {
+	for _, t := range batch {
 		t.influences = make([]eval.Influence, len(t.metrics))
 		t.Absurd = Absurd{}
 		roundOf := map[int]int{} // by benchmark
@@ -168,15 +170,15 @@ func (p *pass) scoreWave(ctx context.Context, wave []*tally) error {
 			if roundOf[benchmark] = r; r == len(rounds) {
 				rounds = append(rounds, round{})
 			}
-			rounds[r].held = append(rounds[r].held, place{t, benchmark})
+			rounds[r].held = append(rounds[r].held, groupEntry{t, benchmark})
 		}
 		for i, e := range t.Entries {
 			r := &rounds[roundOf[e.Benchmark]]
-			r.streamed = append(r.streamed, place{t, i})
+			r.streamed = append(r.streamed, groupEntry{t, i})
 		}
 	}
 	for _, r := range rounds {
-		err := p.stream(ctx, r.held, r.streamed, store.FilteredColumn, func(v *visit) {
+		err := p.stream(ctx, r.held, r.streamed, store.FilteredColumn, func(v *entryStream) {
 			v.findAbsurd()
 			v.chooser.offer(v)
 			v.record(p.Study)
@@ -190,20 +192,20 @@ func (p *pass) scoreWave(ctx context.Context, wave []*tally) error {
 
 // test is the second pass. It holds the denominators.
 func (p *pass) test(ctx context.Context) error {
-	err := p.inWaves(func(t *tally) int { return len(t.denominators()) }, func(wave []*tally) error {
-		if err := p.readFrames(ctx, wave, false); err != nil {
+	err := p.inBatches(func(t *groupStream) int { return len(t.denominators()) }, func(batch []*groupStream) error {
+		if err := p.readFrames(ctx, batch, false); err != nil {
 			return err
 		}
-		var held, streamed []place
-		for _, t := range wave {
+		var held, streamed []groupEntry
+		for _, t := range batch {
 			for _, i := range t.denominators() {
-				held = append(held, place{t, i})
+				held = append(held, groupEntry{t, i})
 			}
 			for i := range t.Entries {
-				streamed = append(streamed, place{t, i})
+				streamed = append(streamed, groupEntry{t, i})
 			}
 		}
-		return p.stream(ctx, held, streamed, 0, (*visit).test)
+		return p.stream(ctx, held, streamed, 0, (*entryStream).test)
 	})
 	for _, pool := range p.Pools {
 		pool.concludeTests()
@@ -214,18 +216,18 @@ func (p *pass) test(ctx context.Context) error {
 	return err
 }
 
-func (p *pass) readFrames(ctx context.Context, wave []*tally, choosing bool) error {
-	var places []place
-	for _, t := range wave {
+func (p *pass) readFrames(ctx context.Context, batch []*groupStream, choosing bool) error {
+	var places []groupEntry
+	for _, t := range batch {
 		entries := []int{t.scored.shortest}
 		if choosing {
 			entries = append(entries, t.chosen.shortest, t.longest)
 		}
 		for _, i := range lists.Unique(entries) {
-			places = append(places, place{t, i})
+			places = append(places, groupEntry{t, i})
 		}
 	}
-	return p.scan(ctx, places, frameColumns, func(at place, rows *store.Forecasts) {
+	return p.scan(ctx, places, frameColumns, func(at groupEntry, rows *store.Forecasts) {
 		whole := wholeFrame(rows, at.factor(at.entry))
 		if at.entry == at.scored.shortest {
 			at.scored.setFrame(whole, func(t int) bool {
@@ -238,7 +240,7 @@ func (p *pass) readFrames(ctx context.Context, wave []*tally, choosing bool) err
 			}
 		}
 		if choosing && at.entry == at.chosen.shortest {
-			at.chooser = newChooser(at.tally, whole, p.Study.Choose, p.Period)
+			at.chooser = newChooser(at.groupStream, whole, p.Study.Choose, p.Period)
 		}
 		if choosing && at.entry == at.longest {
 			at.Longest = len(newFrame(rows, 1).Origins)

@@ -7,21 +7,21 @@ import (
 	"github.com/volgrid/volgrid/store"
 )
 
-// place is an entry of a group.
-type place struct {
-	*tally
+// groupEntry is an entry of a group.
+type groupEntry struct {
+	*groupStream
 	entry int
 }
 
-func (p place) id() string { return p.Entries[p.entry].Cell.Cell }
+func (p groupEntry) id() string { return p.Entries[p.entry].Cell.Cell }
 
 // scan hands over the rows of entries, from several goroutines.
-func (p *pass) scan(ctx context.Context, places []place, which store.ForecastColumns, visit placeVisitor) error {
-	newVisitor := func() placeVisitor { return visit }
-	return scanCells(ctx, p.source, places, place.id, which, p.Study.options.Workers, newVisitor)
+func (p *pass) scan(ctx context.Context, places []groupEntry, which store.ForecastColumns, visit entryVisitor) error {
+	newVisitor := func() entryVisitor { return visit }
+	return scanCells(ctx, p.source, places, groupEntry.id, which, p.Study.options.Workers, newVisitor)
 }
 
-type placeVisitor = func(place, *store.Forecasts)
+type entryVisitor = func(groupEntry, *store.Forecasts)
 
 // scoredEntry is an entry's forecasts on the common origins, with its losses.
 type scoredEntry struct {
@@ -29,7 +29,7 @@ type scoredEntry struct {
 	scores   []score // by loss
 }
 
-func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
+func (at groupEntry) score(dst *scoredEntry, rows *store.Forecasts) {
 	dst.forecast = at.scored.align(dst.forecast, at.entry, rows, at.factor(at.entry))
 	dst.scores = lists.Resized(dst.scores, len(at.scorers))
 	for k, s := range at.scorers {
@@ -41,12 +41,12 @@ func (at place) score(dst *scoredEntry, rows *store.Forecasts) {
 	}
 }
 
-// visit is one streamed entry, with memory that its goroutine reuses for the next.
-type visit struct {
-	place
+// entryStream is one streamed entry, with memory that its goroutine reuses for the next.
+type entryStream struct {
+	groupEntry
 	rows *store.Forecasts
 	own  scoredEntry
-	held map[place]*scoredEntry
+	held map[groupEntry]*scoredEntry
 
 	floats [3][]float64
 	flags  []bool
@@ -54,14 +54,14 @@ type visit struct {
 }
 
 // scratch returns n values of one of the three buffers.
-func (v *visit) scratch(buffer, n int) []float64 {
+func (v *entryStream) scratch(buffer, n int) []float64 {
 	v.floats[buffer] = lists.Resized(v.floats[buffer], n)
 	return v.floats[buffer]
 }
 
 // gains returns a held entry's losses less the visited one's, in the first buffer.
-func (v *visit) gains(loss, against int) []float64 {
-	own, theirs := v.own.scores[loss].losses, v.held[place{v.tally, against}].scores[loss].losses
+func (v *entryStream) gains(loss, against int) []float64 {
+	own, theirs := v.own.scores[loss].losses, v.held[groupEntry{v.groupStream, against}].scores[loss].losses
 	gains := v.scratch(0, len(own))
 	for t := range own {
 		gains[t] = theirs[t] - own[t]
@@ -71,21 +71,21 @@ func (v *visit) gains(loss, against int) []float64 {
 
 // stream scores the held entries and keeps them, and then scores and visits the streamed ones.
 func (p *pass) stream(
-	ctx context.Context, held, streamed []place, more store.ForecastColumns, work func(*visit),
+	ctx context.Context, held, streamed []groupEntry, more store.ForecastColumns, work func(*entryStream),
 ) error {
-	kept := make(map[place]*scoredEntry, len(held))
+	kept := make(map[groupEntry]*scoredEntry, len(held))
 	for _, at := range held {
 		kept[at] = &scoredEntry{}
 	}
-	err := p.scan(ctx, held, forecastColumns, func(at place, rows *store.Forecasts) { at.score(kept[at], rows) })
+	err := p.scan(ctx, held, forecastColumns, func(at groupEntry, rows *store.Forecasts) { at.score(kept[at], rows) })
 	if err != nil {
 		return err
 	}
-	return scanCells(ctx, p.source, streamed, place.id, forecastColumns|more, p.Study.options.Workers,
-		func() placeVisitor {
-			v := &visit{held: kept}
-			return func(at place, rows *store.Forecasts) {
-				v.place, v.rows = at, rows
+	return scanCells(ctx, p.source, streamed, groupEntry.id, forecastColumns|more, p.Study.options.Workers,
+		func() entryVisitor {
+			v := &entryStream{held: kept}
+			return func(at groupEntry, rows *store.Forecasts) {
+				v.groupEntry, v.rows = at, rows
 				at.score(&v.own, rows)
 				work(v)
 			}

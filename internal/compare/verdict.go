@@ -69,33 +69,33 @@ func (v *Verdict) decide(overlap int) {
 
 const noteChoiceIdentical = "the choice was the benchmark's best cell throughout"
 
-// judge returns the choices of a wave, and sets the verdicts. It reads the two cells that each rests on again.
-func (p *pass) judge(ctx context.Context, wave []*tally) ([]*Choice, error) {
-	var places []place
-	references, hindsights := make([]int, len(wave)), make([]int, len(wave))
-	forecasts := map[place]*[]float64{}
-	for k, t := range wave {
+// judge returns the choices of a batch, and sets the verdicts. It reads the two cells that each rests on again.
+func (p *pass) judge(ctx context.Context, batch []*groupStream) ([]*Choice, error) {
+	var places []groupEntry
+	references, hindsights := make([]int, len(batch)), make([]int, len(batch))
+	forecasts := map[groupEntry]*[]float64{}
+	for k, t := range batch {
 		mean := func(i int) float64 { return t.chooser.means[i] }
 		references[k] = p.Study.reference(t.Entries, mean)
 		hindsights[k] = slices.MinFunc(allRows(len(t.Entries)), func(i, j int) int { return ByLoss(mean(i), mean(j)) })
 		for _, i := range []int{references[k], hindsights[k]} {
-			if at := (place{t, i}); i != NoBenchmark && !math.IsNaN(mean(i)) && forecasts[at] == nil {
+			if at := (groupEntry{t, i}); i != NoBenchmark && !math.IsNaN(mean(i)) && forecasts[at] == nil {
 				places = append(places, at)
 				forecasts[at] = new([]float64)
 			}
 		}
 	}
-	err := p.scan(ctx, places, forecastColumns, func(at place, rows *store.Forecasts) {
+	err := p.scan(ctx, places, forecastColumns, func(at groupEntry, rows *store.Forecasts) {
 		*forecasts[at] = at.chosen.align(nil, at.entry, rows, at.factor(at.entry))
 	})
 	if err != nil {
 		return nil, err
 	}
-	choices := make([]*Choice, len(wave))
-	for k, t := range wave {
-		series := func(i int) *judged {
-			if forecast := forecasts[place{t, i}]; forecast != nil {
-				return &judged{&t.Entries[i], *forecast, t.chooser.pastLosses(nil, *forecast)}
+	choices := make([]*Choice, len(batch))
+	for k, t := range batch {
+		series := func(i int) *verdictEntry {
+			if forecast := forecasts[groupEntry{t, i}]; forecast != nil {
+				return &verdictEntry{&t.Entries[i], *forecast, t.chooser.pastLosses(nil, *forecast)}
 			}
 			return nil
 		}
@@ -107,15 +107,15 @@ func (p *pass) judge(ctx context.Context, wave []*tally) ([]*Choice, error) {
 	return choices, nil
 }
 
-// judged is an entry that a verdict rests on.
-type judged struct {
+// verdictEntry is an entry that a verdict rests on.
+type verdictEntry struct {
 	entry    *Entry
 	forecast []float64 // at the frame's origins
 	losses   []float64 // at the past ones
 }
 
 // judge sets the group's verdict. reference and hindsight are nil if there is no such entry with a loss.
-func (c *chooser) judge(reference, hindsight *judged) *Choice {
+func (c *chooser) judge(reference, hindsight *verdictEntry) *Choice {
 	choice, losses := c.choice()
 	v, loss := &c.Verdict, c.past.loss
 	*v = newVerdict(c.Group, c.to-c.from)
@@ -154,8 +154,8 @@ func (c *chooser) judge(reference, hindsight *judged) *Choice {
 		choice.Gains[t] = reference.losses[c.from+t] - losses[c.from+t]
 	}
 	v.Result = eval.CosineTest(choice.Gains, choice.overlap, true)
-	if name := c.shortener(&c.chosen); name != "" && v.N < eval.CosineOrigins(choice.overlap) {
-		v.Note = joinNotes(v.Note, shortenedBy+name)
+	if name := c.shortenedBy(&c.chosen); name != "" && v.N < eval.CosineOrigins(choice.overlap) {
+		v.Note = joinNotes(v.Note, noteShortened+name)
 	}
 	return choice
 }
@@ -181,8 +181,8 @@ func (c *chooser) whyNoVerdict(reference int, s *Study) string {
 	case c.to == c.from:
 		note := fmt.Sprintf("the cells share %s with a loss, and the burn-in takes %s",
 			words.Count(len(c.pastRows), "origin"), words.Count(c.settings.BurnIn, "day"))
-		if name := c.shortener(&c.chosen); name != "" {
-			note = joinNotes(note, shortenedBy+name)
+		if name := c.shortenedBy(&c.chosen); name != "" {
+			note = joinNotes(note, noteShortened+name)
 		}
 		return note
 	case reference == NoBenchmark:

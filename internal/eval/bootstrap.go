@@ -94,7 +94,10 @@ func (r *resampler) deviations(out [][]float64) {
 		var s0, s1, s2, s3 float64
 		for _, b := range r.blocks[from:to] {
 			start, end := &r.sums[b.start], &r.sums[b.end]
-			s0, s1, s2, s3 = s0+(end[0]-start[0]), s1+(end[1]-start[1]), s2+(end[2]-start[2]), s3+(end[3]-start[3])
+			s0 += end[0] - start[0]
+			s1 += end[1] - start[1]
+			s2 += end[2] - start[2]
+			s3 += end[3] - start[3]
 		}
 		totals := [lanes]float64{s0, s1, s2, s3}
 		for lane := range out {

@@ -20,7 +20,7 @@ func vectorSquaredGaps(x, y []float64) (sum float64, done int) {
 	return squaredGapsAVX2(&x[0], &y[0], done), done
 }
 
-func vectorRaise(largest, x, y []float64, factor float64, way direction) (done int) {
+func vectorRaise(largest, x, y []float64, factor float64, way signMask) (done int) {
 	if done = len(largest) / stride * stride; done == 0 || !hasAVX2 {
 		return 0
 	}

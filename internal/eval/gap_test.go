@@ -20,12 +20,12 @@ func TestGapKernelsEqualPlainLoops(t *testing.T) {
 		if got := meanSquaredGap(x[:n], y); !near(got, want) {
 			t.Errorf("%d values: mean squared gap %v, want %v", n, got, want)
 		}
-		for _, way := range []direction{oneWay, eitherWay} {
+		for _, way := range []signMask{keepSign, clearSign} {
 			got := overlapping(random, n+9, 1)
 			want := slices.Clone(got)
 			for b := range n {
 				gap := 0.7 * (x[b] - y[b])
-				if way == eitherWay {
+				if way == clearSign {
 					gap = math.Abs(gap)
 				}
 				want[from+b] = max(want[from+b], gap)
@@ -44,8 +44,8 @@ func BenchmarkGapKernels(b *testing.B) {
 	for name, kernel := range map[string]func(){
 		"squared/vector": func() { largest[0] = meanSquaredGap(x, y) },
 		"squared/plain":  func() { largest[0] = plainSquaredGaps(x, y) },
-		"raise/vector":   func() { raiseToGap(largest, x, y, 0.7, eitherWay) },
-		"raise/plain":    func() { plainRaise(largest, x, y, 0.7, eitherWay) },
+		"raise/vector":   func() { raiseToGap(largest, x, y, 0.7, clearSign) },
+		"raise/plain":    func() { plainRaise(largest, x, y, 0.7, clearSign) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -126,7 +126,10 @@ func Mean(x []float64) float64 {
 	var a, b, c, d float64 // four sums, so that the additions overlap
 	n := len(x)
 	for ; len(x) >= 4; x = x[4:] {
-		a, b, c, d = a+x[0], b+x[1], c+x[2], d+x[3]
+		a += x[0]
+		b += x[1]
+		c += x[2]
+		d += x[3]
 	}
 	for _, v := range x {
 		a += v

@@ -42,7 +42,8 @@ func ConfidenceSet(ctx context.Context, losses [][]float64, statistic SetStatist
 			distinct = append(distinct, i)
 		}
 	}
-	c := contest{workers: b.Workers, means: make([]float64, len(distinct)), deviations: matrix(len(distinct), len(draws.ends))}
+	c := modelSet{workers: b.Workers, means: make([]float64, len(distinct)),
+		deviations: matrix(len(distinct), len(draws.ends))}
 	err = Parallel(ctx, b.Workers, (len(distinct)+lanes-1)/lanes, func() func(int) {
 		r := draws.newResampler()
 		return func(job int) {
@@ -78,15 +79,15 @@ func ConfidenceSet(ctx context.Context, losses [][]float64, statistic SetStatist
 	return results, nil
 }
 
-// contest holds each model's mean loss, and how far each draw moves it.
-type contest struct {
+// modelSet holds each model's mean loss, and how far each draw moves it.
+type modelSet struct {
 	means      []float64
 	deviations [][]float64
 	workers    int
 }
 
-// round is one test of equal ability among the models still in the set.
-type round struct {
+// elimination is one test of equal ability among the models still in the set.
+type elimination struct {
 	loser        int
 	statistic, p float64
 }
@@ -95,7 +96,7 @@ type round struct {
 // pair's statistic is the same in every round, so the order of elimination is
 // known before any p-value. The rounds are then taken backwards: each adds one
 // model, and a draw's largest statistic changes only through that model's pairs.
-func (c *contest) byRange(ctx context.Context) ([]round, error) {
+func (c *modelSet) byRange(ctx context.Context) ([]elimination, error) {
 	t, factors, err := c.pairStatistics(ctx)
 	if err != nil {
 		return nil, err
@@ -120,7 +121,9 @@ func (c *contest) byRange(ctx context.Context) ([]round, error) {
 	reached := make([]int, len(rounds))
 	var counting sync.Mutex
 	err = Parallel(ctx, c.workers, (draws+tile-1)/tile, func() func(int) {
-		tiles, buffer, counts := matrix(len(order), tile), make([]float64, tile), make([]int, len(rounds))
+		tiles := matrix(len(order), tile)
+		buffer := make([]float64, tile)
+		counts := make([]int, len(rounds))
 		return func(job int) {
 			from, to := job*tile, min((job+1)*tile, draws)
 			largest := buffer[:to-from]
@@ -130,7 +133,7 @@ func (c *contest) byRange(ctx context.Context) ([]round, error) {
 			}
 			for k := len(rounds) - 1; k >= 0 && ctx.Err() == nil; k-- {
 				for later := k + 1; later < len(order); later++ {
-					raiseToGap(largest, tiles[k], tiles[later], ordered[k][later], eitherWay)
+					raiseToGap(largest, tiles[k], tiles[later], ordered[k][later], clearSign)
 				}
 				counts[k] = countAtLeast(largest, rounds[k].statistic)
 			}
@@ -149,7 +152,7 @@ func (c *contest) byRange(ctx context.Context) ([]round, error) {
 
 // pairStatistics returns t[i][j], the studentized excess of i's loss over j's,
 // and the factors that studentize it.
-func (c *contest) pairStatistics(ctx context.Context) (t, factors [][]float64, err error) {
+func (c *modelSet) pairStatistics(ctx context.Context) (t, factors [][]float64, err error) {
 	const band = 8 // rows at a time, which share each read of another model's draws
 	m := len(c.means)
 	t, factors = matrix(m, m), matrix(m, m)
@@ -158,7 +161,8 @@ func (c *contest) pairStatistics(ctx context.Context) (t, factors [][]float64, e
 			from, to := job*band, min((job+1)*band, m)
 			for j := range to {
 				for i := max(from, j+1); i < to; i++ {
-					t[i][j], factors[i][j] = studentize(c.means[i]-c.means[j], meanSquaredGap(c.deviations[i], c.deviations[j]))
+					t[i][j], factors[i][j] = studentize(c.means[i]-c.means[j],
+						meanSquaredGap(c.deviations[i], c.deviations[j]))
 					t[j][i], factors[j][i] = -t[i][j], factors[i][j]
 				}
 			}
@@ -169,7 +173,7 @@ func (c *contest) pairStatistics(ctx context.Context) (t, factors [][]float64, e
 
 // eliminationOrder removes, round by round, the worse model of the pair with
 // the largest statistic among those left.
-func eliminationOrder(t [][]float64) (rounds []round, survivor int) {
+func eliminationOrder(t [][]float64) (rounds []elimination, survivor int) {
 	type pair struct {
 		worse, better int32
 		t             float64
@@ -189,19 +193,19 @@ func eliminationOrder(t [][]float64) (rounds []round, survivor int) {
 	for _, p := range pairs {
 		if !gone[p.worse] && !gone[p.better] {
 			gone[p.worse] = true
-			rounds = append(rounds, round{loser: int(p.worse), statistic: p.t})
+			rounds = append(rounds, elimination{loser: int(p.worse), statistic: p.t})
 		}
 	}
 	return rounds, slices.Index(gone, false)
 }
 
 // byMax measures each model against the average of those left, anew each round.
-func (c *contest) byMax(ctx context.Context) ([]round, error) {
+func (c *modelSet) byMax(ctx context.Context) ([]elimination, error) {
 	left := make([]int, len(c.means))
 	for i := range left {
 		left[i] = i
 	}
-	var rounds []round
+	var rounds []elimination
 	average, largest := make([]float64, len(c.deviations[0])), make([]float64, len(c.deviations[0]))
 	for len(left) > 1 && ctx.Err() == nil {
 		share, averageMean := 1/float64(len(left)), 0.0
@@ -217,9 +221,9 @@ func (c *contest) byMax(ctx context.Context) ([]round, error) {
 			if t > statistic {
 				worst, statistic = at, t
 			}
-			raiseToGap(largest, c.deviations[i], average, factor, oneWay)
+			raiseToGap(largest, c.deviations[i], average, factor, keepSign)
 		}
-		rounds = append(rounds, round{left[worst], statistic, shareAtLeast(largest, statistic)})
+		rounds = append(rounds, elimination{left[worst], statistic, shareAtLeast(largest, statistic)})
 		left = slices.Delete(left, worst, worst+1)
 	}
 	return rounds, ctx.Err()

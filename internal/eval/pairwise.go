@@ -110,7 +110,8 @@ func GiacominiWhite(d []float64, overlap, lags int, scratch []float64) Result {
 	for t, v := range d[overlap:] {
 		plain[t], crossed[t] = v, v*d[t]
 	}
-	return chiSquared2(wald(Mean(plain), Mean(crossed), plain, crossed, lags), "the loss difference does not vary enough")
+	return chiSquared2(wald(Mean(plain), Mean(crossed), plain, crossed, lags),
+		"the loss difference does not vary enough")
 }
 
 func chiSquared2(statistic float64, whyUndefined string) Result {

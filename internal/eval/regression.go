@@ -46,7 +46,9 @@ func regress(realized, forecast []float64, intercept, slope float64, lags int, s
 	var ff, fy, yy float64
 	for t, y := range realized {
 		f := forecast[t] - meanF
-		ff, fy, yy = ff+f*f, fy+f*(y-meanY), yy+square(y-meanY)
+		ff += f * f
+		fy += f * (y - meanY)
+		yy += square(y - meanY)
 	}
 	if ff <= float64(n)*square(rounding*meanF) || yy <= float64(n)*square(rounding*meanY) {
 		return undefinedRegression("the forecast or the realized value does not vary")

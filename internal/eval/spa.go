@@ -24,11 +24,14 @@ type Superiority struct {
 // (Hansen, 2005). gains fills dst with the benchmark's loss less that of one
 // rival at each origin, and is called once for each rival, from several
 // goroutines. Time is linear in the rivals, and none is kept in memory.
-func SPA(ctx context.Context, origins, rivals int, gains func(rival int, dst []float64), b Bootstrap) (Superiority, error) {
+func SPA(
+	ctx context.Context, origins, rivals int, gains func(rival int, dst []float64), b Bootstrap,
+) (Superiority, error) {
 	draws, err := b.resample(origins)
 	if err != nil {
 		undefined := Undefined(err.Error())
-		return Superiority{Result: undefined, Lower: math.NaN(), Upper: math.NaN(), Rivals: slices.Repeat([]Result{undefined}, rivals)}, nil
+		return Superiority{Result: undefined, Lower: math.NaN(), Upper: math.NaN(),
+			Rivals: slices.Repeat([]Result{undefined}, rivals)}, nil
 	}
 	const lower, consistent, upper = 0, 1, 2
 	clearlyWorse := -math.Sqrt(2 * math.Log(math.Log(float64(origins))))
@@ -36,7 +39,9 @@ func SPA(ctx context.Context, origins, rivals int, gains func(rival int, dst []f
 	largest := matrix(3, len(draws.ends))
 	var merging sync.Mutex
 	err = Parallel(ctx, b.Workers, (rivals+lanes-1)/lanes, func() func(int) {
-		r, gain, deviations := draws.newResampler(), make([]float64, origins), matrix(lanes, len(draws.ends))
+		r := draws.newResampler()
+		gain := make([]float64, origins)
+		deviations := matrix(lanes, len(draws.ends))
 		return func(job int) {
 			var means [lanes]float64
 			batch := s.Rivals[job*lanes : min((job+1)*lanes, rivals)]

@@ -25,7 +25,9 @@ func Identical(a, b []float64) bool {
 // which is its own if there is no earlier one.
 func Twins(series [][]float64) []int {
 	// Twins have nearly the same size, so only neighbours by size are compared.
-	sizes, order, twin := make([]float64, len(series)), make([]int, len(series)), make([]int, len(series))
+	sizes := make([]float64, len(series))
+	order := make([]int, len(series))
+	twin := make([]int, len(series))
 	for i, s := range series {
 		for _, v := range s {
 			sizes[i] += math.Abs(v)

@@ -44,14 +44,14 @@ func (s *Scale) Set(name string) error {
 	return nil
 }
 
-// A path is a fit's targets and fitted values, as variances. All paths of one reach end on the same day.
-type path struct {
+// A fittedValues is a fit's targets and fitted values, as variances. All paths of one reach end on the same day.
+type fittedValues struct {
 	realized, fitted []float64
 	reach            int // days in a target
 }
 
 // on returns a path on a scale, or false if a value has no place there.
-func (p path) on(scale Scale) (path, bool) {
+func (p fittedValues) on(scale Scale) (fittedValues, bool) {
 	if scale == Variance {
 		return p, true
 	}
@@ -73,7 +73,7 @@ type Calibration struct {
 }
 
 // calibrate returns nil if there is no such regression.
-func calibrate(p path, scale Scale) *Calibration {
+func calibrate(p fittedValues, scale Scale) *Calibration {
 	p, ok := p.on(scale)
 	if !ok {
 		return nil
@@ -86,10 +86,13 @@ func calibrate(p path, scale Scale) *Calibration {
 	line := &linear.Sample{X: p.fitted, Y: p.realized, Intercept: c.Intercept, Coefficients: []float64{c.Slope}}
 	c.InterceptError, c.SlopeError = math.NaN(), math.NaN()
 	if errors := newRegression(line, true).standardErrors(linear.OLS, lags); len(errors) == 2 {
-		c.InterceptError, c.SlopeError = errors[0][NeweyWest], errors[1][NeweyWest]
+		c.InterceptError = errors[0][NeweyWest]
+		c.SlopeError = errors[1][NeweyWest]
 	}
 	if c.Statistic < 1e-16 { // least squares, whose rounding errors are of no interest
-		c.Intercept, c.Slope, c.Statistic = 0, 1, 0
+		c.Intercept = 0
+		c.Slope = 1
+		c.Statistic = 0
 	}
 	return c
 }
@@ -110,7 +113,7 @@ func (g *Group) compare() {
 	entries := representatives(g.fitted())
 	for i, against := range entries {
 		for _, e := range entries[i+1:] {
-			same := e.forecaster().path.reach == against.forecaster().path.reach && e.cell.Target == against.cell.Target
+			same := e.mainFit().values.reach == against.mainFit().values.reach && e.cell.Target == against.cell.Target
 			if same && (i == 0 || len(entries) <= mostCompared) {
 				g.Comparisons = append(g.Comparisons, compareFits(e, against, g.scale))
 			}
@@ -118,17 +121,17 @@ func (g *Group) compare() {
 	}
 	for _, e := range g.Entries {
 		for _, f := range e.Fits {
-			f.path = path{}
+			f.values = fittedValues{}
 		}
 	}
 }
 
 func compareFits(e, against *Entry, scale Scale) Comparison {
-	first, second := against.forecaster().path, e.forecaster().path
+	first, second := against.mainFit().values, e.mainFit().values
 	rows := min(len(first.fitted), len(second.fitted))
 	test := func(loss eval.Loss) eval.Result {
 		var each [2][]float64
-		for i, p := range []path{first, second} {
+		for i, p := range []fittedValues{first, second} {
 			if loss.NeedsPositive() {
 				p.fitted, _ = positive(p.realized, p.fitted)
 			}
@@ -155,10 +158,11 @@ func (g *Group) calibrationTable(entries []*Entry) *table.Table {
 		Title:  g.title("in-sample Mincer-Zarnowitz regressions"),
 		Header: []string{"model", "intercept", "error", "slope", "error", "R2", "Wald", "p"},
 		Notes: []string{fmt.Sprintf("Targets on fitted values, on the %s scale, with Newey-West errors. "+
-			"Wald tests for intercept 0 and slope 1, which least squares on that scale has by construction.", &g.scale)},
+			"Wald tests for intercept 0 and slope 1, which least squares on that scale has by construction.",
+			&g.scale)},
 	}
 	for _, e := range entries {
-		if c := e.forecaster().Calibration; c != nil {
+		if c := e.mainFit().Calibration; c != nil {
 			t.Add(table.String(e.Label), significant(c.Intercept), significant(c.InterceptError).Bracketed(),
 				table.Fixed(c.Slope, 4), table.Fixed(c.SlopeError, 4).Bracketed(), table.Fixed(c.R2, 4),
 				table.Fixed(c.Statistic, 2), table.PValue(c.PValue))

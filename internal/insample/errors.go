@@ -68,7 +68,8 @@ func (r *regression) equation(estimator linear.Estimator) equation {
 		threshold := estimate.HuberThreshold(r.residuals)
 		for i, residual := range r.residuals {
 			if math.Abs(residual) > threshold {
-				e.scores[i], e.curvatures[i] = math.Copysign(threshold, residual), 0
+				e.scores[i] = math.Copysign(threshold, residual)
+				e.curvatures[i] = 0
 			}
 		}
 		// Huber's correction for a small sample.
@@ -83,7 +84,9 @@ func (r *regression) equation(estimator linear.Estimator) equation {
 // standardErrors returns those of each column, by kind, or nil if the fit is
 // exact or its columns are dependent.
 func (r *regression) standardErrors(estimator linear.Estimator, lags int) [][len(errorKinds)]float64 {
-	e, n, width := r.equation(estimator), len(r.residuals), len(r.columns)
+	e := r.equation(estimator)
+	n := len(r.residuals)
+	width := len(r.columns)
 	qr, kept := orthogonalize(r.columns, e.weights)
 	if width == 0 || width >= n || r.exact() || len(kept) < width {
 		return nil

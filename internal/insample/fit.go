@@ -20,16 +20,16 @@ type Fit struct {
 	Method       string // such as OLS, lasso or OLS refit
 	Coefficients []Coefficient
 	Statistics
-	First, Last  store.Date // the days of its rows' predictors
-	Penalty      float64
-	Mixture      *estimate.Distribution
-	Calibration  *Calibration
-	Restrictions *Restrictions
-	LagTests     []LagTest // of an adaptive lasso's non-zero lags
-	Verdicts     map[string]bool
-	Notes        []string
+	First, Last    store.Date // the days of its rows' predictors
+	Penalty        float64
+	Mixture        *estimate.Distribution
+	Calibration    *Calibration
+	Restrictions   *Restrictions
+	LagTests       []LagTest // of an adaptive lasso's non-zero lags
+	LagConclusions map[string]bool
+	Notes          []string
 
-	path path // until its group has been compared
+	values fittedValues // until its group has been compared
 }
 
 // A Coefficient is the intercept or a term's slope. A penalized fit and its
@@ -59,7 +59,7 @@ func (e *Entry) fit(ctx context.Context, panel series.Panel, start int, scale Sc
 			fmt.Sprintf("%s, horizon %d: the fit of %s has not converged", e.cell.Pair, e.cell.Horizon, e.Label))
 	}
 	for _, f := range e.Fits {
-		f.Calibration = calibrate(f.path, scale)
+		f.Calibration = calibrate(f.values, scale)
 	}
 	return nil
 }
@@ -99,7 +99,9 @@ func refitsItself(m *linear.Model) bool { return m.Penalty.Relax || m.Estimator 
 // refitted: as the model itself does that, or else by least squares.
 func fitPenalized(ctx context.Context, cell backtest.Cell, panel series.Panel, design *linear.Design,
 	sample *linear.Sample) ([]*Fit, error) {
-	m, own, refit := design.Model, sample, sample
+	m := design.Model
+	own := sample
+	refit := sample
 	unrefitted := *m
 	unrefitted.Penalty.Relax, unrefitted.Estimator = false, linear.OLS
 	refitted := unrefitted
@@ -129,12 +131,14 @@ func refitByLeastSquares(design *linear.Design, target backtest.Target, own *lin
 	for k, slope := range qr.Solve(floats.MulTo(qr.Next(), s.Y, roots(r.weights))) {
 		b[kept[k]] = slope
 	}
-	s.Coefficients, s.Standardized = make([]float64, len(s.Terms)), make([]float64, len(s.Terms))
+	s.Coefficients = make([]float64, len(s.Terms))
+	s.Standardized = make([]float64, len(s.Terms))
 	for i, j := range r.terms {
 		if j == interceptTerm {
 			s.Intercept = b[i]
 		} else {
-			s.Coefficients[j], s.Standardized[j] = b[i], b[i]*own.Standardized[j]/own.Coefficients[j]
+			s.Coefficients[j] = b[i]
+			s.Standardized[j] = b[i] * own.Standardized[j] / own.Coefficients[j]
 		}
 	}
 
@@ -158,7 +162,7 @@ func refitByLeastSquares(design *linear.Design, target backtest.Target, own *lin
 func newFit(m *linear.Model, s *linear.Sample, r *regression, selected []float64) *Fit {
 	nan := math.NaN()
 	f := &Fit{Statistics: measure(s, r), First: s.Dates[0], Last: s.Dates[len(s.Dates)-1], Penalty: nan}
-	f.path = path{s.Realized, s.Fitted, s.Reach}
+	f.values = fittedValues{s.Realized, s.Fitted, s.Reach}
 	unknown := [...]float64{nan, nan, nan}
 	if r.intercept {
 		f.Coefficients = append(f.Coefficients,
@@ -182,7 +186,7 @@ func describePenalized(m *linear.Model, s *linear.Sample) *Fit {
 		f.AdjustedR2 = math.NaN()
 		f.setLikelihood(math.NaN(), 0)
 	}
-	f.LagTests, f.Verdicts = testLags(m, s)
+	f.LagTests, f.LagConclusions = testLags(m, s)
 	return f
 }
 

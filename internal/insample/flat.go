@@ -17,12 +17,13 @@ func (r *Results) Flat() *table.Table {
 		"pair", "horizon", "model", "kappa", "rule", "label", "fit", "kind", "name", "value",
 		"standardized", "se_classical", "se_white", "se_newey_west", "lag_t", "lag_p", "lag_p_holm",
 	}}
-	figures := allFigures()
+	figures := allStatistics()
 	for _, g := range r.Groups {
 		for _, e := range g.Entries {
 			for _, f := range e.Fits {
 				add := func(kind, name string, numbers ...float64) {
-					row := []table.Value{table.String(g.Pair), table.Int(g.Horizon), table.String(e.Axes.Model), table.Exact(e.Axes.Kappa)}
+					row := []table.Value{table.String(g.Pair), table.Int(g.Horizon), table.String(e.Axes.Model),
+						table.Exact(e.Axes.Kappa)}
 					row = append(row, table.Strings(e.Axes.Rule, e.Label, f.Method, kind, name)...)
 					for _, x := range numbers {
 						row = append(row, table.Exact(x))
@@ -31,7 +32,8 @@ func (r *Results) Flat() *table.Table {
 				}
 				for _, c := range f.Coefficients {
 					numbers := append([]float64{c.Value, c.Standardized}, c.Errors[:]...)
-					if i := slices.IndexFunc(f.LagTests, func(test LagTest) bool { return test.Term == c.Name }); i >= 0 {
+					i := slices.IndexFunc(f.LagTests, func(test LagTest) bool { return test.Term == c.Name })
+					if i >= 0 {
 						numbers = append(numbers, f.LagTests[i].T, f.LagTests[i].PValue, f.LagTests[i].Holm)
 					}
 					add("coefficient", c.Name, numbers...)
@@ -84,7 +86,7 @@ func (g *Group) details(e *Entry, f *Fit) iter.Seq2[string, float64] {
 			add("mz_p", c.PValue)
 		}
 		for _, c := range g.Comparisons {
-			if against := " against " + c.Against.Label; c.Model == e && f == e.forecaster() {
+			if against := " against " + c.Against.Label; c.Model == e && f == e.mainFit() {
 				add("dm_mse"+against, c.MSE.Statistic)
 				add("dm_mse_p"+against, c.MSE.PValue)
 				add("dm_qlike"+against, c.QLIKE.Statistic)

@@ -104,7 +104,8 @@ func Run(ctx context.Context, opened *study.Study, options Options) (*Results, e
 			if e.Err == nil {
 				fitted = true
 			} else {
-				results.Failures = append(results.Failures, fmt.Sprintf("%s, horizon %d, %s: %v", g.Pair, g.Horizon, e.Label, e.Err))
+				results.Failures = append(results.Failures,
+					fmt.Sprintf("%s, horizon %d, %s: %v", g.Pair, g.Horizon, e.Label, e.Err))
 			}
 			for _, warning := range e.warnings {
 				results.Warnings = appendNew(results.Warnings, warning)
@@ -154,7 +155,8 @@ func arrange(opened *study.Study, scale Scale) (*Results, error) {
 			results.Groups = append(results.Groups, Group{Group: group, Simulated: simulated, scale: scale})
 		}
 		g := &results.Groups[groupAt[group]]
-		g.Entries, entries = append(g.Entries, e), append(entries, e)
+		g.Entries = append(g.Entries, e)
+		entries = append(entries, e)
 		labelled = append(labelled, store.Cell{Axes: cell.Axes, Settings: cell.Settings})
 	}
 	if len(entries) == 0 {

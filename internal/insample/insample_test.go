@@ -220,7 +220,7 @@ func TestDegenerateData(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if text := written(t, table.Text, results.Tables(Layout{Errors: []ErrorKind{White}, All: true})); strings.Contains(text, "Inf") || strings.Contains(text, "NaN") {
+		if text := written(t, table.Text, results.Tables(TableOptions{Errors: []ErrorKind{White}, All: true})); strings.Contains(text, "Inf") || strings.Contains(text, "NaN") {
 			t.Errorf("%s:\n%s", name, text)
 		}
 		har := results.Groups[0].Entries[slices.IndexFunc(results.Groups[0].Entries, func(e *Entry) bool { return e.Label == "har" })].Fits[0]
@@ -323,8 +323,8 @@ func TestLagTestsHoldTheirSize(t *testing.T) {
 		if byHolm {
 			family++
 		}
-		if byHolm != fit.Verdicts[linear.LaterLagSignificantHolm] || !(fit.LagTests[0].PValue < 1e-6) {
-			t.Errorf("seed %d: %v from %+v", seed, fit.Verdicts, fit.LagTests)
+		if byHolm != fit.LagConclusions[linear.LaterLagSignificantHolm] || !(fit.LagTests[0].PValue < 1e-6) {
+			t.Errorf("seed %d: %v from %+v", seed, fit.LagConclusions, fit.LagTests)
 		}
 	}
 	singleRate, familyRate := float64(single)/samples/(40-harLags), float64(family)/samples

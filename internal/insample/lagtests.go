@@ -14,8 +14,8 @@ import (
 // harLags is how far back HAR reaches. Holm's correction is over the later lags.
 const harLags = 22
 
-// verdicts are the lag tests' conclusions, by their names in a run's diagnostics.
-var verdicts = [...]struct{ name, title string }{
+// lagConclusions are the lag tests' conclusions, by their names in a run's diagnostics.
+var lagConclusions = [...]struct{ name, title string }{
 	{linear.AllHARLagsSignificant, "lags 1-22 all significant"},
 	{linear.LaterLagSignificant, "a later lag significant"},
 	{linear.LaterLagSignificantHolm, "a later lag, by Holm"},
@@ -42,7 +42,7 @@ func testLags(m *linear.Model, s *linear.Sample) (tests []LagTest, found map[str
 	completeTests(tests, laterLags(m))
 
 	found = map[string]bool{}
-	for _, v := range verdicts {
+	for _, v := range lagConclusions {
 		if value, made := s.Diagnostics[v.name]; made {
 			found[v.name] = value == 1
 		}

@@ -29,7 +29,9 @@ func (e *Entry) fitParametric(pair *series.Series, start int) (converged bool, e
 		}
 	}
 
-	nan, days, k := math.NaN(), float64(len(s.Forecasts)), float64(s.Estimated)
+	nan := math.NaN()
+	days := float64(len(s.Forecasts))
+	k := float64(s.Estimated)
 	f := &Fit{
 		Method: s.Method, First: pair.Dates[from], Last: pair.Dates[to-1], Penalty: nan, Notes: s.Notes,
 		Statistics: Statistics{
@@ -37,7 +39,7 @@ func (e *Entry) fitParametric(pair *series.Series, start int) (converged bool, e
 			JarqueBera:    eval.Undefined(""),
 			LogLikelihood: s.LogLikelihood, AIC: 2*k - 2*s.LogLikelihood, BIC: math.Log(days)*k - 2*s.LogLikelihood,
 		},
-		path: path{realized, fitted, setup.Horizon},
+		values: fittedValues{realized, fitted, setup.Horizon},
 	}
 	f.MSE, f.QLIKE, f.Replaced = losses(realized, fitted)
 	if spread := stat.PopVariance(realized, nil); spread > negligible*meanSquare(realized) {

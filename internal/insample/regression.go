@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/volgrid/volgrid/internal/linear"
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
 // interceptTerm stands for the intercept among the indices of terms.
@@ -37,7 +38,8 @@ func newRegression(s *linear.Sample, intercept bool) *regression {
 		}
 		column := columnOf(s, j)
 		floats.AddScaled(r.fitted, b, column)
-		r.terms, r.columns = append(r.terms, j), append(r.columns, column)
+		r.terms = append(r.terms, j)
+		r.columns = append(r.columns, column)
 	}
 	r.residuals = floats.SubTo(make([]float64, n), s.Y, r.fitted)
 	return r
@@ -84,12 +86,6 @@ func orthogonalize(columns [][]float64, weights []float64) (qr *linear.QR, kept 
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
-func roots(v []float64) []float64 {
-	result := make([]float64, len(v))
-	for i, x := range v {
-		result[i] = math.Sqrt(x)
-	}
-	return result
-}
+func roots(v []float64) []float64 { return lists.Map(v, math.Sqrt) }
 
 func meanSquare(v []float64) float64 { return floats.Dot(v, v) / float64(len(v)) }

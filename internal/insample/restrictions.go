@@ -35,7 +35,9 @@ func (r *Restrictions) PValue(kind ErrorKind) float64 {
 func testRestrictions(ctx context.Context, cell backtest.Cell, panel series.Panel, s *linear.Sample) *Restrictions {
 	const mostLags = 250
 	m := *cell.Model.(*linear.Model)
-	lags, areMeans, areLags := 0, true, true
+	lags := 0
+	areMeans := true
+	areLags := true
 	for j, term := range m.Terms {
 		lags = max(lags, term.Days)
 		areMeans = areMeans && term.OwnHistory() && (term.Kind == linear.Mean || term.Kind == linear.ExpMean)

@@ -10,8 +10,8 @@ import (
 	"github.com/volgrid/volgrid/internal/table"
 )
 
-// Layout says what tables for people show.
-type Layout struct {
+// TableOptions says what tables for people show.
+type TableOptions struct {
 	Errors []ErrorKind // in order; the last gives the stars
 	All    bool        // coefficients for every variant of a swept model
 }
@@ -21,7 +21,7 @@ const mostVariants = 4
 
 // Tables returns, for each pair and horizon, a list of the fits if a model is
 // swept, the models side by side, and their distributions and tests.
-func (r *Results) Tables(layout Layout) []*table.Table {
+func (r *Results) Tables(layout TableOptions) []*table.Table {
 	var tables []*table.Table
 	for _, g := range r.Groups {
 		fitted := g.fitted()
@@ -35,11 +35,11 @@ func (r *Results) Tables(layout Layout) []*table.Table {
 					"Of a swept model, only that variant's coefficients follow; --all shows every variant's.")
 			}
 		}
-		panels := intoPanels(shown)
-		for i, entries := range panels {
-			t := g.panel(entries, layout.Errors)
-			if len(panels) > 1 {
-				t.Title += fmt.Sprintf(" (%d of %d)", i+1, len(panels))
+		parts := splitByKind(shown)
+		for i, entries := range parts {
+			t := g.estimates(entries, layout.Errors)
+			if len(parts) > 1 {
+				t.Title += fmt.Sprintf(" (%d of %d)", i+1, len(parts))
 			}
 			tables = append(tables, t)
 		}
@@ -47,7 +47,7 @@ func (r *Results) Tables(layout Layout) []*table.Table {
 			if len(e.Fits[0].LagTests) > 0 {
 				tables = append(tables, g.lagTable(e))
 			}
-			if e.forecaster().Mixture != nil {
+			if e.mainFit().Mixture != nil {
 				tables = append(tables, g.mixtureTable(e))
 			}
 		}
@@ -75,14 +75,14 @@ func representatives(entries []*Entry) []*Entry {
 }
 
 func (e *Entry) qlike() float64 {
-	if loss := e.forecaster().QLIKE; !math.IsNaN(loss) {
+	if loss := e.mainFit().QLIKE; !math.IsNaN(loss) {
 		return loss
 	}
 	return math.Inf(1)
 }
 
-// forecaster returns the fit that the model forecasts with.
-func (e *Entry) forecaster() *Fit { return e.Fits[e.main] }
+// mainFit returns the fit that the model forecasts with.
+func (e *Entry) mainFit() *Fit { return e.Fits[e.main] }
 
 func (g *Group) title(what string) string {
 	title := fmt.Sprintf("%s, horizon %d: %s", g.Pair, g.Horizon, what)
@@ -95,8 +95,8 @@ func (g *Group) title(what string) string {
 // list has a row for each entry.
 func (g *Group) list(entries, shown []*Entry) *table.Table {
 	t := &table.Table{Title: g.title("in-sample fit"), Header: []string{"model"}}
-	figures := slices.DeleteFunc(slices.Clone(headline), func(f figure) bool {
-		return !slices.ContainsFunc(entries, func(e *Entry) bool { return !math.IsNaN(f.of(e.forecaster())) })
+	figures := slices.DeleteFunc(slices.Clone(mainStatistics), func(f statistic) bool {
+		return !slices.ContainsFunc(entries, func(e *Entry) bool { return !math.IsNaN(f.of(e.mainFit())) })
 	})
 	for _, f := range figures {
 		t.Header = append(t.Header, f.title)
@@ -111,7 +111,7 @@ func (g *Group) list(entries, shown []*Entry) *table.Table {
 			row[0] = row[0].Marked(" *")
 		}
 		for _, f := range figures {
-			row = append(row, f.value(e.forecaster()))
+			row = append(row, f.value(e.mainFit()))
 		}
 		t.Add(row...)
 	}
@@ -126,15 +126,18 @@ func (g *Group) notes(entries []*Entry) (notes []string) {
 	for _, e := range entries {
 		for _, f := range e.Fits {
 			for _, caveat := range f.Notes {
-				caveats, models[caveat] = appendNew(caveats, caveat), appendNew(models[caveat], e.Axes.Model)
+				caveats = appendNew(caveats, caveat)
+				models[caveat] = appendNew(models[caveat], e.Axes.Model)
 			}
 		}
 	}
 	for _, caveat := range caveats {
 		notes = append(notes, strings.Join(models[caveat], ", ")+": "+caveat+".")
 	}
-	if slices.ContainsFunc(g.Entries, func(e *Entry) bool { return e.Err == nil && e.Fits[0].First != entries[0].Fits[0].First }) {
-		notes = append(notes, "The models start on different days, so their figures do not compare; --same-rows aligns them.")
+	start := entries[0].Fits[0].First
+	if slices.ContainsFunc(g.fitted(), func(e *Entry) bool { return e.Fits[0].First != start }) {
+		notes = append(notes,
+			"The models start on different days, so their figures do not compare; --same-rows aligns them.")
 	}
 	return notes
 }
@@ -144,11 +147,12 @@ func (g *Group) lagTable(e *Entry) *table.Table {
 	t := &table.Table{
 		Title: g.title("lag tests of " + e.Label), Header: []string{"term", "slope", "t", "p", "Holm p"},
 		Notes: []string{fmt.Sprintf(
-			"t is the adaptive lasso's slope over its standard error in the full least-squares model, and 0 for a term not listed. "+
-				"Holm's correction is over the lags beyond %d.", harLags)},
+			"t is the adaptive lasso's slope over its standard error in the full least-squares model, and 0 for a "+
+				"term not listed. Holm's correction is over the lags beyond %d.", harLags)},
 	}
 	for _, test := range f.LagTests {
-		t.Add(table.String(test.Term), significant(f.coefficient(test.Term).Value), table.Fixed(test.T, 2), table.PValue(test.PValue), table.PValue(test.Holm))
+		t.Add(table.String(test.Term), significant(f.coefficient(test.Term).Value), table.Fixed(test.T, 2),
+			table.PValue(test.PValue), table.PValue(test.Holm))
 	}
 	return t
 }
@@ -160,7 +164,7 @@ func (g *Group) mixtureTable(e *Entry) *table.Table {
 		Notes: []string{"A component is location plus scale times a standard variable. Its shape is the t's " +
 			"degrees of freedom, the lognormal's sigma or the Weibull's shape."},
 	}
-	for i, c := range e.forecaster().Mixture.Components {
+	for i, c := range e.mainFit().Mixture.Components {
 		if c.Weight > 0 {
 			t.Add(table.String(estimate.Components[i]), table.Fixed(c.Weight, 3), significant(c.Location),
 				significant(c.Scale), significant(c.Shape))

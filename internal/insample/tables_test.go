@@ -31,7 +31,7 @@ models:
   - {type: lasso-har, spans: 5, estimator: mixture}
   - {type: [heavy, rough]}
 `), Options{})
-	got := written(t, table.Text, results.Tables(Layout{Errors: []ErrorKind{Classical, White}}))
+	got := written(t, table.Text, results.Tables(TableOptions{Errors: []ErrorKind{Classical, White}}))
 	const path = "testdata/tables.txt"
 	if *update {
 		if err := os.WriteFile(path, []byte(got), 0o600); err != nil {
@@ -46,7 +46,7 @@ models:
 func TestASweepStaysOnThePage(t *testing.T) {
 	results := fitAll(t, open(t, "", simulated+"pairs: SIM1\nmodels: [har, {type: hexp, kappa: {from: 0.8, to: 0.99, step: 0.01}}]"), Options{})
 	for all, want := range map[bool]int{false: 2, true: 21} {
-		tables := results.Tables(Layout{All: all})
+		tables := results.Tables(TableOptions{All: all})
 		var labels []string
 		for _, panel := range tables[1:] {
 			if strings.Contains(panel.Title, "estimates") {

@@ -48,8 +48,8 @@ type Group struct {
 // Score returns a cell's mean of one of the summary's losses, on the origins that the cells share.
 func (g *Group) Score(f *Forecast, loss int) *store.Metric { return g.Metric(f.index, loss) }
 
-// Outlook is the forecasts of a study.
-type Outlook struct {
+// Forecasts is the forecasts of a study.
+type Forecasts struct {
 	*compare.Summary // its first loss is the choice's, and its last QLIKE
 	Live             []*Group
 	Past             []compare.Group // without a live forecast, as the outcome of their last origin is known
@@ -57,8 +57,8 @@ type Outlook struct {
 }
 
 // Collect ranks the cells that the study keeps among themselves, and reads their newest forecasts.
-func Collect(ctx context.Context, study *compare.Study, level float64) (*Outlook, error) {
-	o := &Outlook{Level: level}
+func Collect(ctx context.Context, study *compare.Study, level float64) (*Forecasts, error) {
+	o := &Forecasts{Level: level}
 	var err error
 	o.Summary, err = study.Summarize(ctx, compare.Scope{
 		Losses: slices.Compact([]eval.Loss{study.Choose.Loss, eval.QLIKE}),

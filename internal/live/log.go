@@ -105,7 +105,8 @@ func readLog(name string, content []byte, want []string) (header []string, rows 
 		key := logKey{field("pair"), field("horizon"), field("origin")}
 		if _, err := time.Parse(time.DateOnly, key.origin); err != nil {
 			line, _ := reader.FieldPos(0)
-			return nil, nil, fault.At(name, line, "the origin %q is not written as 2020-03-16; mend the log, or name another",
+			return nil, nil, fault.At(name, line,
+				"the origin %q is not written as 2020-03-16; mend the log, or name another",
 				key.origin)
 		}
 		rows = append(rows, logRow{key, content[start:reader.InputOffset()]})

@@ -126,16 +126,16 @@ func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Sum
 		}
 	}
 	if e.Format == table.CSV {
-		e.warn(e.doubts(s, nil))
+		e.warn(e.cautions(s, nil))
 		return writeAcrossCSV(w, s, members)
 	}
 	tables, influences := e.acrossTables(s, members, e.Top)
 	last := tables[len(tables)-1]
-	if e.Format == table.LaTeX { // the doubts are for the author, and not for the paper's readers
-		e.warn(e.doubts(s, influences))
+	if e.Format == table.LaTeX { // the cautions are for the author, and not for the paper's readers
+		e.warn(e.cautions(s, influences))
 		last.Notes = append(last.Notes, markNotes(s.Study.Cells)...)
 	} else {
-		last.Notes = append(last.Notes, e.doubts(s, influences)...)
+		last.Notes = append(last.Notes, e.cautions(s, influences)...)
 	}
 	return table.WriteAll(w, e.Format, tables...)
 }
@@ -168,8 +168,8 @@ func (e Evaluation) acrossTables(
 	return tables, influences
 }
 
-// doubts returns the notes that could change what the summary says.
-func (e Evaluation) doubts(s *compare.Summary, influences []compare.Influence) []string {
+// cautions returns the notes that could change what the summary says.
+func (e Evaluation) cautions(s *compare.Summary, influences []compare.Influence) []string {
 	return slices.Concat(InfluenceNotes(influences), AbsurdNotes(s), sampleNotes(s, 0), Notes(s.Study))
 }
 
@@ -177,7 +177,7 @@ func (e Evaluation) doubts(s *compare.Summary, influences []compare.Influence) [
 func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
 	var warnings []string // on outside forecasts and combinations
 	tests, members, err := e.evaluate(ctx, s.Study, func(_ context.Context, findings []*compare.Findings) error {
-		for _, warning := range findings[0].Sample.Doubts {
+		for _, warning := range findings[0].Sample.Warnings {
 			warnings = append(warnings, findings[0].Sample.Name()+": "+warning)
 		}
 		return nil
@@ -195,8 +195,8 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 		{3, 1, min(e.Top, 5)},
 	} {
 		across, influences := e.acrossTables(s, members, size.top)
-		doubts := e.doubts(s, append(influences, VerdictInfluences(s)...))
-		closing := &table.Table{Notes: slices.Concat(doubts,
+		cautions := e.cautions(s, append(influences, VerdictInfluences(s)...))
+		closing := &table.Table{Notes: slices.Concat(cautions,
 			atMost(warnings, mostNotes, "more such: see --details."), []string{rest})}
 		text.Reset()
 		opening := []*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts, size.answers)}

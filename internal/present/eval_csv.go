@@ -79,7 +79,9 @@ func (p *csvPrinter) losses(ctx context.Context, f *compare.Findings) error {
 	s, ranks := f.Sample, f.Ranks()
 	var rows [][]table.Value
 	for _, i := range f.Best(p.Top) {
-		e, r2, reference := &s.Entries[i], math.NaN(), compare.NoBenchmark
+		e := &s.Entries[i]
+		r2 := math.NaN()
+		reference := compare.NoBenchmark
 		if f.Loss == eval.MSE {
 			r2 = s.R2(i)
 		}

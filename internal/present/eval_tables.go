@@ -152,7 +152,9 @@ func (p *tablePrinter) testColumns(f *compare.Findings) []testColumn {
 }
 
 func (p *tablePrinter) tests(f *compare.Findings) *table.Table {
-	s, ranks, columns := f.Sample, f.Ranks(), p.testColumns(f)
+	s := f.Sample
+	ranks := f.Ranks()
+	columns := p.testColumns(f)
 	t := &table.Table{
 		Title:  s.Name() + ": tests on " + LossName(f.Loss),
 		Header: []string{"rank", "model", string(f.Loss)},
@@ -214,8 +216,8 @@ func (p *tablePrinter) jointNotes(f *compare.Findings) (notes []string) {
 			f.Sample.Entries[f.Reference].Title(), table.PValue(f.Superiority.PValue),
 			table.PValue(f.Superiority.Lower), table.PValue(f.Superiority.Upper)))
 	}
-	if (f.Has(compare.MCS) || f.Has(compare.SPA)) && f.Doubt() != "" {
-		p.closing.Add(f.Doubt(), "")
+	if (f.Has(compare.MCS) || f.Has(compare.SPA)) && f.BootstrapWarning() != "" {
+		p.closing.Add(f.BootstrapWarning(), "")
 	}
 	return notes
 }

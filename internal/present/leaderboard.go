@@ -27,7 +27,7 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 		notes := append([]string{"No cell has finished, so there is nothing to rank."}, Notes(s.Study)...)
 		return (&table.Table{Notes: notes}).Write(w, table.Text)
 	}
-	b := &board{Summary: s, loss: slices.Index(s.Losses, s.Study.Choose.Loss),
+	b := &leaderboard{Summary: s, loss: slices.Index(s.Losses, s.Study.Choose.Loss),
 		second: slices.Index(s.Losses, eval.RMSE)}
 	if b.second == b.loss || s.Losses[b.loss] == eval.MSE {
 		b.second = slices.Index(s.Losses, eval.QLIKE)
@@ -45,15 +45,15 @@ func Leaderboard(w io.Writer, s *compare.Summary) error {
 	return table.WriteAll(w, table.Text, t, verdictTable(s, boardGroups, mostAnswers), answer(s, mostAnswers))
 }
 
-// board is a leaderboard being made.
-type board struct {
+// leaderboard is a leaderboard being made.
+type leaderboard struct {
 	*compare.Summary
 	loss, second int  // the losses shown
 	baselines    bool // some cell is held against another model than the benchmark
 	influences   []compare.Influence
 }
 
-func (b *board) table(cells int) *table.Table {
+func (b *leaderboard) table(cells int) *table.Table {
 	groups := b.Groups[:min(len(b.Groups), boardGroups)]
 	top := cells
 	if cells > boardRows {
@@ -77,7 +77,7 @@ func (b *board) table(cells int) *table.Table {
 	for _, g := range groups {
 		t.Break()
 		ranking := g.Ranking(b.loss)
-		for _, rank := range pick(g, ranking, g.References[b.loss], top) {
+		for _, rank := range shownRanks(g, ranking, g.References[b.loss], top) {
 			t.Add(b.row(g, rank, ranking[rank])...)
 			b.influences = append(b.influences, g.Influences(b.loss, ranking[rank])...)
 		}
@@ -93,13 +93,13 @@ func (b *board) table(cells int) *table.Table {
 	return t
 }
 
-func (b *board) hasBaseline(g *compare.GroupSummary, e *compare.Entry) bool {
+func (b *leaderboard) hasBaseline(g *compare.GroupSummary, e *compare.Entry) bool {
 	return e.Benchmark != compare.NoBenchmark && g.Entries[e.Benchmark].Cell.Model != b.Study.Benchmark()
 }
 
-// pick returns the ranks to show, from 0. The best cells of a sweep are near
+// shownRanks returns the ranks to show, from 0. The best cells of a sweep are near
 // copies, so after the first few, each other model's best comes before more of them.
-func pick(g *compare.GroupSummary, ranking []int, reference, top int) []int {
+func shownRanks(g *compare.GroupSummary, ranking []int, reference, top int) []int {
 	var ranks []int
 	models := map[string]bool{}
 	for rank, i := range ranking {
@@ -120,7 +120,7 @@ func pick(g *compare.GroupSummary, ranking []int, reference, top int) []int {
 	return slices.Compact(ranks)
 }
 
-func (b *board) row(g *compare.GroupSummary, rank, i int) []table.Value {
+func (b *leaderboard) row(g *compare.GroupSummary, rank, i int) []table.Value {
 	e, m := &g.Entries[i], g.Metric(i, b.loss)
 	row := make([]table.Value, 4)
 	if rank == 0 {
@@ -151,8 +151,8 @@ func sampleNotes(s *compare.Summary, loss int) []string {
 				undefined++
 			}
 		}
-		if g.Shortener != "" && float64(g.Metric(0, loss).N) < noticeableShortening*float64(g.Longest) {
-			f.Add("The common sample was shortened by "+g.Shortener, g.String())
+		if g.ShortenedBy != "" && float64(g.Metric(0, loss).N) < noticeableShortening*float64(g.Longest) {
+			f.Add("The common sample was shortened by "+g.ShortenedBy, g.String())
 		}
 		if g.Metric(0, loss).N == 0 {
 			f.Add("No origin with a realized value is common to all cells", g.String())

@@ -52,7 +52,7 @@ func (x nullable) MarshalJSON() ([]byte, error) {
 func (x nullable) value() table.Value { return table.Significant(float64(x), 4) }
 
 // LiveRows returns each group's top cells, or all if top is 0, and before them its blend if blends is set.
-func LiveRows(o *live.Outlook, top int, blends bool) (rows []LiveRow) {
+func LiveRows(o *live.Forecasts, top int, blends bool) (rows []LiveRow) {
 	for _, g := range o.Live {
 		if g.Blend != nil && blends {
 			rows = append(rows, newLiveRow(o, g, g.Blend))
@@ -66,7 +66,7 @@ func LiveRows(o *live.Outlook, top int, blends bool) (rows []LiveRow) {
 	return rows
 }
 
-func newLiveRow(o *live.Outlook, g *live.Group, f *live.Forecast) LiveRow {
+func newLiveRow(o *live.Forecasts, g *live.Group, f *live.Forecast) LiveRow {
 	none := nullable(math.NaN())
 	row := LiveRow{
 		Pair: g.Pair, Horizon: g.Horizon, Model: risk.ChoiceName, Origin: f.Origin.String(),
@@ -140,7 +140,7 @@ func WriteLiveJSON(w io.Writer, rows []LiveRow) error {
 }
 
 // LiveTable is for people to read.
-func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
+func LiveTable(o *live.Forecasts, rows []LiveRow) *table.Table {
 	t := &table.Table{
 		Title: "Live forecasts, the real-time leader first",
 		Header: []string{
@@ -176,7 +176,7 @@ func LiveTable(o *live.Outlook, rows []LiveRow) *table.Table {
 const lastDaySkipped = "the data's last day is no origin, as under the spec's `step` or `end`"
 
 // LiveNotes says what a reader of the rows must know.
-func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
+func LiveNotes(o *live.Forecasts, rows []LiveRow) (notes []string) {
 	var remarks Footnotes
 	for _, g := range o.Past {
 		remarks.Add("There is no live forecast: "+lastDaySkipped, g.String())
@@ -188,9 +188,9 @@ func LiveNotes(o *live.Outlook, rows []LiveRow) (notes []string) {
 		case !g.HasChoice:
 			remarks.Add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note,
 				g.String())
-		case g.Shortener != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
+		case g.ShortenedBy != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
 			remarks.Add("The scores use under half of the first cell's origins: the sample was shortened by "+
-				g.Shortener, g.String())
+				g.ShortenedBy, g.String())
 		}
 		if g.Cells[0].Stale {
 			remarks.Add("The first forecast's period has already begun: "+lastDaySkipped, g.String())

@@ -98,7 +98,9 @@ type frequency struct {
 }
 
 func (f *frequency) add(cell, events, origins int) {
-	f.events, f.origins, f.cells = f.events+events, f.origins+origins, f.cells+1
+	f.events += events
+	f.origins += origins
+	f.cells++
 	if share := float64(events) / float64(origins); share > f.worstShare {
 		f.worst, f.worstShare = cell, share
 	}

@@ -49,11 +49,11 @@ func backtest(a *risk.Assessment) []table.Value {
 }
 
 // RiskCSV has a row for each series and level, with the tests' statistics too.
-func RiskCSV(f *risk.Findings) *table.Table {
+func RiskCSV(f *risk.Assessments) *table.Table {
 	t := &table.Table{Header: slices.Concat(riskKeys, newestRiskColumns, backtestColumns,
 		[]string{"kupiec", "christoffersen", "dq", "independence", "independence_p"})}
-	for i := range f.Assessments {
-		a := &f.Assessments[i]
+	for i := range f.All {
+		a := &f.All[i]
 		b := &a.Backtest
 		t.Add(slices.Concat(riskKey(a), newestRisk(a), backtest(a), []table.Value{
 			table.Exact(b.Kupiec.Statistic), table.Exact(b.Christoffersen.Statistic),
@@ -65,7 +65,7 @@ func RiskCSV(f *risk.Findings) *table.Table {
 }
 
 // RiskTables are for people to read: the newest figures, and then their backtests.
-func RiskTables(s *compare.Study, f *risk.Findings) []*table.Table {
+func RiskTables(s *compare.Study, f *risk.Assessments) []*table.Table {
 	newest := &table.Table{
 		Title: "Newest value at risk and expected shortfall", Header: slices.Concat(riskKeys, newestRiskColumns),
 		Notes: []string{"Both are returns over the horizon's trading days after the origin, in the units of ret."},
@@ -77,9 +77,9 @@ func RiskTables(s *compare.Study, f *risk.Findings) []*table.Table {
 			"Lower losses are better, among rows with the same n. coverage is that of the variance's %.4g%% interval.",
 			100*f.Interval)}, RiskNotes(s, f)...),
 	}
-	for i := range f.Assessments {
-		a := &f.Assessments[i]
-		if i > 0 && a.Group != f.Assessments[i-1].Group {
+	for i := range f.All {
+		a := &f.All[i]
+		if i > 0 && a.Group != f.All[i-1].Group {
 			newest.Break()
 			tests.Break()
 		}
@@ -90,10 +90,10 @@ func RiskTables(s *compare.Study, f *risk.Findings) []*table.Table {
 }
 
 // RiskNotes says why figures are blank or weak, and what was left out.
-func RiskNotes(s *compare.Study, f *risk.Findings) []string {
+func RiskNotes(s *compare.Study, f *risk.Assessments) []string {
 	const fewHits = 5 // below which a chi-squared distribution is a poor guide
 	var remarks Footnotes
-	for _, a := range f.Assessments {
+	for _, a := range f.All {
 		if t := a.Newest(); f.Period == nil && t >= 0 && a.TargetEnds[t] != store.NoDate {
 			remarks.Add("The newest figures are for a period that has passed: the last forecast is not above 0, or "+
 				lastDaySkipped, a.String())

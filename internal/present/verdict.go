@@ -123,11 +123,11 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 		}
 	}
 	next := ""
-	switch favourite, pairs := p.Favourite(); {
+	switch common, pairs := p.CommonLeader(); {
 	case p.Verdict.Outcome == compare.NoGain:
 		next = "Over all pairs, nothing speaks for leaving the benchmark."
 	case pairs == len(p.Groups):
-		next = useNext(favourite.Label, choose)
+		next = useNext(common.Label, choose)
 	case pairs > 0 && len(p.Groups) <= fewPairs:
 		var leaders []string
 		for _, g := range p.Groups {
@@ -137,7 +137,7 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 		}
 		next = useNext(strings.Join(leaders, "; "), choose)
 	case pairs > 1:
-		next = useNext(fmt.Sprintf("each pair's leader, which is %s in %d of %d", favourite.Label, pairs,
+		next = useNext(fmt.Sprintf("each pair's leader, which is %s in %d of %d", common.Label, pairs,
 			len(p.Groups)), choose)
 	case pairs == 1:
 		next = useNext("each pair's own leader", choose)

@@ -16,17 +16,17 @@ import (
 // addAcrossPairs adds, for each horizon, the figures that compare or pool pairs.
 func (b *builder) addAcrossPairs(ctx context.Context) error {
 	for _, pool := range b.summary.Pools {
-		outcomes := where(b.outcomes, func(o *outcome) bool {
+		results := where(b.results, func(o *groupResult) bool {
 			return o.Horizon == pool.Horizon && (pool.Pairs == nil || slices.Contains(pool.Pairs, o.Pair))
 		})
-		if len(outcomes) > 1 {
-			if err := b.gallery.add(b.acrossView(pool, outcomes)); err != nil {
+		if len(results) > 1 {
+			if err := b.gallery.add(b.acrossView(pool, results)); err != nil {
 				return err
 			}
 		}
 		// Where the pairs are put in groups, those are pooled instead of all.
-		if pool.Pairs != nil || len(b.PairSets) == 0 && len(outcomes) > 1 {
-			if err := cmp.Or(ctx.Err(), b.addPooledLagMaps(poolName(pool), outcomes)); err != nil {
+		if pool.Pairs != nil || len(b.PairSets) == 0 && len(results) > 1 {
+			if err := cmp.Or(ctx.Err(), b.addPooledLagMaps(poolName(pool), results)); err != nil {
 				return err
 			}
 		}
@@ -41,12 +41,12 @@ func (b *builder) eachBestBenchmark(of string) string {
 	return "the best cell of " + b.study.Benchmark() + " for each " + of
 }
 
-func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
+func (b *builder) acrossView(pool *compare.Pool, results []*groupResult) *view {
 	v := &view{
 		Horizon: pool.Horizon, Title: fmt.Sprintf("%s, horizon %d", poolName(pool), pool.Horizon),
 		topic:     acrossTopic,
 		name:      fmt.Sprintf("%s-h%d", cmp.Or(pool.Name, compare.AllPairs), pool.Horizon),
-		simulated: slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.simulated }),
+		simulated: slices.ContainsFunc(results, func(o *groupResult) bool { return o.simulated }),
 	}
 	if across := &pool.Across[0]; across.Denominator != nil {
 		v.benchmark = across.Denominator.Title()
@@ -58,7 +58,7 @@ func (b *builder) acrossView(pool *compare.Pool, outcomes []*outcome) *view {
 	const caption = "A dot for each pair, after the burn-in. Its distance below the diagonal is the cost of not " +
 		"knowing the winner, and below zero the sweep did worse than the benchmark."
 	v.add("real-time", "Real-time against hindsight gain", caption, b.gainScatter(pool))
-	b.addModelMap(v, withRivals(outcomes))
+	b.addModelMap(v, withRivals(results))
 	v.markForPaper("ratios", "real-time", "pairs")
 	return v
 }
@@ -141,30 +141,30 @@ func (b *builder) gainScatter(pool *compare.Pool) *chart.Chart {
 }
 
 // addModelMap crosses the pairs of one horizon with the models.
-func (b *builder) addModelMap(v *view, outcomes []*outcome) {
+func (b *builder) addModelMap(v *view, results []*groupResult) {
 	const mostPairs, mostModels, mostInHalf = 60, 9, 4
-	if len(outcomes) < 2 {
+	if len(results) < 2 {
 		return
 	}
-	models := leadingRivals(outcomes)
-	if len(outcomes) > mostPairs || len(models) > mostModels {
+	models := leadingRivals(results)
+	if len(results) > mostPairs || len(models) > mostModels {
 		v.note("The map has the first %d of %s and the best %d of %s.",
-			min(len(outcomes), mostPairs), words.Count(len(outcomes), "pair"),
+			min(len(results), mostPairs), words.Count(len(results), "pair"),
 			min(len(models), mostModels), words.Count(len(models), "rival"))
-		outcomes = firstOf(outcomes, mostPairs)
+		results = firstOf(results, mostPairs)
 		models = firstOf(models, mostModels)
 	}
 	x, y := chart.Axis{Label: "model"}, chart.Axis{Reversed: true}
 	for _, m := range models {
 		x.Names = append(x.Names, m.name)
 	}
-	for _, o := range outcomes {
+	for _, o := range results {
 		y.Names = append(y.Names, o.Pair)
 	}
 	drawn := gainMap(x, y, b.Loss)
 	drawn.Wide = len(models) > mostInHalf
 	drawn.Heat.RowNames = y.Names
-	for row, o := range outcomes {
+	for row, o := range results {
 		for column, m := range models {
 			best := o.bestOf(m.name)
 			drawn.Heat.Values[row][column] = gainOf(best.ratio)

@@ -18,13 +18,13 @@ const (
 
 // answer is the page's first section. Its numbers and words are those of run and eval.
 type answer struct {
-	First  *verdicts // each pair's and the pools', or the pools' alone if there are many pairs
-	ByPair *verdicts // nil if First has them
-	Across []*sheet  // for each set of pairs
-	Words  []explanation
-	Doubts []string // influential days and absurd forecasts
-	Loss   string   // of the choice
-	Choose string
+	First    *verdicts    // each pair's and the pools', or the pools' alone if there are many pairs
+	ByPair   *verdicts    // nil if First has them
+	Across   []*pageTable // for each set of pairs
+	Words    []explanation
+	Cautions []string // influential days and absurd forecasts
+	Loss     string   // of the choice
+	Choose   string
 }
 
 type explanation struct{ Subject, Text string }
@@ -86,8 +86,8 @@ func (b *builder) answer() *answer {
 	}
 	for _, p := range firstOf(pools, mostAnswers) {
 		leader := ""
-		if favourite, pairs := p.Favourite(); pairs > 1 {
-			leader = fmt.Sprintf("%s, in %d of %d", favourite.Name(), pairs, len(p.Groups))
+		if common, pairs := p.CommonLeader(); pairs > 1 {
+			leader = fmt.Sprintf("%s, in %d of %d", common.Name(), pairs, len(p.Groups))
 		}
 		a.First.add(present.PoolName(p), &p.Verdict, leader)
 	}
@@ -98,17 +98,17 @@ func (b *builder) answer() *answer {
 	influences := present.VerdictInfluences(s)
 	for _, set := range distinct(pools, func(p *compare.Pool) string { return p.Name }) {
 		t, more := present.AcrossTable{Summary: s, Set: set, Top: mostAcrossRows}.Build()
-		a.Across = append(a.Across, acrossSheet(t, set))
+		a.Across = append(a.Across, acrossPageTable(t, set))
 		influences = append(influences, more...)
 	}
 	for _, g := range s.Groups {
 		influences = append(influences, g.Influences(0, g.Ranking(0)[0], g.References[0])...)
 	}
-	a.Doubts = append(present.InfluenceNotes(influences), present.AbsurdNotes(s)...)
+	a.Cautions = append(present.InfluenceNotes(influences), present.AbsurdNotes(s)...)
 	return a
 }
 
-func acrossSheet(t *table.Table, set string) *sheet {
+func acrossPageTable(t *table.Table, set string) *pageTable {
 	notes := append([]string{"In hindsight, with the burn-in.", present.AcrossLegend(0)}, t.Notes...)
-	return &sheet{Table: *t, Name: fileStem("across-" + set), Caption: strings.Join(notes, " "), Wide: true}
+	return &pageTable{Table: *t, Name: fileStem("across-" + set), Caption: strings.Join(notes, " "), Wide: true}
 }

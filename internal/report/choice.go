@@ -80,7 +80,7 @@ func addFluctuation(v *view, choice *compare.Choice) {
 
 // leaderChart is nil unless the key was swept and there is a choice.
 func (b *builder) leaderChart(c *comparison, choice *compare.Choice, key string) *chart.Chart {
-	l := c.levelsOf(key, c.families...)
+	l := c.levelsOf(key, c.models...)
 	y := l.namedAxis()
 	steps := chart.Series{Kind: chart.Steps}
 	for t, origin := range choice.Origins {
@@ -121,7 +121,7 @@ func (b *builder) addValueAtRisk(v *view, c *comparison, choice *compare.Choice)
 // addHits reports whether the series has any period to test.
 func (b *builder) addHits(v *view, name string, s *risk.Series) bool {
 	drawn := &chart.Chart{Wide: true, X: originAxis(), Y: chart.Axis{Label: "return"}}
-	tests := newSheet("Backtests of the value at risk",
+	tests := newPageTable("Backtests of the value at risk",
 		"A small p rejects: Kupiec's that the share of hits is the level, Christoffersen's also that they do not "+
 			"cluster.",
 		"Level", "Periods", "Hits", "Share", "Kupiec p", "Christoffersen p")

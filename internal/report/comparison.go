@@ -19,19 +19,19 @@ import (
 type comparison struct {
 	compare.Group
 	*compare.Scores
-	entries  []compare.Entry
-	scored   []int // the entries that have a loss, best first
-	families []*family
-	second   *compare.Scores // by another loss
-	set      *compare.ConfidenceSet
+	entries []compare.Entry
+	scored  []int // the entries that have a loss, best first
+	models  []*modelCells
+	second  *compare.Scores // by another loss
+	set     *compare.ConfidenceSet
 }
 
-// A family is one model's cells. Those that look ahead form a family of their own.
-type family struct {
+// modelCells are one model's cells. Those that look ahead count as a model of their own.
+type modelCells struct {
 	name    string
 	model   string
 	members []int // best first
-	place   int   // among the families, in spec order
+	place   int   // among the models, in spec order
 }
 
 func newComparison(ctx context.Context, sample *compare.Sample, loss eval.Loss) (c *comparison, err error) {
@@ -46,7 +46,7 @@ func newComparison(ctx context.Context, sample *compare.Sample, loss eval.Loss) 
 		return nil, err
 	}
 	c.scored = slices.DeleteFunc(slices.Clone(c.Ranking), func(i int) bool { return math.IsNaN(c.Means[i]) })
-	c.findFamilies()
+	c.sortIntoModels()
 	return c, nil
 }
 
@@ -57,19 +57,19 @@ func secondLoss(first eval.Loss) eval.Loss {
 	return eval.QLIKE
 }
 
-// findFamilies orders the families by their best cell.
-func (c *comparison) findFamilies() {
-	byName, of := map[string]*family{}, make([]*family, len(c.entries))
+// sortIntoModels orders the models by their best cell.
+func (c *comparison) sortIntoModels() {
+	byName, of := map[string]*modelCells{}, make([]*modelCells, len(c.entries))
 	for i, e := range c.entries {
 		name := (&compare.Entry{Cell: e.Cell, Label: e.Cell.Model}).Title()
 		if byName[name] == nil {
-			byName[name] = &family{name: name, model: e.Cell.Model, place: len(byName)}
+			byName[name] = &modelCells{name: name, model: e.Cell.Model, place: len(byName)}
 		}
 		of[i] = byName[name]
 	}
 	for _, i := range c.Ranking {
 		if of[i].members == nil {
-			c.families = append(c.families, of[i])
+			c.models = append(c.models, of[i])
 		}
 		of[i].members = append(of[i].members, i)
 	}
@@ -134,7 +134,9 @@ func (c *comparison) newView(t topic) *view {
 	return v
 }
 
-func (c *comparison) holdsReference(f *family) bool { return slices.Contains(f.members, c.Reference) }
+func (c *comparison) holdsReference(f *modelCells) bool {
+	return slices.Contains(f.members, c.Reference)
+}
 
 // A penSet gives each model of a chart the pen that it has in the others, where
 // that is free. The benchmark is always in ink.

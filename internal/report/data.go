@@ -69,10 +69,12 @@ func dailyChart(dates []store.Date, values []float64, y chart.Axis) *chart.Chart
 	line := chart.Series{Kind: chart.Trace}
 	for t, date := range dates {
 		if t > 0 && date-dates[t-1] > holeDays {
-			line.X, line.Y = append(line.X, float64(date-1)), append(line.Y, math.NaN())
+			line.X = append(line.X, float64(date-1))
+			line.Y = append(line.Y, math.NaN())
 		}
 		if isNumber(values[t]) {
-			line.X, line.Y = append(line.X, float64(date)), append(line.Y, values[t])
+			line.X = append(line.X, float64(date))
+			line.Y = append(line.Y, values[t])
 		}
 	}
 	return &chart.Chart{X: chart.Axis{Label: "date", Scale: chart.Dates}, Y: y, Series: []chart.Series{line}}

@@ -71,16 +71,16 @@ func TestFiguresShowTheScores(t *testing.T) {
 
 func TestPicksLeaveOutTermsWithoutALag(t *testing.T) {
 	h := &history{origins: []store.Date{10, 11}}
-	h.addPicks(&store.Coefficients{
+	h.addSelected(&store.Coefficients{
 		Terms:        []store.Term{{Name: "intercept"}, {Name: "mean(1)", Lag: 1}, {Name: "q*mean(1)", Lag: 1}, {Name: "mean(3)", Lag: 3}},
 		Origin:       []store.Date{10, 10, 10, 11, 11},
 		Term:         []int32{0, 1, 2, 1, 3},
 		Standardized: []float64{math.NaN(), 0.5, -0.25, 0.75, 0.125},
 		TStat:        []float64{math.NaN(), 1, -2, 1.9, 3},
 	}, []bool{false, false, true, false, false})
-	want := []pick{{0, 1, 0.25, true, true}, {1, 1, 0.75, false, false}, {1, 3, 0.125, true, false}}
-	if !slices.Equal(h.picks, want) {
-		t.Errorf("picks %v, want %v", h.picks, want)
+	want := []selectedLag{{0, 1, 0.25, true, true}, {1, 1, 0.75, false, false}, {1, 3, 0.125, true, false}}
+	if !slices.Equal(h.selected, want) {
+		t.Errorf("picks %v, want %v", h.selected, want)
 	}
 	if got := h.frequencyChart().Series[0].Y; !slices.Equal(got, []float64{100, 0, 50}) {
 		t.Errorf("frequencies %v", got)
@@ -91,9 +91,9 @@ func TestPicksLeaveOutTermsWithoutALag(t *testing.T) {
 }
 
 func TestPooledMapCountsOnlyPairsThatHaveTheDay(t *testing.T) {
-	early := &history{origins: []store.Date{0, 1, 2}, picks: []pick{{origin: 0, lag: 1}, {origin: 1, lag: 1}, {origin: 2, lag: 2}}}
-	late := &history{origins: []store.Date{1, 2, 3}, picks: []pick{{origin: 1, lag: 2}, {origin: 2, lag: 1}}}
-	got := lagMap([]*history{early, late}, func(pick) bool { return true }).Heat.Values
+	early := &history{origins: []store.Date{0, 1, 2}, selected: []selectedLag{{origin: 0, lag: 1}, {origin: 1, lag: 1}, {origin: 2, lag: 2}}}
+	late := &history{origins: []store.Date{1, 2, 3}, selected: []selectedLag{{origin: 1, lag: 2}, {origin: 2, lag: 1}}}
+	got := lagMap([]*history{early, late}, func(selectedLag) bool { return true }).Heat.Values
 	if want := [][]float64{{100, 50, 0, 100}, {0, 0, 100, 0}}; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("shares %v, want %v", got, want)
 	}

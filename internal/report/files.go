@@ -72,7 +72,11 @@ func (files *figureFiles) save(v *view, f *figure) (err error) {
 			return err
 		}
 		path := filepath.Join(files.dir, files.claim(f.Name, format))
-		if err := wholefile.Write(path, func(w io.Writer) error { _, err := w.Write(content); return err }); err != nil {
+		err := wholefile.Write(path, func(w io.Writer) error {
+			_, err := w.Write(content)
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}

@@ -61,12 +61,13 @@ func (c *comparison) leadingCells(most int) (leading []leadingCell) {
 	var pens penSet
 	take := func(i, place int, bestOfOwn bool) {
 		isTaken := func(l leadingCell) bool { return l.entry == i }
-		if len(leading) < most && i != c.Reference && !math.IsNaN(c.Means[i]) && !slices.ContainsFunc(leading, isTaken) {
+		if len(leading) < most && i != c.Reference && !math.IsNaN(c.Means[i]) &&
+			!slices.ContainsFunc(leading, isTaken) {
 			leading = append(leading, leadingCell{i, pens.take(place, false), bestOfOwn})
 		}
 	}
 	const mostModels = 4
-	for _, f := range firstOf(c.families, mostModels+1) {
+	for _, f := range firstOf(c.models, mostModels+1) {
 		take(f.members[0], f.place, true)
 	}
 	for _, i := range firstOf(c.scored, most+1) {
@@ -137,7 +138,7 @@ func (c *comparison) calibrationChart() *chart.Chart {
 	}
 	slices.SortStableFunc(order, func(s, t int) int { return cmp.Compare(best.Forecast[s], best.Forecast[t]) })
 	points := chart.Series{
-		Name: best.Title(), Kind: chart.Markers, Pen: new(penSet).take(c.families[0].place, c.scored[0] == c.Reference),
+		Name: best.Title(), Kind: chart.Markers, Pen: new(penSet).take(c.models[0].place, c.scored[0] == c.Reference),
 		X: make([]float64, groups), Y: make([]float64, groups),
 	}
 	for g := range groups {
@@ -189,11 +190,11 @@ func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
 	return drawn
 }
 
-func liveTable(g *live.Group) *sheet {
+func liveTable(g *live.Group) *pageTable {
 	const mostRows = 5
 	caption := fmt.Sprintf("The newest forecasts of variance, in the data's units, with their %g%% intervals. "+
 		"The real-time leader comes first. volgrid forecast has every cell's.", 100*risk.DefaultInterval)
-	t := newSheet("Live forecasts", caption, "Cell", "Origin", "Forecast", "Lower", "Upper")
+	t := newPageTable("Live forecasts", caption, "Cell", "Origin", "Forecast", "Lower", "Upper")
 	shown := firstOf(g.Cells, mostRows)
 	if g.Blend != nil {
 		shown = append([]live.Forecast{*g.Blend}, shown...)

@@ -104,8 +104,8 @@ func (g *gallery) draw(v *view) error {
 	return err
 }
 
-// unpack spends spare bytes on views that need no script: first those across pairs, then pair by pair.
-func (g *gallery) unpack(spare int, pairs []string) {
+// unpackWithin spends spare bytes on views that need no script: first those across pairs, then pair by pair.
+func (g *gallery) unpackWithin(spare int, pairs []string) {
 	views := slices.Clone(g.views)
 	slices.SortStableFunc(views, func(a, b *view) int {
 		return cmp.Compare(slices.Index(pairs, a.Pair), slices.Index(pairs, b.Pair))

@@ -12,10 +12,10 @@ import (
 	"github.com/volgrid/volgrid/internal/words"
 )
 
-// addHeatMaps crosses every two keys of a family. Each family's first map comes before any second one.
-func (c *comparison) addHeatMaps(v *view, swept map[*family][]string) {
+// addHeatMaps crosses every two keys of a model. Each model's first map comes before any second one.
+func (c *comparison) addHeatMaps(v *view, swept map[*modelCells][]string) {
 	type crossing struct {
-		family        *family
+		model         *modelCells
 		across, along string
 		chart         *chart.Chart
 		turn          int
@@ -25,7 +25,7 @@ func (c *comparison) addHeatMaps(v *view, swept map[*family][]string) {
 		base = c.Reference
 	}
 	var crossings []crossing
-	for _, f := range c.families {
+	for _, f := range c.models {
 		first := len(crossings)
 		for j, along := range swept[f] {
 			for _, across := range swept[f][:j] {
@@ -39,11 +39,11 @@ func (c *comparison) addHeatMaps(v *view, swept map[*family][]string) {
 	for i, x := range firstOf(crossings, mostHeatMaps) {
 		caption := fmt.Sprintf("Percent by which %s is below that of %s, with the burn-in: blue is better, "+
 			"orange worse. The frame marks the best.", present.LossName(c.Loss), c.entries[base].Title())
-		if len(swept[x.family]) > 2 {
+		if len(swept[x.model]) > 2 {
 			caption += " Each square is the best over the other settings."
 		}
-		name := x.family.name + "-" + x.across + "-" + x.along
-		v.add(name, fmt.Sprintf("%s: %s × %s", x.family.name, x.across, x.along), caption, x.chart)
+		name := x.model.name + "-" + x.across + "-" + x.along
+		v.add(name, fmt.Sprintf("%s: %s × %s", x.model.name, x.across, x.along), caption, x.chart)
 		if i == 0 {
 			v.markForPaper(name)
 		}
@@ -53,7 +53,7 @@ func (c *comparison) addHeatMaps(v *view, swept map[*family][]string) {
 	}
 }
 
-func (c *comparison) heatMap(f *family, columns, rows levels, base int) *chart.Chart {
+func (c *comparison) heatMap(f *modelCells, columns, rows levels, base int) *chart.Chart {
 	// Long names fit beside rows, not under columns.
 	if columns.numbers == nil && rows.numbers != nil {
 		columns, rows = rows, columns

@@ -19,14 +19,14 @@ type history struct {
 	penalties       []float64
 	active          []float64
 	hasCoefficients bool
-	picks           []pick // in order of origin, one for each lag
-	tested          bool   // the slopes have t statistics
-	testedByHolm    bool   // and there are lags beyond 22
+	selected        []selectedLag // in order of origin, one for each lag
+	tested          bool          // the slopes have t statistics
+	testedByHolm    bool          // and there are lags beyond 22
 	lagTests        map[string]int
 }
 
-// A pick is a lag that is selected at an origin.
-type pick struct {
+// A selectedLag is a lag that is selected at an origin.
+type selectedLag struct {
 	origin, lag                    int
 	size                           float64 // the standardized slopes of its terms, summed
 	significant, significantByHolm bool
@@ -48,7 +48,7 @@ func (b *builder) readHistory(cell *store.Cell) (*history, error) {
 		return nil, err
 	}
 	err = run.ScanCoefficients(id, func(_ string, c *store.Coefficients) error {
-		h.addPicks(c, b.significantByHolm(cell, c))
+		h.addSelected(c, b.significantByHolm(cell, c))
 		return nil
 	})
 	if err != nil {
@@ -71,10 +71,10 @@ func (b *builder) significantByHolm(stored *store.Cell, c *store.Coefficients) [
 	return nil
 }
 
-func (h *history) addPicks(c *store.Coefficients, byHolm []bool) {
+func (h *history) addSelected(c *store.Coefficients, byHolm []bool) {
 	h.testedByHolm = byHolm != nil
 	const critical = 1.959963984540054 // of the normal, two-sided at 5%
-	latest := map[int]int{}            // each lag's last pick
+	latest := map[int]int{}            // each lag's last place in h.selected
 	for row, term := range c.Term {
 		origin, known := slices.BinarySearch(h.origins, c.Origin[row])
 		lag := c.Terms[term].Lag
@@ -82,18 +82,20 @@ func (h *history) addPicks(c *store.Coefficients, byHolm []bool) {
 			continue
 		}
 		at, seen := latest[lag]
-		if !seen || h.picks[at].origin != origin {
-			at, latest[lag], h.picks = len(h.picks), len(h.picks), append(h.picks, pick{origin: origin, lag: lag})
+		if !seen || h.selected[at].origin != origin {
+			at = len(h.selected)
+			latest[lag] = len(h.selected)
+			h.selected = append(h.selected, selectedLag{origin: origin, lag: lag})
 		}
-		h.picks[at].size += c.Standardized[row]
-		h.picks[at].significant = h.picks[at].significant || math.Abs(c.TStat[row]) > critical
-		h.picks[at].significantByHolm = h.picks[at].significantByHolm || h.testedByHolm && byHolm[row]
+		h.selected[at].size += c.Standardized[row]
+		h.selected[at].significant = h.selected[at].significant || math.Abs(c.TStat[row]) > critical
+		h.selected[at].significantByHolm = h.selected[at].significantByHolm || h.testedByHolm && byHolm[row]
 		h.tested = h.tested || !math.IsNaN(c.TStat[row])
 	}
 }
 
 func (h *history) longestLag() (longest int) {
-	for _, p := range h.picks {
+	for _, p := range h.selected {
 		longest = max(longest, p.lag)
 	}
 	return longest
@@ -120,12 +122,12 @@ func lagAxis() chart.Axis { return chart.Axis{Label: "lag (days)", Scale: chart.
 
 // lagBars draws a figure of each lag from how often it was selected and its summed size.
 func (h *history) lagBars(y chart.Axis, figure func(times, size float64) float64) *chart.Chart {
-	if len(h.picks) == 0 {
+	if len(h.selected) == 0 {
 		return nil
 	}
 	longest := h.longestLag()
 	times, sizes := make([]float64, longest+1), make([]float64, longest+1)
-	for _, p := range h.picks {
+	for _, p := range h.selected {
 		times[p.lag]++
 		sizes[p.lag] += p.size
 	}

@@ -16,7 +16,7 @@ func addLagMaps(v *view, histories []*history) {
 	if len(histories) > 1 {
 		of = "origins and pairs"
 	}
-	selected := lagMap(histories, func(pick) bool { return true })
+	selected := lagMap(histories, func(selectedLag) bool { return true })
 	if selected == nil {
 		v.note("No lag was selected at any origin.")
 		return
@@ -29,28 +29,28 @@ func addLagMaps(v *view, histories []*history) {
 	v.add("significant", "Significant lags by date",
 		"The share of "+of+" at which the adaptive lasso's slope is significant at 5%, against its least-squares "+
 			"standard error.",
-		lagMap(histories, func(p pick) bool { return p.significant }))
+		lagMap(histories, func(p selectedLag) bool { return p.significant }))
 	if slices.ContainsFunc(histories, func(h *history) bool { return h.testedByHolm }) {
 		v.add("significant-holm", "Significant lags by date, under Holm's correction",
 			"The share of "+of+" at which a lag is significant at 5%: up to lag 22 singly, and later ones after "+
 				"Holm's correction for all of those.",
-			lagMap(histories, func(p pick) bool { return p.significantByHolm }))
+			lagMap(histories, func(p selectedLag) bool { return p.significantByHolm }))
 	}
 	if tests := lagTestTable(histories); tests != nil {
 		v.Tables = append(v.Tables, tests)
 	}
 }
 
-// A calendar cuts a range of days into the columns of a map.
-type calendar struct {
+// A dateBins cuts a range of days into the columns of a map.
+type dateBins struct {
 	first         store.Date
 	days, columns int
 }
 
-func (c calendar) column(day store.Date) int { return min(int(day-c.first)/c.days, c.columns-1) }
+func (c dateBins) column(day store.Date) int { return min(int(day-c.first)/c.days, c.columns-1) }
 
 // names spells the days of each column, up to the last.
-func (c calendar) names(last store.Date) (names []string) {
+func (c dateBins) names(last store.Date) (names []string) {
 	for start := c.first; start <= last; start += store.Date(c.days) {
 		names = append(names, start.String()+" to "+min(start+store.Date(c.days-1), last).String())
 	}
@@ -59,7 +59,7 @@ func (c calendar) names(last store.Date) (names []string) {
 
 // spans returns the columns that each origin stands for: those up to the next
 // origin, unless a hole in the data comes between.
-func (c calendar) spans(origins []store.Date) [][2]int {
+func (c dateBins) spans(origins []store.Date) [][2]int {
 	const longWeekend = 5
 	gaps := []store.Date{1}
 	for i := 1; i < len(origins); i++ {
@@ -78,9 +78,11 @@ func (c calendar) spans(origins []store.Date) [][2]int {
 }
 
 // lagMap is nil if the histories have no lags.
-func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
+func lagMap(histories []*history, counts func(selectedLag) bool) *chart.Chart {
 	const mostColumns = 120
-	first, last, longest := histories[0].origins[0], histories[0].origins[0], 0
+	first := histories[0].origins[0]
+	last := histories[0].origins[0]
+	longest := 0
 	for _, h := range histories {
 		first = min(first, h.origins[0])
 		last = max(last, h.origins[len(h.origins)-1])
@@ -89,7 +91,7 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 	if longest == 0 {
 		return nil
 	}
-	c := calendar{first: first, days: int(last-first)/mostColumns + 1}
+	c := dateBins{first: first, days: int(last-first)/mostColumns + 1}
 	c.columns = int(last-first)/c.days + 1
 	shares, origins := make([][]float64, longest), make([]float64, c.columns)
 	for lag := range shares {
@@ -105,7 +107,7 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 		for _, span := range spans {
 			cover(origins, span)
 		}
-		for _, p := range h.picks {
+		for _, p := range h.selected {
 			if counts(p) {
 				cover(shares[p.lag-1], spans[p.origin])
 			}
@@ -129,8 +131,8 @@ func lagMap(histories []*history, counts func(pick) bool) *chart.Chart {
 	return &chart.Chart{X: originAxis(), Y: lagAxis(), Heat: heat}
 }
 
-func lagTestTable(histories []*history) *sheet {
-	tests := newSheet("Lag tests",
+func lagTestTable(histories []*history) *pageTable {
+	tests := newPageTable("Lag tests",
 		"HAR implies that lags 1 to 22 all matter, and that no later lag does (Audrino, Camponovo and Roth, 2017).",
 		"At 5%", "Share of origins")
 	for _, test := range []struct{ name, words string }{

@@ -43,7 +43,8 @@ func bestOfEachModel(cells []penalizedCell) (shown []penalizedCell, leftOut []st
 	seen := map[kind]bool{}
 	for _, p := range cells {
 		if k := (kind{p.cell.Model, isAdaptive(p)}); !seen[k] {
-			seen[k], shown = true, append(shown, p)
+			seen[k] = true
+			shown = append(shown, p)
 		}
 	}
 	if at := slices.IndexFunc(shown, isAdaptive); at >= mostLassos {
@@ -55,7 +56,7 @@ func bestOfEachModel(cells []penalizedCell) (shown []penalizedCell, leftOut []st
 	return firstOf(shown, mostLassos), leftOut
 }
 
-func (b *builder) addLassos(ctx context.Context, o *outcome) error {
+func (b *builder) addLassos(ctx context.Context, o *groupResult) error {
 	shown, leftOut := bestOfEachModel(o.penalized)
 	if len(shown) == 0 || b.gallery.skips(o.Pair, o.String()+", the lasso") {
 		return nil

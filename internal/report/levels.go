@@ -20,9 +20,9 @@ type levels struct {
 }
 
 // levelsOf orders numbers by size, and names by their best cell.
-func (c *comparison) levelsOf(key string, families ...*family) levels {
+func (c *comparison) levelsOf(key string, models ...*modelCells) levels {
 	var members []int
-	for _, f := range families {
+	for _, f := range models {
 		members = append(members, f.members...)
 	}
 	members = slices.DeleteFunc(members, func(i int) bool { return math.IsNaN(c.Means[i]) })
@@ -88,7 +88,8 @@ func (l *levels) numericAxis() (axis chart.Axis, places []float64) {
 		axis.Label, axis.Scale = axis.Label+logSuffix, chart.Log
 	}
 	if math.IsInf(places[last], 1) {
-		axis.Beyond, places[last] = expanding, places[last-1]+0.15*(places[last-1]-places[0])
+		axis.Beyond = expanding
+		places[last] = places[last-1] + 0.15*(places[last-1]-places[0])
 		if axis.Scale == chart.Log {
 			places[last] = places[last-1] * math.Pow(places[last-1]/places[0], 0.15)
 		}

@@ -49,7 +49,7 @@ func (b *builder) alerts() (alerts []string) {
 // notes gives those on the whole run, and then those on pairs and horizons, each once.
 func (b *builder) notes() []string {
 	var footnotes present.Footnotes
-	for _, o := range b.outcomes {
+	for _, o := range b.results {
 		for _, text := range o.notes {
 			footnotes.Add(strings.TrimSuffix(text, "."), o.String())
 		}
@@ -63,23 +63,23 @@ func (b *builder) notes() []string {
 	return notes
 }
 
-func (b *builder) noteTables() []*sheet {
-	tables := []*sheet{
+func (b *builder) noteTables() []*pageTable {
+	tables := []*pageTable{
 		b.failureTable(),
 		b.shareTable("Filtered forecasts", "The filter replaced these forecasts by the window's mean target. They are "+
 			"still scored.", func(c *store.Cell) int { return c.Filtered }),
 		b.shareTable("Fits that did not converge", "These fits stopped short of the optimum. They are still scored.",
 			func(c *store.Cell) int { return c.Unconverged }),
 	}
-	return slices.DeleteFunc(tables, func(t *sheet) bool { return len(t.Rows) == 0 })
+	return slices.DeleteFunc(tables, func(t *pageTable) bool { return len(t.Rows) == 0 })
 }
 
 func (b *builder) cellName(i int) string {
 	return compare.GroupOf(b.study.Cells[i].Axes).String() + ": " + b.study.Labels[i]
 }
 
-func (b *builder) failureTable() *sheet {
-	t := newSheet("Failed cells", "", "First cell", "Cause", "Cells")
+func (b *builder) failureTable() *pageTable {
+	t := newPageTable("Failed cells", "", "First cell", "Cause", "Cells")
 	t.Wide = true
 	failures := present.Failures(b.study.Cells)
 	for _, f := range firstOf(failures, mostNoteRows) {
@@ -92,7 +92,7 @@ func (b *builder) failureTable() *sheet {
 }
 
 // shareTable lists the cells in which an event is most common.
-func (b *builder) shareTable(title, caption string, events func(*store.Cell) int) *sheet {
+func (b *builder) shareTable(title, caption string, events func(*store.Cell) int) *pageTable {
 	const mostRows = 5
 	var affected []int
 	cells := b.study.Cells
@@ -104,7 +104,7 @@ func (b *builder) shareTable(title, caption string, events func(*store.Cell) int
 	slices.SortStableFunc(affected, func(i, j int) int {
 		return cmp.Compare(events(&cells[j])*cells[i].Origins, events(&cells[i])*cells[j].Origins)
 	})
-	t := newSheet(title, caption, "Cell", "Origins", "Share")
+	t := newPageTable(title, caption, "Cell", "Origins", "Share")
 	for _, i := range firstOf(affected, mostRows) {
 		n := events(&cells[i])
 		t.Add(table.String(b.cellName(i)), table.Int(n), shareValue(n, cells[i].Origins))
@@ -118,9 +118,9 @@ func (b *builder) shareTable(title, caption string, events func(*store.Cell) int
 
 // leftOut says what the page's size limit cost.
 func (b *builder) leftOut() (sentences []string) {
-	if n := len(b.outcomes) - mostAnswers; n > 0 {
+	if n := len(b.results) - mostAnswers; n > 0 {
 		sentences = append(sentences, fmt.Sprintf("The answer lists the first %d of %s pairs and horizons. The "+
-			"verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.outcomes))))
+			"verdicts across pairs count all.", mostAnswers, words.Grouped(len(b.results))))
 	}
 	if n := b.board.leftOut; n > 0 {
 		sentences = append(sentences, fmt.Sprintf("The leaderboard leaves out %s, the worst of each pair and horizon. "+

@@ -37,7 +37,7 @@ type page struct {
 	Board           *board
 	Sections        []*section
 	Notes, LeftOut  []string
-	NoteTables      []*sheet
+	NoteTables      []*pageTable
 	Version, Kernel string
 	Inputs          []store.Input
 	MoreInputs      int
@@ -135,7 +135,8 @@ func (b *builder) sections() []*section {
 			Intro: "How the loss moves with the model and each swept setting: in hindsight, on the origins that all " +
 				"cells share."},
 		{ID: lassoTopic, Title: "Lasso", Dated: true,
-			Intro: "What the best cell of each penalized model selected, at all its origins. The lag of a mean is its span."},
+			Intro: "What the best cell of each penalized model selected, at all its origins. The lag of a mean is " +
+				"its span."},
 		{ID: dataTopic, Title: "Data", Dated: true},
 	}
 	for _, s := range sections {

@@ -8,18 +8,19 @@ import (
 	"github.com/volgrid/volgrid/internal/words"
 )
 
-// addPooledLagMaps pools each model over the outcomes of one horizon. It takes the same
+// addPooledLagMaps pools each model over the results of one horizon. It takes the same
 // settings in every pair: those that most pairs have, with the best mean place.
-func (b *builder) addPooledLagMaps(name string, outcomes []*outcome) error {
-	horizon := outcomes[0].Horizon
+func (b *builder) addPooledLagMaps(name string, results []*groupResult) error {
+	horizon := results[0].Horizon
 	var variants []penalizedCell
 	members, places := map[string][]penalizedCell{}, map[string]int{} // by title
-	for _, o := range outcomes {
+	for _, o := range results {
 		for _, p := range o.penalized {
 			if members[p.title] == nil {
 				variants = append(variants, p)
 			}
-			members[p.title], places[p.title] = append(members[p.title], p), places[p.title]+p.place
+			members[p.title] = append(members[p.title], p)
+			places[p.title] += p.place
 		}
 	}
 	slices.SortStableFunc(variants, func(p, q penalizedCell) int {

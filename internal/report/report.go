@@ -117,8 +117,8 @@ type builder struct {
 	gallery  *gallery
 	board    *board
 
-	summary  *compare.Summary
-	outcomes []*outcome // by group
+	summary *compare.Summary
+	results []*groupResult // by group
 }
 
 func newBuilder(dir string, o Options) (b *builder, err error) {
@@ -168,7 +168,7 @@ func (b *builder) build(ctx context.Context) (*page, error) {
 			return nil, err
 		}
 	}
-	b.gallery.unpack(min(mostUnpackedBytes, contentBytes-b.board.bytes()-b.gallery.used), b.pairs)
+	b.gallery.unpackWithin(min(mostUnpackedBytes, contentBytes-b.board.bytes()-b.gallery.used), b.pairs)
 	return b.page()
 }
 
@@ -185,7 +185,7 @@ func (b *builder) addGroup(ctx context.Context, choice *compare.Choice) error {
 	if err := b.addToBoard(ctx, c, samples[1:]); err != nil {
 		return err
 	}
-	b.outcomes = append(b.outcomes, c.outcome(&choice.Verdict))
+	b.results = append(b.results, c.result(&choice.Verdict))
 	if b.gallery.skips(c.Pair, c.String()) {
 		return nil
 	}
@@ -220,11 +220,11 @@ func (b *builder) addToBoard(ctx context.Context, whole *comparison, parts []*co
 
 // addPair adds the figures of a pair that need none of its forecasts in memory.
 func (b *builder) addPair(ctx context.Context, pair string) error {
-	outcomes := where(b.outcomes, func(o *outcome) bool { return o.Pair == pair })
-	if err := b.gallery.add(b.dataView(pair, outcomes[0].simulated), b.horizonView(outcomes)); err != nil {
+	results := where(b.results, func(o *groupResult) bool { return o.Pair == pair })
+	if err := b.gallery.add(b.dataView(pair, results[0].simulated), b.horizonView(results)); err != nil {
 		return err
 	}
-	for _, o := range outcomes {
+	for _, o := range results {
 		if err := b.addLassos(ctx, o); err != nil {
 			return err
 		}

@@ -48,8 +48,8 @@ func (c *comparison) settingsView() *view {
 	return v
 }
 
-// sweptKeys returns each family's swept keys, and all of them: window and kappa first.
-func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
+// sweptKeys returns each model's swept keys, and all of them: window and kappa first.
+func (c *comparison) sweptKeys() (byModel map[*modelCells][]string, all []string) {
 	cells := map[string][]store.Cell{}
 	for _, e := range c.entries {
 		cells[e.Cell.Model] = append(cells[e.Cell.Model], *e.Cell)
@@ -58,20 +58,21 @@ func (c *comparison) sweptKeys() (byFamily map[*family][]string, all []string) {
 		first := []string{kappaKey, windowKey}
 		return cmp.Compare(slices.Index(first, b), slices.Index(first, a))
 	}
-	byFamily = map[*family][]string{}
-	for _, f := range c.families {
+	byModel = map[*modelCells][]string{}
+	for _, f := range c.models {
 		keys := compare.Swept(cells[f.model])
-		kin := slices.DeleteFunc(slices.Clone(c.families), func(g *family) bool { return g.model != f.model })
+		kin := slices.DeleteFunc(slices.Clone(c.models), func(g *modelCells) bool { return g.model != f.model })
 		slices.SortStableFunc(keys, order)
 		for _, key := range keys {
 			follows := func(earlier string) bool { return moveTogether(cells[f.model], earlier, key) }
-			if len(c.levelsOf(key, kin...).names) > 1 && !slices.ContainsFunc(byFamily[f], follows) {
-				byFamily[f], all = append(byFamily[f], key), append(all, key)
+			if len(c.levelsOf(key, kin...).names) > 1 && !slices.ContainsFunc(byModel[f], follows) {
+				byModel[f] = append(byModel[f], key)
+				all = append(all, key)
 			}
 		}
 	}
 	slices.SortStableFunc(all, order)
-	return byFamily, lists.Unique(all)
+	return byModel, lists.Unique(all)
 }
 
 // moveTogether reports whether two keys sort cells alike, as a penalty and its default min_ratio do.
@@ -121,7 +122,7 @@ func (c *comparison) benchmarkGuide(vertical bool) []chart.Guide {
 func (c *comparison) modelChart(v *view) *chart.Chart {
 	var names, tips []string
 	var losses []float64
-	for _, f := range c.families {
+	for _, f := range c.models {
 		if loss := c.Means[f.members[0]]; !math.IsNaN(loss) {
 			names = append(names, f.name)
 			losses = append(losses, loss)
@@ -141,15 +142,15 @@ func (c *comparison) modelChart(v *view) *chart.Chart {
 	}
 }
 
-// profile draws each family's least loss at each level of a key.
-func (c *comparison) profile(key string, swept map[*family][]string, v *view) *chart.Chart {
-	families := slices.DeleteFunc(slices.Clone(c.families),
-		func(f *family) bool { return !slices.Contains(swept[f], key) })
-	if len(families) > chart.Pens {
-		v.note("The figure against %s has the best %d of %s.", key, chart.Pens, words.Count(len(families), "model"))
-		families = families[:chart.Pens]
+// profile draws each model's least loss at each level of a key.
+func (c *comparison) profile(key string, swept map[*modelCells][]string, v *view) *chart.Chart {
+	models := slices.DeleteFunc(slices.Clone(c.models),
+		func(f *modelCells) bool { return !slices.Contains(swept[f], key) })
+	if len(models) > chart.Pens {
+		v.note("The figure against %s has the best %d of %s.", key, chart.Pens, words.Count(len(models), "model"))
+		models = models[:chart.Pens]
 	}
-	l := c.levelsOf(key, families...)
+	l := c.levelsOf(key, models...)
 	if l.numbers == nil && len(l.names) > mostNames {
 		v.note("The figure against %s has the best %d of its %s.", key, mostNames, words.Count(len(l.names), "value"))
 		l.names = l.names[:mostNames]
@@ -161,7 +162,7 @@ func (c *comparison) profile(key string, swept map[*family][]string, v *view) *c
 	var pens penSet
 	var all []float64
 	drawn := &chart.Chart{Guides: c.benchmarkGuide(l.numbers == nil)}
-	for _, f := range families {
+	for _, f := range models {
 		s := chart.Series{Name: f.name, Kind: chart.Joined, Pen: pens.take(f.place, c.holdsReference(f))}
 		best := c.bestByLevel(f, &l)
 		for level, place := range places {
@@ -191,8 +192,8 @@ func (c *comparison) profile(key string, swept map[*family][]string, v *view) *c
 	return drawn
 }
 
-// bestByLevel returns a family's best entry at each level that has one with a loss.
-func (c *comparison) bestByLevel(f *family, l *levels) map[int]int {
+// bestByLevel returns a model's best entry at each level that has one with a loss.
+func (c *comparison) bestByLevel(f *modelCells, l *levels) map[int]int {
 	best := map[int]int{}
 	for _, i := range slices.Backward(f.members) {
 		if level, found := l.of(c.entries[i].Cell); found && !math.IsNaN(c.Means[i]) {

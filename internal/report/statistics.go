@@ -12,11 +12,11 @@ import (
 var describedSeries = [...]string{"variance", "log variance", "return"}
 
 // statisticsTables describes the series side by side.
-func statisticsTables(rv, logs, returns []float64) []*sheet {
-	distribution := newSheet("Distribution", "")
+func statisticsTables(rv, logs, returns []float64) []*pageTable {
+	distribution := newPageTable("Distribution", "")
 	distribution.addColumn("statistic", table.Strings(
 		"Days", "Mean", "Standard deviation", "Minimum", "5% quantile", "Median", "95% quantile", "Maximum")...)
-	shape := newSheet("Shape and persistence", "A normal has kurtosis 3. A small Jarque-Bera p rejects normality; "+
+	shape := newPageTable("Shape and persistence", "A normal has kurtosis 3. A small Jarque-Bera p rejects normality; "+
 		"a small augmented Dickey-Fuller p speaks for stationarity.")
 	shape.addColumn("statistic", table.Strings("Skewness", "Kurtosis", "Jarque-Bera p", "Autocorrelation, 1 day",
 		"Autocorrelation, 5 days", "Autocorrelation, 22 days", "Dickey-Fuller", "Dickey-Fuller p")...)
@@ -36,10 +36,10 @@ func statisticsTables(rv, logs, returns []float64) []*sheet {
 			table.PValue(s.JarqueBera.PValue), table.Fixed(rho[0], 3), table.Fixed(rho[1], 3), table.Fixed(rho[2], 3),
 			table.Fixed(s.ADF.Statistic, 2), table.PValue(s.ADF.PValue))
 	}
-	return []*sheet{distribution, shape}
+	return []*pageTable{distribution, shape}
 }
 
-func (s *sheet) addColumn(name string, values ...table.Value) {
+func (s *pageTable) addColumn(name string, values ...table.Value) {
 	if s.Rows == nil {
 		s.Rows = make([][]table.Value, len(values))
 	}

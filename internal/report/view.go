@@ -29,7 +29,7 @@ type view struct {
 	Model   string
 	Title   string
 	Figures []*figure
-	Tables  []*sheet
+	Tables  []*pageTable
 	Notes   []string
 
 	// The page holds the view as Markup or, where room is short, as Packed: deflated, in base64.

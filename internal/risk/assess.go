@@ -58,20 +58,20 @@ func (a *Assessment) Cell(t int) *store.Cell {
 	return a.choice.Entries[a.choice.Members[t][0]].Cell
 }
 
-// Findings are the assessments of a study, by group, series and level.
-type Findings struct {
+// Assessments are the assessments of a study, by group, series and level.
+type Assessments struct {
 	Request
-	Assessments []Assessment
-	Notes       []string // on what was left out
+	All   []Assessment
+	Notes []string // on what was left out
 }
 
 // Assess measures and backtests the risk of each pair that has returns. It is a fault if none has.
-func Assess(ctx context.Context, study *compare.Study, r Request) (*Findings, error) {
+func Assess(ctx context.Context, study *compare.Study, r Request) (*Assessments, error) {
 	panel, err := study.Panel()
 	if err != nil {
 		return nil, err
 	}
-	f := &Findings{Request: r}
+	f := &Assessments{Request: r}
 	lacks := func(pair string) bool { return panel.Find(pair) == nil || panel.Find(pair).Columns[series.Ret] == nil }
 	lacking := slices.DeleteFunc(study.Pairs(), func(pair string) bool { return !lacks(pair) })
 	switch {
@@ -136,7 +136,7 @@ func (r *Request) covered(c *compare.Choice) []int {
 }
 
 // add assesses a series at every level.
-func (f *Findings) add(a Assessment) {
+func (f *Assessments) add(a Assessment) {
 	intervals := a.Intervals(f.Interval, f.Memory)
 	a.Within(f.Period, intervals.Lower, intervals.Upper)
 	a.Coverage = a.Series.Coverage(intervals)
@@ -144,14 +144,14 @@ func (f *Findings) add(a Assessment) {
 		a.Measures = a.Measure(level, f.Memory)
 		a.Within(f.Period, a.ValueAtRisk, a.Shortfall)
 		a.Backtest = a.Series.Backtest(a.Measures)
-		f.Assessments = append(f.Assessments, a)
+		f.All = append(f.All, a)
 	}
 }
 
 // FirstTested returns the different origins at which a group's backtests start.
-func (f *Findings) FirstTested(g compare.Group) (starts []store.Date) {
-	for i := range f.Assessments {
-		if a := &f.Assessments[i]; a.Group == g && len(a.Backtest.Tested) > 0 {
+func (f *Assessments) FirstTested(g compare.Group) (starts []store.Date) {
+	for i := range f.All {
+		if a := &f.All[i]; a.Group == g && len(a.Backtest.Tested) > 0 {
 			starts = append(starts, a.Origins[a.Backtest.Tested[0]])
 		}
 	}
@@ -159,11 +159,11 @@ func (f *Findings) FirstTested(g compare.Group) (starts []store.Date) {
 }
 
 // Table returns the columns of risk.parquet: a row for each assessment and origin with a value at risk.
-func (f *Findings) Table() []store.Column {
+func (f *Assessments) Table() []store.Column {
 	var pairs, models, cells []string
 	var horizons, origins []int64
 	var levels, valuesAtRisk, shortfalls, returns []float64
-	for _, a := range f.Assessments {
+	for _, a := range f.All {
 		model := ChoiceName
 		if a.Entry != nil {
 			model = a.Entry.Cell.Model

@@ -35,9 +35,9 @@ type Backtest struct {
 // HitRate is the share of hits, which should be near the level.
 func (b *Backtest) HitRate() float64 { return float64(b.Hits) / float64(len(b.Tested)) }
 
-// apart returns every so-many-th origin from the first with a prediction, so that no two targets
+// nonOverlapping returns every so-many-th origin from the first with a prediction, so that no two targets
 // share a day. It leaves out those that lack the prediction or the outcome.
-func (s *Series) apart(predictions, outcomes []float64) (origins []int) {
+func (s *Series) nonOverlapping(predictions, outcomes []float64) (origins []int) {
 	first := slices.IndexFunc(predictions, func(x float64) bool { return !math.IsNaN(x) })
 	for t := first; first >= 0 && t < len(predictions); t += s.origins(s.Horizon) {
 		if !math.IsNaN(predictions[t]) && !math.IsNaN(outcomes[t]) {
@@ -49,7 +49,7 @@ func (s *Series) apart(predictions, outcomes []float64) (origins []int) {
 
 // Backtest compares measures of the series with its returns.
 func (s *Series) Backtest(m Measures) Backtest {
-	b := Backtest{Tested: s.apart(m.ValueAtRisk, s.Returns)}
+	b := Backtest{Tested: s.nonOverlapping(m.ValueAtRisk, s.Returns)}
 	a := m.Level
 	hits := make([]int, len(b.Tested))
 	bounds := make([]float64, len(b.Tested))
@@ -142,7 +142,7 @@ func dynamicQuantile(hits []int, valueAtRisk []float64, level float64) eval.Resu
 
 // Coverage is the share of realized values inside their intervals, on periods that do not overlap.
 func (s *Series) Coverage(intervals Intervals) float64 {
-	origins := s.apart(intervals.Lower, s.Realized)
+	origins := s.nonOverlapping(intervals.Lower, s.Realized)
 	inside := 0
 	for _, t := range origins {
 		if intervals.Lower[t] <= s.Realized[t] && s.Realized[t] <= intervals.Upper[t] {

@@ -27,10 +27,13 @@ func call(ctx context.Context, input, program string, args ...string) (stdout, s
 	if name := clusterName(); name != "" {
 		command.Env = append(command.Env, "SLURM_CLUSTERS="+name, "SBATCH_CLUSTERS="+name)
 	}
-	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(input), &out, &errOut
+	command.Stdin = strings.NewReader(input)
+	command.Stdout = &out
+	command.Stderr = &errOut
 	command.WaitDelay = time.Second // for a site's wrapper, whose child may hold the pipes
 	err = command.Run()
-	stdout, stderr = strings.TrimSpace(out.String()), strings.TrimSpace(errOut.String())
+	stdout = strings.TrimSpace(out.String())
+	stderr = strings.TrimSpace(errOut.String())
 	switch {
 	case err == nil || errors.Is(err, exec.ErrWaitDelay):
 		return stdout, stderr, nil

@@ -118,7 +118,7 @@ func (s *site) enqueue(lines ...string) {
 	s.install("squeue", "echo "+quote(strings.ReplaceAll(strings.Join(lines, "\n"), "@", name)))
 }
 
-func (s *site) submit() *Outcome {
+func (s *site) submit() *Result {
 	s.t.Helper()
 	outcome, err := Submit(s.t.Context(), s.Request)
 	must(s.t, err)
@@ -126,7 +126,7 @@ func (s *site) submit() *Outcome {
 }
 
 // wantJobs compares the jobs with their shards, as in "0-2 5 merge".
-func wantJobs(t *testing.T, outcome *Outcome, want string) {
+func wantJobs(t *testing.T, outcome *Result, want string) {
 	t.Helper()
 	var got []string
 	for _, job := range outcome.Jobs {

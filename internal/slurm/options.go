@@ -58,7 +58,8 @@ func checkOptions(options []string) error {
 func conflict(a, b string) bool {
 	return slices.ContainsFunc(alternatives, func(names []string) bool {
 		member := func(option string) int {
-			return slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, optionName(option)) })
+			return slices.IndexFunc(names,
+				func(name string) bool { return strings.HasPrefix(name, optionName(option)) })
 		}
 		return member(a) >= 0 && member(b) >= 0 && member(a) != member(b)
 	})

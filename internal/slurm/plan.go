@@ -16,7 +16,7 @@ import (
 
 // plan is what is left to submit.
 type plan struct {
-	Outcome
+	Result
 	missing       []int // shards
 	arraySize     int
 	needsMerge    bool     // a new merge job, which missing shards imply
@@ -25,11 +25,11 @@ type plan struct {
 	earlierMerges []string
 }
 
-func (s *sweep) plan(ctx context.Context, queue []element) (*plan, error) {
+func (s *submission) plan(ctx context.Context, queue []queuedJob) (*plan, error) {
 	if err := s.checkQueue(queue); err != nil {
 		return nil, err
 	}
-	p := &plan{Outcome: Outcome{Shards: s.Shards, LogDir: s.logDir()}, after: jobIDs(queue)}
+	p := &plan{Result: Result{Shards: s.Shards, LogDir: s.logDir()}, after: jobIDs(queue)}
 	queued := map[int]bool{}
 	for _, e := range queue {
 		if e.name.role == mergeRole {
@@ -69,7 +69,7 @@ func (s *sweep) plan(ctx context.Context, queue []element) (*plan, error) {
 }
 
 // checkQueue refuses to put two sweeps into one folder at a time.
-func (s *sweep) checkQueue(queue []element) error {
+func (s *submission) checkQueue(queue []queuedJob) error {
 	for _, e := range queue {
 		var difference string
 		switch {
@@ -87,7 +87,7 @@ func (s *sweep) checkQueue(queue []element) error {
 	return nil
 }
 
-func (s *sweep) arraySize(ctx context.Context) (int, error) {
+func (s *submission) arraySize(ctx context.Context) (int, error) {
 	size, err := arraySize(ctx)
 	switch {
 	case ctx.Err() != nil:
@@ -104,7 +104,7 @@ func (s *sweep) arraySize(ctx context.Context) (int, error) {
 
 // mergedCells returns the run folder's cells if they include all of the grid's, and
 // whether the folder was last written for this very grid and needs no mending.
-func (s *sweep) mergedCells(ctx context.Context) (cells []store.Cell, current bool) {
+func (s *submission) mergedCells(ctx context.Context) (cells []store.Cell, current bool) {
 	run, err := store.Open(s.Dir)
 	if err != nil || run.Manifest().Shard != nil {
 		return nil, false
@@ -120,7 +120,7 @@ func (s *sweep) mergedCells(ctx context.Context) (cells []store.Cell, current bo
 	return cells, sound && s.isCurrent(run)
 }
 
-func (s *sweep) shardIsDone(ctx context.Context, shard int) bool {
+func (s *submission) shardIsDone(ctx context.Context, shard int) bool {
 	run, err := store.Open(store.ShardDir(s.Dir, shard, s.Shards))
 	if err != nil || !s.isCurrent(run) {
 		return false
@@ -130,7 +130,7 @@ func (s *sweep) shardIsDone(ctx context.Context, shard int) bool {
 }
 
 // isCurrent looks beyond the cells, since the choice and the daily table rest on the spec and the data too.
-func (s *sweep) isCurrent(run *store.Run) bool {
+func (s *submission) isCurrent(run *store.Run) bool {
 	stored := run.Manifest()
 	var spec bytes.Buffer
 	return stored.Grid == s.manifest.Grid &&
@@ -152,7 +152,7 @@ func finishedCells(ctx context.Context, run *store.Run) (cells []store.Cell, sou
 	return progress.Cells, len(progress.Damaged)+len(progress.Faults) == 0
 }
 
-func (s *sweep) isEvaluated() bool {
+func (s *submission) isEvaluated() bool {
 	has := func(name string) bool {
 		_, err := os.Stat(filepath.Join(s.Dir, name))
 		return err == nil
@@ -161,7 +161,7 @@ func (s *sweep) isEvaluated() bool {
 }
 
 // warnOfOtherSplit points to work that these shards will not find.
-func (s *sweep) warnOfOtherSplit() {
+func (s *submission) warnOfOtherSplit() {
 	runs, _ := store.OpenAll(s.Dir) // a folder without runs has no such work
 	for _, run := range runs {
 		shard := run.Manifest().Shard

@@ -9,10 +9,12 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
-// element is an element of an array, or a merge job, that has not ended.
-type element struct {
+// queuedJob is an element of an array, or a merge job, that has not ended.
+type queuedJob struct {
 	job    string // the array's id
 	shard  int    // unless it is a merge job
 	name   jobName
@@ -21,19 +23,19 @@ type element struct {
 }
 
 // readQueue lists the user's jobs for the run folder that name stands for.
-func readQueue(ctx context.Context, name jobName) ([]element, error) {
+func readQueue(ctx context.Context, name jobName) ([]queuedJob, error) {
 	listing, _, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--user="+strconv.Itoa(os.Getuid()),
 		"--format=%F|%K|%T|%j|%r")
 	if err != nil {
 		return nil, err
 	}
-	var queue []element
+	var queue []queuedJob
 	for line := range strings.Lines(listing) {
 		fields := strings.SplitN(strings.TrimSpace(line), "|", 5)
 		if len(fields) < 5 {
 			continue
 		}
-		e := element{job: fields[0], state: fields[2], reason: fields[4]}
+		e := queuedJob{job: fields[0], state: fields[2], reason: fields[4]}
 		var ours bool
 		if e.name, ours = parseJobName(fields[3]); !ours || e.name.folder != name.folder {
 			continue
@@ -53,11 +55,11 @@ func readQueue(ctx context.Context, name jobName) ([]element, error) {
 
 // settledQueue waits a while for jobs that are completing, as just after scancel:
 // until then a job that ends looks like one that is requeued.
-func settledQueue(ctx context.Context, name jobName) ([]element, error) {
+func settledQueue(ctx context.Context, name jobName) ([]queuedJob, error) {
 	const mostLooks = 15
 	for look := 1; ; look++ {
 		queue, err := readQueue(ctx, name)
-		if look == mostLooks || !slices.ContainsFunc(queue, func(e element) bool { return e.state == "COMPLETING" }) {
+		if look == mostLooks || !slices.ContainsFunc(queue, func(e queuedJob) bool { return e.state == "COMPLETING" }) {
 			return queue, err
 		}
 		select {
@@ -75,7 +77,7 @@ var lastingReason = regexp.MustCompile(`(?i)held|JobHold|NeverSatisfied|BadConst
 	`not.?(allowed|permitted)|ReservationDeleted`)
 
 // stuckJobs has a warning for each job that will not start by itself.
-func stuckJobs(queue []element) (warnings []string) {
+func stuckJobs(queue []queuedJob) (warnings []string) {
 	warned := map[string]bool{}
 	for _, e := range queue {
 		if e.state == "PENDING" && lastingReason.MatchString(e.reason) && !warned[e.job] {
@@ -87,11 +89,8 @@ func stuckJobs(queue []element) (warnings []string) {
 	return warnings
 }
 
-func jobIDs(queue []element) []string {
-	var ids []string
-	for _, e := range queue {
-		ids = append(ids, e.job)
-	}
+func jobIDs(queue []queuedJob) []string {
+	ids := lists.Map(queue, func(e queuedJob) string { return e.job })
 	slices.Sort(ids)
 	return slices.Compact(ids)
 }

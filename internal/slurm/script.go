@@ -25,7 +25,7 @@ var scripts = template.Must(
 
 // script fills a template of script.sh.tmpl.
 type script struct {
-	*sweep
+	*submission
 	Directives   []string
 	MostRestarts int
 	FirstShard   int  // of an array
@@ -47,7 +47,7 @@ func (s script) job(template string, shards []int) Job {
 }
 
 // arrayJobs covers the shards with arrays whose indexes stay below size.
-func (s *sweep) arrayJobs(shards []int, size int) (jobs []Job) {
+func (s *submission) arrayJobs(shards []int, size int) (jobs []Job) {
 	for len(shards) > 0 {
 		first := shards[0] / size * size
 		count, _ := slices.BinarySearch(shards, first+size)
@@ -60,7 +60,7 @@ func (s *sweep) arrayJobs(shards []int, size int) (jobs []Job) {
 			array += fmt.Sprintf("%%%d", s.MaxRunning)
 		}
 		directives := slices.Concat(s.defaults(strconv.Itoa(first), "%A_%a.log"), []string{array}, s.Options)
-		jobs = append(jobs, script{sweep: s, Directives: directives, MostRestarts: mostShardRestarts,
+		jobs = append(jobs, script{submission: s, Directives: directives, MostRestarts: mostShardRestarts,
 			FirstShard: first}.job("array", shards[:count]))
 		shards = shards[count:]
 	}
@@ -70,16 +70,17 @@ func (s *sweep) arrayJobs(shards []int, size int) (jobs []Job) {
 // mergeJob starts when the jobs before it have ended, however they did: a condition
 // on their success could leave it waiting for ever, and a failed cell is no reason
 // to lose the others.
-func (s *sweep) mergeJob(after []string, merged bool) Job {
+func (s *submission) mergeJob(after []string, merged bool) Job {
 	directives := slices.Concat(s.defaults(mergeRole, "merge-%j.log"), override(s.Options, s.MergeOptions))
 	if len(after) > 0 {
 		directives = append(directives, "--dependency=afterany:"+strings.Join(after, ":"))
 	}
-	return script{sweep: s, Directives: directives, MostRestarts: mostMergeRestarts, Merged: merged}.job("merge", nil)
+	merge := script{submission: s, Directives: directives, MostRestarts: mostMergeRestarts, Merged: merged}
+	return merge.job("merge", nil)
 }
 
 // defaults come before the user's options, which override them.
-func (s *sweep) defaults(role, log string) []string {
+func (s *submission) defaults(role, log string) []string {
 	return []string{
 		"--job-name=" + s.name.as(role),
 		"--chdir=" + s.Dir,

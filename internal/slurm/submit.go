@@ -35,8 +35,8 @@ type Request struct {
 	Warn func(message string)
 }
 
-// Outcome is what a call found, and the jobs that it adds.
-type Outcome struct {
+// Result is what a call found, and the jobs that it adds.
+type Result struct {
 	Shards  int
 	Done    int    // shards whose results are stored
 	Queued  int    // shards that were waiting or running already
@@ -56,55 +56,55 @@ type Job struct {
 	options []string
 }
 
-// Submit hands Slurm the jobs that the run folder still needs. The outcome is never
+// Submit hands Slurm the jobs that the run folder still needs. The result is never
 // nil: after an error it has the jobs that were accepted, which a later call keeps.
-func Submit(ctx context.Context, request Request) (*Outcome, error) {
-	s, err := newSweep(request)
+func Submit(ctx context.Context, request Request) (*Result, error) {
+	s, err := newSubmission(request)
 	if err == nil {
 		err = findSbatch()
 	}
 	if err != nil {
-		return &Outcome{}, err
+		return &Result{}, err
 	}
 	_, err = os.Stat(s.logDir())
 	submittedBefore := err == nil
 	lock, err := s.lock(ctx)
 	if err != nil {
-		return &Outcome{}, err
+		return &Result{}, err
 	}
 	defer func() { _ = lock.Close() }()
 
 	// The queue comes before the folder, so that a job that ends meanwhile is seen in one.
 	queue, err := settledQueue(ctx, s.name)
 	if err != nil && submittedBefore {
-		return &Outcome{}, fmt.Errorf("cannot tell which jobs are in the queue already: %w", err)
+		return &Result{}, fmt.Errorf("cannot tell which jobs are in the queue already: %w", err)
 	} else if err != nil && ctx.Err() == nil {
 		s.Warn(err.Error())
 	}
 	p, err := s.plan(ctx, queue)
 	if err != nil {
-		return &Outcome{}, err
+		return &Result{}, err
 	}
 	if p.needsMerge {
 		if err := s.send(ctx, p); err != nil {
-			return &p.Outcome, err
+			return &p.Result, err
 		}
 		queue, _ = readQueue(ctx, s.name) // only for the warnings
 	}
 	for _, warning := range stuckJobs(queue) {
 		s.Warn(warning)
 	}
-	return &p.Outcome, nil
+	return &p.Result, nil
 }
 
 // DryRun returns the jobs that Submit would add. It writes nothing, and takes the
 // queue for empty where Slurm does not answer.
-func DryRun(ctx context.Context, request Request) (*Outcome, error) {
-	s, err := newSweep(request)
+func DryRun(ctx context.Context, request Request) (*Result, error) {
+	s, err := newSubmission(request)
 	if err != nil {
 		return nil, err
 	}
-	var queue []element
+	var queue []queuedJob
 	if _, err := os.Stat(s.logDir()); err == nil {
 		if queue, err = readQueue(ctx, s.name); err != nil {
 			s.Warn("taking the queue for empty: " + err.Error())
@@ -121,15 +121,16 @@ func DryRun(ctx context.Context, request Request) (*Outcome, error) {
 		}
 		p.Jobs = append(p.Jobs, s.mergeJob(p.after, p.merged))
 	}
-	return &p.Outcome, nil
+	return &p.Result, nil
 }
 
-func (s *sweep) send(ctx context.Context, p *plan) (err error) {
+func (s *submission) send(ctx context.Context, p *plan) (err error) {
 	for _, job := range s.arrayJobs(p.missing, p.arraySize) {
 		if job.ID, err = sbatch(ctx, job, s.Warn); err != nil {
 			return err
 		}
-		p.Jobs, p.after = append(p.Jobs, job), append(p.after, job.ID)
+		p.Jobs = append(p.Jobs, job)
+		p.after = append(p.after, job.ID)
 	}
 	// An earlier merge job would not wait for the new arrays. Should it have
 	// started, the new one waits for it.
@@ -147,7 +148,7 @@ func (s *sweep) send(ctx context.Context, p *plan) (err error) {
 }
 
 // lock makes calls for one folder take turns, so that each sees the other's jobs.
-func (s *sweep) lock(ctx context.Context) (io.Closer, error) {
+func (s *submission) lock(ctx context.Context) (io.Closer, error) {
 	if err := os.MkdirAll(s.logDir(), 0o777); err != nil {
 		return nil, err
 	}
@@ -168,7 +169,8 @@ func Ranges(numbers []int) string {
 		if last > first {
 			text += fmt.Sprintf("-%d", numbers[last])
 		}
-		ranges, first = append(ranges, text), last+1
+		ranges = append(ranges, text)
+		first = last + 1
 	}
 	return strings.Join(ranges, ",")
 }

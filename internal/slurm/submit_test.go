@@ -81,7 +81,7 @@ func TestJobsThatWillNeverStartAreNamed(t *testing.T) {
 		},
 	} {
 		for _, reason := range reasons {
-			if warnings := stuckJobs([]element{{job: "7", state: "PENDING", reason: reason}}); (warnings != nil) != stuck {
+			if warnings := stuckJobs([]queuedJob{{job: "7", state: "PENDING", reason: reason}}); (warnings != nil) != stuck {
 				t.Errorf("%s gives the warnings %q", reason, warnings)
 			}
 		}

@@ -50,16 +50,16 @@ type Row struct {
 	Statistics
 }
 
-// Summary describes a panel. A whole sample comes before its sub-periods.
-type Summary struct {
+// Description describes a panel. A whole sample comes before its sub-periods.
+type Description struct {
 	Rows  []Row
 	Scale Scale
 	Lags  []int
 }
 
 // Describe returns an error only for options that do not fit the panel.
-func Describe(panel series.Panel, options Options) (*Summary, error) {
-	summary := &Summary{Scale: options.Scale, Lags: options.Lags}
+func Describe(panel series.Panel, options Options) (*Description, error) {
+	summary := &Description{Scale: options.Scale, Lags: options.Lags}
 	if len(summary.Lags) == 0 {
 		summary.Lags = []int{1, 5, 22}
 	}
@@ -88,7 +88,8 @@ func checkColumns(panel series.Panel, columns []string) error {
 	}
 	for _, column := range columns {
 		if known[column] == nil {
-			return fault.New("the data has no column %q; %s", column, fault.Suggest(column, slices.Sorted(maps.Keys(known))))
+			return fault.New("the data has no column %q; %s", column,
+				fault.Suggest(column, slices.Sorted(maps.Keys(known))))
 		}
 	}
 	return nil
@@ -106,7 +107,8 @@ func (o *Options) columnsOf(s *series.Series) []string {
 
 // columnNames returns rv, then the others in alphabetical order.
 func columnNames(s *series.Series) []string {
-	others := slices.DeleteFunc(slices.Sorted(maps.Keys(s.Columns)), func(name string) bool { return name == series.RV })
+	others := slices.DeleteFunc(slices.Sorted(maps.Keys(s.Columns)),
+		func(name string) bool { return name == series.RV })
 	return append([]string{series.RV}, others...)
 }
 
@@ -127,7 +129,7 @@ func (o *Options) periodStarts(dates []store.Date) []int {
 	return slices.Compact(starts)
 }
 
-func (m *Summary) add(s *series.Series, column string, from, to int, subPeriod bool) {
+func (m *Description) add(s *series.Series, column string, from, to int, subPeriod bool) {
 	if from == to {
 		return
 	}

@@ -65,7 +65,8 @@ func shape(z []float64) (skewness, kurtosis float64, normality eval.Result) {
 	}
 	excess := kurtosis - 3
 	statistic := n / 6 * (skewness*skewness + excess*excess/4)
-	return skewness, kurtosis, eval.Result{Statistic: statistic, PValue: math.Exp(-statistic / 2)} // chi-squared with 2 degrees
+	p := math.Exp(-statistic / 2) // chi-squared with 2 degrees
+	return skewness, kurtosis, eval.Result{Statistic: statistic, PValue: p}
 }
 
 // standardize returns values with mean 0 and mean square 1, or nil if they do not vary.

@@ -21,7 +21,7 @@ func Coverage(panel series.Panel) *table.Table {
 }
 
 // Tables returns the statistics in two tables that are narrow enough to read.
-func (m *Summary) Tables() []*table.Table {
+func (m *Description) Tables() []*table.Table {
 	dated := slices.ContainsFunc(m.Rows, func(row Row) bool { return row.SubPeriod })
 	distribution := m.table(dated, distributionSection())
 	distribution.Title = "Distribution"
@@ -33,12 +33,13 @@ func (m *Summary) Tables() []*table.Table {
 	}
 	shape := m.table(dated, m.shapeSection())
 	shape.Title = "Shape and persistence"
-	shape.Notes = []string{"A normal has kurtosis 3. jb is Jarque-Bera. adf is augmented Dickey-Fuller with a constant, its lags chosen by BIC."}
+	shape.Notes = []string{"A normal has kurtosis 3. jb is Jarque-Bera. adf is augmented Dickey-Fuller with a " +
+		"constant, its lags chosen by BIC."}
 	return []*table.Table{distribution, shape}
 }
 
 // Flat returns all statistics in one table, for programs to read.
-func (m *Summary) Flat() *table.Table {
+func (m *Description) Flat() *table.Table {
 	return m.table(true, distributionSection(), m.shapeSection())
 }
 
@@ -48,7 +49,7 @@ type section struct {
 	values func(s *Statistics) []table.Value
 }
 
-func (m *Summary) table(dated bool, sections ...section) *table.Table {
+func (m *Description) table(dated bool, sections ...section) *table.Table {
 	t := &table.Table{Header: []string{"pair", "column"}}
 	if dated {
 		t.Header = append(t.Header, "first", "last")
@@ -72,7 +73,7 @@ func (m *Summary) table(dated bool, sections ...section) *table.Table {
 	return t
 }
 
-func (m *Summary) label(column string) string {
+func (m *Description) label(column string) string {
 	if m.Scale == "" {
 		return column
 	}
@@ -92,7 +93,7 @@ func distributionSection() section {
 	}
 }
 
-func (m *Summary) shapeSection() section {
+func (m *Description) shapeSection() section {
 	header := []string{"skewness", "kurtosis", "jb", "jb_p"}
 	for _, lag := range m.Lags {
 		header = append(header, fmt.Sprintf("acf%d", lag))

@@ -73,7 +73,8 @@ func csvField(v Value) string {
 		return v.exact
 	}
 	text := Printable(v.text)
-	if start := strings.TrimSpace(text); start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !isDecimal(start) {
+	if start := strings.TrimSpace(text); start != "" && strings.ContainsRune("=+-@", rune(start[0])) &&
+		!isDecimal(start) {
 		text = "'" + text
 	}
 	if strings.ContainsAny(text, `,;"`) || strings.TrimSpace(text) != text {

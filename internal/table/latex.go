@@ -30,7 +30,7 @@ func (t *Table) writeLaTeX(out *bufio.Writer) {
 	line(out, `\end{table}`)
 }
 
-func (t *Table) writeTabular(out *bufio.Writer, l *layout) {
+func (t *Table) writeTabular(out *bufio.Writer, l *spelledTable) {
 	alignment := []byte(strings.Repeat("l", len(l.right)))
 	for j, right := range l.right {
 		if right {
@@ -59,11 +59,11 @@ func (t *Table) writeTabular(out *bufio.Writer, l *layout) {
 func (t *Table) writeSpans(out *bufio.Writer) {
 	var headings, rules string
 	column := 0
-	for _, s := range t.spans() {
-		headings += strings.Repeat(" & ", s.first-column) +
-			fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.last-s.first+1, latexText(s.text))
-		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, s.first+1, s.last+1)
-		column = s.last
+	for _, s := range t.headings() {
+		headings += strings.Repeat(" & ", s.First-column) +
+			fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.Columns, latexText(s.Text))
+		rules += fmt.Sprintf(`\cmidrule(lr){%d-%d}`, s.First+1, s.First+s.Columns)
+		column = s.First + s.Columns - 1
 	}
 	if headings != "" {
 		line(out, headings+` \\`)
@@ -164,7 +164,7 @@ func greekLetter(r rune) string {
 	if r < 'α' || r > 'ω' {
 		return ""
 	}
-	names := strings.Fields(`\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho ` +
-		`\varsigma \sigma \tau \upsilon \phi \chi \psi \omega`)
+	names := strings.Fields(`\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu ` +
+		`\xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega`)
 	return "$" + names[r-'α'] + "$"
 }

@@ -105,21 +105,26 @@ func (t *Table) breaksBefore(row int) bool {
 	return found && row > 0
 }
 
-// span is the columns from first to last, under one heading.
-type span struct {
-	text        string
-	first, last int
+// A Span is some neighbouring columns under one heading, which may be empty.
+type Span struct {
+	Text           string
+	First, Columns int
 }
 
-func (t *Table) spans() (spans []span) {
+// Spans groups the columns by what is Above them.
+func (t *Table) Spans() (spans []Span) {
 	for j, text := range t.Above {
-		if j > 0 && text != "" && text == t.Above[j-1] {
-			spans[len(spans)-1].last = j
-		} else if text != "" {
-			spans = append(spans, span{text, j, j})
+		if j == 0 || text != t.Above[j-1] {
+			spans = append(spans, Span{Text: text, First: j})
 		}
+		spans[len(spans)-1].Columns++
 	}
 	return spans
+}
+
+// headings returns the Spans that have a text.
+func (t *Table) headings() []Span {
+	return slices.DeleteFunc(t.Spans(), func(s Span) bool { return s.Text == "" })
 }
 
 // withOneHeader puts the headings above in front of the columns' own, for a format that has one header row.
@@ -134,8 +139,8 @@ func (t *Table) withOneHeader() *Table {
 	return &flat
 }
 
-// layout is a table with every value spelled for one format.
-type layout struct {
+// spelledTable is a table with every value spelled for one format.
+type spelledTable struct {
 	header []string // nil when the table has none
 	rows   [][]string
 	widths []int
@@ -143,9 +148,9 @@ type layout struct {
 }
 
 // spell applies a format's spelling, which is told the column of each value.
-func (t *Table) spell(spelling func(column int, v Value) string) *layout {
+func (t *Table) spell(spelling func(column int, v Value) string) *spelledTable {
 	count := t.columns()
-	l := &layout{widths: make([]int, count), right: make([]bool, count)}
+	l := &spelledTable{widths: make([]int, count), right: make([]bool, count)}
 	spellRow := func(row []Value) []string {
 		texts := make([]string, count)
 		for j, v := range row {
@@ -165,7 +170,7 @@ func (t *Table) spell(spelling func(column int, v Value) string) *layout {
 }
 
 // join pads a row to the columns' widths.
-func (l *layout) join(row []string, separator string) string {
+func (l *spelledTable) join(row []string, separator string) string {
 	padded := make([]string, len(row))
 	for j, text := range row {
 		fill := strings.Repeat(" ", max(0, l.widths[j]-displayWidth(text)))

@@ -31,7 +31,7 @@ func (t *Table) writeText(out *bufio.Writer) {
 	if t.Title != "" {
 		line(out, Printable(t.Title))
 	}
-	if spans := t.spans(); spans != nil {
+	if spans := t.headings(); len(spans) > 0 {
 		line(out, l.spanLine(spans))
 	}
 	if l.header != nil {
@@ -54,7 +54,7 @@ func (t *Table) writeText(out *bufio.Writer) {
 }
 
 // spanLine centres each heading in a rule over its columns, and widens the first where the heading needs it.
-func (l *layout) spanLine(spans []span) string {
+func (l *spelledTable) spanLine(spans []Span) string {
 	const gap = 2
 	width := func(columns []int) (sum int) {
 		for _, w := range columns {
@@ -64,10 +64,10 @@ func (l *layout) spanLine(spans []span) string {
 	}
 	text := ""
 	for _, s := range spans {
-		heading := " " + Printable(s.text) + " "
-		l.widths[s.first] += max(0, displayWidth(heading)+gap-width(l.widths[s.first:s.last+1]))
-		rule := width(l.widths[s.first:s.last+1]) - gap - displayWidth(heading)
-		text += strings.Repeat(" ", width(l.widths[:s.first])-displayWidth(text))
+		heading := " " + Printable(s.Text) + " "
+		l.widths[s.First] += max(0, displayWidth(heading)+gap-width(l.widths[s.First:s.First+s.Columns]))
+		rule := width(l.widths[s.First:s.First+s.Columns]) - gap - displayWidth(heading)
+		text += strings.Repeat(" ", width(l.widths[:s.First])-displayWidth(text))
 		text += strings.Repeat("-", rule/2) + heading + strings.Repeat("-", rule-rule/2)
 	}
 	return strings.TrimRight(text, " ")

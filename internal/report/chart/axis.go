@@ -111,15 +111,25 @@ func (a *Axis) apply(to *plot.Axis, e extent, d direction, room vg.Point) {
 		to.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	}
 	label := textStyle(textSize, muted)
-	to.Label.TextStyle.Font, to.Label.TextStyle.Color, to.Label.Padding = label.Font, ink, 8
+	to.Label.TextStyle.Font = label.Font
+	to.Label.TextStyle.Color = ink
+	to.Label.Padding = 8
 	to.Tick.Label.Font, to.Tick.Label.Color = label.Font, muted
 	to.LineStyle = draw.LineStyle{Color: grey, Width: 1}
-	to.Tick.LineStyle, to.Tick.Length, to.Padding = to.LineStyle, 4, 0
+	to.Tick.LineStyle = to.LineStyle
+	to.Tick.Length = 4
+	to.Padding = 0
 
-	length, spacing, widest := room.X, vg.Length(75), room.X/2
+	length := room.X
+	spacing := vg.Length(75)
+	widest := room.X / 2
 	if d == vertical {
-		length, spacing, widest = room.Y-45, 42, room.X*0.4
-		to.Width, to.Tick.Length, to.Padding = 0, 0, 3
+		length = room.Y - 45
+		spacing = 42
+		widest = room.X * 0.4
+		to.Width = 0
+		to.Tick.Length = 0
+		to.Padding = 3
 	} else if !a.Ordered && a.Names != nil {
 		widest = length/vg.Length(len(a.Names)) - margin
 	}
@@ -151,7 +161,8 @@ func spaceTicks(ticks []plot.Tick, style text.Style, perUnit vg.Length) (kept []
 	free := vg.Length(math.Inf(-1))
 	for _, t := range ticks {
 		if at, half := perUnit*vg.Length(t.Value), style.Width(t.Label)/2+margin; at-half >= free {
-			kept, free = append(kept, t), at+half
+			kept = append(kept, t)
+			free = at + half
 		}
 	}
 	return kept
@@ -170,7 +181,8 @@ func thinTicks(ticks []plot.Tick, style text.Style, d direction, each vg.Length)
 	for _, t := range ticks[:last] {
 		widest = max(widest, need(t))
 	}
-	for i := 0; i < last && each*vg.Length(last-i) >= (widest+need(ticks[last]))/2; i += int(math.Ceil(float64(widest / each))) {
+	stride := int(math.Ceil(float64(widest / each)))
+	for i := 0; i < last && each*vg.Length(last-i) >= (widest+need(ticks[last]))/2; i += stride {
 		kept = append(kept, ticks[i])
 	}
 	return append(kept, ticks[last])

@@ -51,7 +51,9 @@ func (p Pen) dashes() []vg.Length {
 	case Grey:
 		return nil
 	default:
-		return [Pens][]vg.Length{nil, {7, 3}, {1.6, 2}, {8, 2.5, 1.6, 2.5}, {3.5, 3.5}, {8, 2, 1.6, 2, 1.6, 2}}[int(p)%Pens]
+		return [Pens][]vg.Length{
+			nil, {7, 3}, {1.6, 2}, {8, 2.5, 1.6, 2.5}, {3.5, 3.5}, {8, 2, 1.6, 2, 1.6, 2},
+		}[int(p)%Pens]
 	}
 }
 
@@ -64,7 +66,8 @@ func hex(c color.Color) string {
 // two hues stay apart under every common kind of colour blindness.
 func shade(t float64) color.NRGBA {
 	stops := [...]color.NRGBA{
-		{0x9a, 0x44, 0x06, 0xff}, {0xf0, 0xa8, 0x5c, 0xff}, {0xf8, 0xf8, 0xf6, 0xff}, {0x6c, 0xac, 0xd6, 0xff}, {0x08, 0x3d, 0x77, 0xff},
+		{0x9a, 0x44, 0x06, 0xff}, {0xf0, 0xa8, 0x5c, 0xff}, {0xf8, 0xf8, 0xf6, 0xff},
+		{0x6c, 0xac, 0xd6, 0xff}, {0x08, 0x3d, 0x77, 0xff},
 	}
 	at := (t + 1) / 2 * float64(len(stops)-1)
 	i := min(int(at), len(stops)-2)

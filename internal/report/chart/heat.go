@@ -110,7 +110,8 @@ func (c *Chart) paintHeat(canvas draw.Canvas, p *plot.Plot) {
 	h, classes := c.Heat, c.Heat.classes()
 	toX, toY := p.Transforms(&canvas)
 	corner := vg.Point{X: toX(h.Left), Y: toY(h.First)}
-	cell := vg.Point{X: (toX(h.Right) - corner.X) / vg.Length(len(h.Values[0])), Y: (toY(h.Last) - corner.Y) / vg.Length(len(h.Values))}
+	cell := vg.Point{X: (toX(h.Right) - corner.X) / vg.Length(len(h.Values[0])),
+		Y: (toY(h.Last) - corner.Y) / vg.Length(len(h.Values))}
 	at := func(row, column float64) vg.Point {
 		return corner.Add(vg.Point{X: cell.X * vg.Length(column), Y: cell.Y * vg.Length(row)})
 	}
@@ -183,7 +184,10 @@ func (h *Heat) largest() (row, column float64, found bool) {
 	for i, values := range h.Values {
 		for j, value := range values {
 			if value > best {
-				best, row, column, found = value, float64(i), float64(j), true
+				best = value
+				row = float64(i)
+				column = float64(j)
+				found = true
 			}
 		}
 	}

@@ -22,7 +22,8 @@ func (c *Chart) legend() legend {
 		list.add(s.Name, s.paintSample)
 	}
 	for _, g := range c.Guides {
-		list.add(g.Name, func(canvas draw.Canvas, from, to vg.Point) { canvas.StrokeLines(guideStyle(), []vg.Point{from, to}) })
+		list.add(g.Name,
+			func(canvas draw.Canvas, from, to vg.Point) { canvas.StrokeLines(guideStyle(), []vg.Point{from, to}) })
 	}
 	return list
 }
@@ -103,11 +104,13 @@ func (b colorBar) draw(canvas draw.Canvas) {
 	each := barWidth / vg.Length(len(classes.colors))
 	for i, fill := range classes.colors {
 		x := left + each*vg.Length(i)
-		fillBox(canvas, fill, vg.Rectangle{Min: vg.Point{X: x, Y: top - barHeight}, Max: vg.Point{X: x + each + seam, Y: top}})
+		fillBox(canvas, fill,
+			vg.Rectangle{Min: vg.Point{X: x, Y: top - barHeight}, Max: vg.Point{X: x + each + seam, Y: top}})
 	}
 	style := textStyle(textSize, ink)
 	style.XAlign = draw.XRight
-	canvas.FillText(style, vg.Point{X: left - 2*margin, Y: top - barHeight/2 + 1}, fit(style, b.heat.Label, left-canvas.Min.X-2*margin))
+	canvas.FillText(style, vg.Point{X: left - 2*margin, Y: top - barHeight/2 + 1},
+		fit(style, b.heat.Label, left-canvas.Min.X-2*margin))
 
 	style = textStyle(textSize-1, muted)
 	style.XAlign = draw.XCenter

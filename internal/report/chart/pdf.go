@@ -48,7 +48,8 @@ func glyphOutline(face font.Face, at vg.Point, r rune) (path vg.Path) {
 	for _, s := range segments {
 		var p [3]vg.Point
 		for i, arg := range s.Args {
-			p[i] = at.Add(vg.Point{X: vg.Length(arg.X), Y: -vg.Length(arg.Y)}.Scale(face.Font.Size / vg.Length(fixed.I(em))))
+			offset := vg.Point{X: vg.Length(arg.X), Y: -vg.Length(arg.Y)}
+			p[i] = at.Add(offset.Scale(face.Font.Size / vg.Length(fixed.I(em))))
 		}
 		switch s.Op {
 		case sfnt.SegmentOpMoveTo:

@@ -58,7 +58,8 @@ func (s *Series) marked() bool {
 }
 
 func (s *Series) marker() draw.GlyphStyle {
-	shapes := [Pens]draw.GlyphDrawer{draw.CircleGlyph{}, polygon{4, 45}, polygon{3, 90}, polygon{4, 0}, polygon{3, 270}, polygon{5, 90}}
+	shapes := [Pens]draw.GlyphDrawer{draw.CircleGlyph{}, polygon{4, 45}, polygon{3, 90}, polygon{4, 0},
+		polygon{3, 270}, polygon{5, 90}}
 	return draw.GlyphStyle{Color: s.Pen.color(), Radius: 3.4, Shape: shapes[max(int(s.Pen), 0)%len(shapes)]}
 }
 
@@ -165,7 +166,8 @@ func (c *Chart) runs(xs, ys []float64, canvas draw.Canvas, p *plot.Plot) (runs [
 			continue
 		}
 		if broken {
-			runs, broken = append(runs, nil), false
+			runs = append(runs, nil)
+			broken = false
 		}
 		runs[len(runs)-1] = append(runs[len(runs)-1], vg.Point{X: toX(x), Y: toY(y)})
 	}
@@ -177,7 +179,9 @@ func (c *Chart) runs(xs, ys []float64, canvas draw.Canvas, p *plot.Plot) (runs [
 func thin(line []vg.Point) []vg.Point {
 	kept := []vg.Point{line[0]}
 	for start, end := 1, 1; start < len(line)-1; start = end {
-		column, lowest, highest := math.Floor(float64(line[start].X)), start, start
+		column := math.Floor(float64(line[start].X))
+		lowest := start
+		highest := start
 		for ; end < len(line)-1 && math.Floor(float64(line[end].X)) == column; end++ {
 			if line[end].Y < line[lowest].Y {
 				lowest = end

@@ -27,7 +27,9 @@ func (c *Chart) SVG(description string, heading ...string) []byte {
 func (c *Chart) svg(description string, heading []string, more ...plot.Plotter) []byte {
 	width, height := c.size(heading)
 	s := &svgCanvas{state: svgState{x: svgUnits, y: -svgUnits * 1i, origin: complex(0, svgUnits*float64(height))}}
-	fmt.Fprintf(&s.out, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" role="img" aria-label="`,
+	fmt.Fprintf(&s.out,
+		`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" `+
+			`viewBox="0 0 %.0f %.0f" role="img" aria-label="`,
 		width, height, svgUnits*width, svgUnits*height)
 	s.escape(table.Printable(description))
 	s.out.WriteString(`" font-family="Liberation Sans,Arial,Helvetica,sans-serif" fill="none" stroke-linejoin="round">`)

@@ -52,7 +52,8 @@ func spellMultiple(x, step float64, scale Scale) string {
 
 // exponent spells 2.5e-05 as 2.5e-5.
 func exponent(x float64, decimals int) string {
-	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(x, 'e', max(decimals, 0), 64))
+	text := strconv.FormatFloat(x, 'e', max(decimals, 0), 64)
+	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(text)
 }
 
 // logTicks takes and places common logarithms.

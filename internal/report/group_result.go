@@ -10,8 +10,8 @@ import (
 	"github.com/volgrid/volgrid/internal/words"
 )
 
-// An outcome is what remains of a comparison once its forecasts have left memory.
-type outcome struct {
+// A groupResult is what remains of a comparison once its forecasts have left memory.
+type groupResult struct {
 	compare.Group
 	models    []modelBest // best first
 	penalized []penalizedCell
@@ -28,8 +28,8 @@ type modelBest struct {
 	benchmark bool
 }
 
-func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
-	o := &outcome{
+func (c *comparison) result(verdict *compare.Verdict) *groupResult {
+	o := &groupResult{
 		Group: c.Group, penalized: c.penalizedCells(), notes: slices.Clone(c.Sample.Notes),
 		simulated: c.entries[0].Cell.Simulated,
 	}
@@ -45,7 +45,7 @@ func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
 		o.notes = append(o.notes, "Some cells have no "+present.LossName(c.Loss)+": "+
 			c.WhyUndefined(c.Ranking[len(c.scored)]))
 	}
-	for _, f := range c.families {
+	for _, f := range c.models {
 		best := f.members[0]
 		if ratio := c.Ratio(best, c.Reference); !math.IsNaN(ratio) {
 			o.models = append(o.models, modelBest{f.name, f.place, ratio, c.tip(best), best == c.Reference})
@@ -54,24 +54,26 @@ func (c *comparison) outcome(verdict *compare.Verdict) *outcome {
 	return o
 }
 
-// bestOf has a ratio of NaN for a model that the outcome lacks.
-func (o *outcome) bestOf(model string) modelBest {
+// bestOf has a ratio of NaN for a model that the group lacks.
+func (o *groupResult) bestOf(model string) modelBest {
 	if at := slices.IndexFunc(o.models, func(m modelBest) bool { return m.name == model }); at >= 0 {
 		return o.models[at]
 	}
 	return modelBest{ratio: math.NaN()}
 }
 
-func withRivals(outcomes []*outcome) []*outcome {
-	return where(outcomes, func(o *outcome) bool { return len(o.models) > 1 })
+func withRivals(results []*groupResult) []*groupResult {
+	return where(results, func(o *groupResult) bool { return len(o.models) > 1 })
 }
 
-// leadingRivals returns the models of some outcomes by their mean place, best
+// leadingRivals returns the models of some results by their mean place, best
 // first, but for one that is always the benchmark.
-func leadingRivals(outcomes []*outcome) []modelBest {
+func leadingRivals(results []*groupResult) []modelBest {
 	var models []modelBest
-	places, counts, listed := map[string]int{}, map[string]int{}, map[string]bool{}
-	for _, o := range outcomes {
+	places := map[string]int{}
+	counts := map[string]int{}
+	listed := map[string]bool{}
+	for _, o := range results {
 		for place, m := range o.models {
 			places[m.name] += place
 			counts[m.name]++

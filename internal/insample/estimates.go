@@ -11,48 +11,50 @@ import (
 	"github.com/volgrid/volgrid/internal/table"
 )
 
-// panelWidth is the characters that a table's columns of fits may take.
-const panelWidth = 90
+// tableWidth is the characters that a table's columns of fits may take.
+const tableWidth = 90
 
-// intoPanels splits entries into runs that fit a page: the regressions, and then the others.
-func intoPanels(entries []*Entry) [][]*Entry {
+// splitByKind splits entries into runs that fit a page: the regressions, and then the others.
+func splitByKind(entries []*Entry) [][]*Entry {
 	regressions := slices.DeleteFunc(slices.Clone(entries), func(e *Entry) bool { return e.engine != nil })
 	others := slices.DeleteFunc(slices.Clone(entries), func(e *Entry) bool { return e.engine == nil })
-	return append(intoPages(regressions), intoPages(others)...)
+	return append(splitByWidth(regressions), splitByWidth(others)...)
 }
 
-func intoPages(entries []*Entry) (panels [][]*Entry) {
+func splitByWidth(entries []*Entry) (parts [][]*Entry) {
 	const numberWidth, gap = 13, 2
 	room := 0
 	for _, e := range entries {
 		width := max(utf8.RuneCountInString(e.Label), numberWidth) + (len(e.Fits)-1)*numberWidth + len(e.Fits)*gap
 		if width > room {
-			panels, room = append(panels, nil), panelWidth
+			parts = append(parts, nil)
+			room = tableWidth
 		}
-		panels[len(panels)-1], room = append(panels[len(panels)-1], e), room-width
+		parts[len(parts)-1], room = append(parts[len(parts)-1], e), room-width
 	}
-	return panels
+	return parts
 }
 
-// A panel is a table with a column for each fit.
-type panel struct {
+// An estimateTable is a table with a column for each fit.
+type estimateTable struct {
 	table.Table
 	fits []*Fit
 }
 
 // addRow leaves out a row that would be blank.
-func (p *panel) addRow(title string, value func(*Fit) table.Value) {
+func (p *estimateTable) addRow(title string, value func(*Fit) table.Value) {
 	row, filled := []table.Value{table.String(title)}, false
 	for _, f := range p.fits {
 		v := value(f)
-		row, filled = append(row, v), filled || v.String() != ""
+		row = append(row, v)
+		filled = filled || v.String() != ""
 	}
 	if filled {
 		p.Add(row...)
 	}
 }
 
-func (p *panel) addCoefficientRow(title, term string, value func(*Coefficient) table.Value) {
+func (p *estimateTable) addCoefficientRow(title, term string, value func(*Coefficient) table.Value) {
 	p.addRow(title, func(f *Fit) table.Value {
 		if c := f.coefficient(term); c != nil {
 			return value(c)
@@ -61,10 +63,11 @@ func (p *panel) addCoefficientRow(title, term string, value func(*Coefficient) t
 	})
 }
 
-func (g *Group) panel(entries []*Entry, errors []ErrorKind) *table.Table {
-	p := &panel{Table: table.Table{Title: g.title("in-sample estimates"), Header: []string{""}}}
+func (g *Group) estimates(entries []*Entry, errors []ErrorKind) *table.Table {
+	p := &estimateTable{Table: table.Table{Title: g.title("in-sample estimates"), Header: []string{""}}}
 	for _, e := range entries {
-		p.Header, p.fits = append(p.Header, []string{e.Label, "refit"}[:len(e.Fits)]...), append(p.fits, e.Fits...)
+		p.Header = append(p.Header, []string{e.Label, "refit"}[:len(e.Fits)]...)
+		p.fits = append(p.fits, e.Fits...)
 	}
 	p.addRow("method", func(f *Fit) table.Value { return table.String(strings.TrimSuffix(f.Method, refitSuffix)) })
 	p.Break()
@@ -75,25 +78,29 @@ func (g *Group) panel(entries []*Entry, errors []ErrorKind) *table.Table {
 	for _, term := range terms {
 		p.addCoefficientRow(term, term, func(c *Coefficient) table.Value { return starred(c, errors) })
 		for _, kind := range errors {
-			p.addCoefficientRow("  "+kind.String(), term, func(c *Coefficient) table.Value { return significant(c.Errors[kind]).Bracketed() })
+			p.addCoefficientRow("  "+kind.String(), term,
+				func(c *Coefficient) table.Value { return significant(c.Errors[kind]).Bracketed() })
 		}
 	}
 	p.Break()
 	for _, term := range terms {
-		p.addCoefficientRow("std. "+term, term, func(c *Coefficient) table.Value { return table.Fixed(c.Standardized, 4) })
+		p.addCoefficientRow("std. "+term, term,
+			func(c *Coefficient) table.Value { return table.Fixed(c.Standardized, 4) })
 	}
 	p.Break()
 	p.addRow("first day", func(f *Fit) table.Value { return table.String(f.First.String()) })
 	p.addRow("last day", func(f *Fit) table.Value { return table.String(f.Last.String()) })
-	for _, figure := range allFigures() {
+	for _, figure := range allStatistics() {
 		p.addRow(figure.title, figure.value)
 	}
 
 	if len(errors) > 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("Standard errors in brackets. Stars mark 10%%, 5%% and 1%%, by the %s errors.", errors[len(errors)-1]))
+		p.Notes = append(p.Notes, fmt.Sprintf("Standard errors in brackets. Stars mark 10%%, 5%% and 1%%, by the "+
+			"%s errors.", errors[len(errors)-1]))
 	}
 	if len(p.fits) > len(entries) {
-		p.Notes = append(p.Notes, "A refit estimates the terms that the penalty on its left selected. Its errors ignore that selection.")
+		p.Notes = append(p.Notes,
+			"A refit estimates the terms that the penalty on its left selected. Its errors ignore that selection.")
 	}
 	p.Notes = append(p.Notes, g.notes(entries)...)
 	return &p.Table

@@ -10,41 +10,24 @@ import (
 	"github.com/volgrid/volgrid/internal/table"
 )
 
-// A sheet is a table on the page, which the reader can save as CSV.
-type sheet struct {
+// A pageTable is a table on the page, which the reader can save as CSV.
+type pageTable struct {
 	table.Table
 	Name    string // of the saved file
 	Caption string
 	Wide    bool
 }
 
-func newSheet(title, caption string, header ...string) *sheet {
-	return &sheet{Table: table.Table{Title: title, Header: header}, Name: fileStem(title), Caption: caption}
+func newPageTable(title, caption string, header ...string) *pageTable {
+	return &pageTable{Table: table.Table{Title: title, Header: header}, Name: fileStem(title), Caption: caption}
 }
 
 // HoldsNumbers reports whether a column is set to the right.
-func (s *sheet) HoldsNumbers(column int) bool {
+func (s *pageTable) HoldsNumbers(column int) bool {
 	return slices.ContainsFunc(s.Rows, func(row []table.Value) bool {
 		_, isNumber := row[column].Number()
 		return isNumber
 	})
-}
-
-// A heading stands above some neighbouring columns.
-type heading struct {
-	Text    string
-	Columns int
-}
-
-// Headings groups the columns by what is Above them.
-func (s *sheet) Headings() (headings []heading) {
-	for column, text := range s.Above {
-		if column == 0 || text != s.Above[column-1] {
-			headings = append(headings, heading{Text: text})
-		}
-		headings[len(headings)-1].Columns++
-	}
-	return headings
 }
 
 // cellsHTML writes the cells of a row. A number's holds it in full too, for sorting and saving.

@@ -17,14 +17,14 @@ import (
 // without a manifest may hold nothing but shards.
 const logFolder = "shards/logs"
 
-// sweep is a request that has been checked, with absolute paths.
-type sweep struct {
+// submission is a request that has been checked, with absolute paths.
+type submission struct {
 	Request
 	manifest store.Manifest
 	name     jobName
 }
 
-func newSweep(r Request) (*sweep, error) {
+func newSubmission(r Request) (*submission, error) {
 	if err := cmp.Or(checkOptions(r.Options), checkOptions(r.MergeOptions), checkCluster()); err != nil {
 		return nil, err
 	}
@@ -53,11 +53,12 @@ func newSweep(r Request) (*sweep, error) {
 		return nil, err
 	}
 	if tasks := r.Grid.Tasks(); r.Shards > tasks {
-		r.Warn(fmt.Sprintf("the grid has work for only %d of the %d shards, so it is split into %d", tasks, r.Shards, tasks))
+		r.Warn(fmt.Sprintf("the grid has work for only %d of the %d shards, so it is split into %d", tasks, r.Shards,
+			tasks))
 		r.Shards = tasks
 	}
 	manifest := r.Grid.Manifest()
-	return &sweep{Request: r, manifest: manifest, name: newJobName(manifest, r.Dir, r.Shards)}, nil
+	return &submission{Request: r, manifest: manifest, name: newJobName(manifest, r.Dir, r.Shards)}, nil
 }
 
-func (s *sweep) logDir() string { return filepath.Join(s.Dir, logFolder) }
+func (s *submission) logDir() string { return filepath.Join(s.Dir, logFolder) }
