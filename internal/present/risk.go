@@ -111,11 +111,12 @@ func RiskNotes(s *compare.Study, f *risk.Assessments) []string {
 				a.Level, fewHits), a.String())
 		}
 	}
+	var unaligned Footnotes
 	for _, g := range s.Groups() {
 		if starts := f.FirstTested(g); len(starts) > 1 {
-			remarks.Add("Rows that start on different days do not compare; --from with the latest start aligns them",
+			unaligned.Add("Rows that start on different days do not compare; --from with the latest start aligns them",
 				fmt.Sprintf("%s: %s", g, slices.Max(starts)))
 		}
 	}
-	return slices.Concat(remarks.Sentences(), f.Notes, Notes(s))
+	return slices.Concat(remarks.Sentences(), f.Notes, Notes(s), unaligned.Sentences())
 }
