@@ -95,7 +95,7 @@ func (r *tableReader) findLayout() (*layout, error) {
 		l.free = append(l.free, j)
 	}
 	for _, step := range []func() error{
-		l.takeGiven, l.takeDate, l.readDates, l.takePair, l.groupRows, l.takeVariance, l.takeValues,
+		l.takeGiven, l.takeDate, l.readDates, l.takePair, l.takeSuffix, l.groupRows, l.takeVariance, l.takeValues,
 	} {
 		if err := step(); err != nil {
 			return nil, err

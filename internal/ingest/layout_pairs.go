@@ -73,6 +73,45 @@ func (l *layout) takePair() error {
 	return nil
 }
 
+// takeSuffix lengthens the pairs' names by a column of text, such as a share class, without which many
+// rows would have the pair and the date of another.
+func (l *layout) takeSuffix() error {
+	const fewestRepeats = 3
+	texts := l.find(func(j int) bool { return l.pair != nil && holdsNames(&l.Columns[j]) && !l.isCalendar(j) })
+	if len(texts) == 0 || l.entry.duplicates != "" || l.repeats(l.pair) < fewestRepeats {
+		return nil
+	}
+	for _, j := range texts {
+		suffixes := l.Columns[j].Texts
+		joined := &columnar.Column{Name: l.pair.Name, Kind: columnar.Text, Texts: make([]string, len(suffixes))}
+		for row, suffix := range suffixes {
+			joined.Texts[row] = strings.TrimSuffix(tabular.CellText(l.pair, row)+"."+suffix, ".")
+		}
+		if l.repeats(joined) == 0 && 2*distinct(joined.Texts) <= len(suffixes) && countFields(lists.Unique(slices.Clone(suffixes))) < 2 {
+			l.Warnf("column %s tells rows of one pair and date apart, so it is added to the pairs' names",
+				tabular.Quote(l.take(j).Name))
+			l.pair = joined
+			break
+		}
+	}
+	return nil
+}
+
+// repeats counts the rows whose date and whose name in a column are those of an earlier row.
+func (l *layout) repeats(c *columnar.Column) int {
+	numbers := map[string]int64{}
+	keys := make([]int64, len(l.dates))
+	for row, date := range l.dates {
+		name := tabular.CellText(c, row)
+		if numbers[name] == 0 {
+			numbers[name] = int64(len(numbers)) + 1
+		}
+		keys[row] = numbers[name]<<32 + int64(date)
+	}
+	slices.Sort(keys)
+	return len(keys) - len(slices.Compact(keys))
+}
+
 func isConstant(c *columnar.Column) bool {
 	return !slices.ContainsFunc(c.Texts, func(cell string) bool { return cell != c.Texts[0] })
 }
@@ -131,20 +170,13 @@ func (l *layout) unnamedPairs() []int {
 
 // splits reports whether a column has few values, and nearly every date once with each.
 func (l *layout) splits(column, repeats int) bool {
-	names := map[string]int64{}
-	keys := make([]int64, len(l.dates))
-	for row, date := range l.dates {
-		name := tabular.CellText(&l.Columns[column], row)
-		if names[name] == 0 {
-			names[name] = int64(len(names)) + 1
-		}
-		if name == "" || 2*len(names) > len(l.dates) {
+	c, names := &l.Columns[column], map[string]bool{}
+	for row := range l.dates {
+		if names[tabular.CellText(c, row)] = true; names[""] || 2*len(names) > len(l.dates) {
 			return false
 		}
-		keys[row] = names[name]<<32 + int64(date)
 	}
-	slices.Sort(keys)
-	return repeats > 0 && 10*(len(l.dates)-len(slices.Compact(keys))) < repeats
+	return 10*l.repeats(c) < repeats
 }
 
 // warnOfBlocks points out a column of text that changes only a few times, as where one instrument's

@@ -226,7 +226,11 @@ func TestAColumnThatSplitsTheRowsIsThePair(t *testing.T) {
 	requirePairs(t, mustLoad(t, file(t, tableOf("date,Börse,Wert,rv", "venue1 name1 rv1", "venue1 name2 rv2"))), "A", "B")
 	inTurn := lines(func(rows []string) []string { return slices.Delete(rows, 61, 181) })
 	requireMention(t, mustLoad(t, file(t, inTurn(tableOf("date,Wert,rv", "name1 rv1", "name2 rv2")))).Warnings, "columns: {pair: Wert}")
-	_, err := load(t, file(t, tableOf("date,symbol,class,rv", "venue1 name1 rv1", "venue1 name2 rv2")))
+	classes := tableOf("date,symbol,class,rv", "venue1 name1 rv1", "venue1 name2 rv2")
+	data := mustLoad(t, file(t, classes))
+	requirePairs(t, data, "XNYS.A", "XNYS.B")
+	requireMention(t, data.Warnings, `"class" tells rows of one pair and date apart`)
+	_, err := load(t, file(t, lines(func(rows []string) []string { return rows[:122] })(classes)))
 	requireRefusal(t, err, "columns: {pair: class}")
 }
 

@@ -92,6 +92,7 @@ func TestZonesInHeadings(t *testing.T) {
 		"Time[G]": "[UTC]", "Gmt time": "[UTC]", "timeUTC": "[UTC]", "Time (UTC+8)": "[UTC+8]", "Hora GMT-03:00": "[UTC-03:00]",
 		"time_et": "[America/New_York]", "Time (New York)": "[America/New_York]", "Zeit (MEZ)": "[Europe/Berlin]",
 		"Time (EET)": "[Europe/Athens]", "ts [Asia/Tokyo]": "[Asia/Tokyo]", "Time (CST)": "[America/Chicago Asia/Shanghai]",
+		"timestampPST": "[America/Los_Angeles]", "Hora (Madrid)": "[Europe/Madrid]", "Время (МСК)": "[Europe/Moscow]",
 		"北京时间": "[Asia/Shanghai]", "Date et heure": "[]", "Time[L]": "[]", "Local time": "[]", "Date/Time": "[]",
 	} {
 		if got := fmt.Sprint(ZonesInHeading(heading)); got != want {

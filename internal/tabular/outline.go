@@ -259,7 +259,8 @@ func (t *Table) outlineByNames(g *grid, o *outline) error {
 	case strings.HasPrefix(lead, "{"), strings.HasPrefix(lead, "["):
 		return t.errorAt(0, "this is JSON, which is not supported; save it as CSV or Parquet")
 	}
-	return t.errorAt(0, "%w", ErrNoDates)
+	return t.errorAt(0, "%w; if a column counts days as a spreadsheet does, %s", ErrNoDates,
+		t.advice("name it with `columns: {date: HEADER}`", "head it "+t.options.DateHeader))
 }
 
 func countDistinct(names []string) int {

@@ -14,7 +14,7 @@ import (
 // The names that Spark, Hive, Dask, Arrow and DuckDB give to the pieces of one table. Some are plain
 // enough to count only within a partition.
 var (
-	pieceName       = regexp.MustCompile(`^(part[-.]\d.*|\d{6}_\d+(_copy_\d+)?|[0-9a-f-]{32,}.*)$`)
+	pieceName       = regexp.MustCompile(`^(part[-.]\d.*|0\d{5}_\d(_copy_\d+)?|[0-9a-f-]{32,}.*)$`)
 	partitionedName = regexp.MustCompile(`^((data|part|chunk)[-_.]?\d*|\d|0{7}\d)$`)
 )
 
@@ -34,6 +34,14 @@ func datasetOf(path string) (folder, name string) {
 		return folder, stem
 	}
 	return "", ""
+}
+
+// DatasetName returns the name of the table of which a file is a nameless piece, or "".
+func DatasetName(path string) string {
+	if _, name := datasetOf(path); name != Stem(path) {
+		return name
+	}
+	return ""
 }
 
 // partitionDate returns the day that the folders above a file give: date=2024-01-31, or

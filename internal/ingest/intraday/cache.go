@@ -77,10 +77,16 @@ func openCache(files []tabular.File, s *Settings, o Options) cache {
 
 // nameAfter hashes a text, and of each file what its path says and its sum so far.
 func nameAfter(text string, files []summedFile) string {
+	inSeveralFolders := slices.ContainsFunc(files, func(file summedFile) bool {
+		return filepath.Dir(file.Path) != filepath.Dir(files[0].Path)
+	})
 	identities := make([]string, len(files))
 	for i, file := range files {
 		identities[i] = fmt.Sprintf("%q %v %q %t %d %x",
 			filepath.Base(file.Path), pairOfPath(file.Path), dayOfPath(file.Path), file.Found, file.Size, file.sum)
+		if inSeveralFolders {
+			identities[i] += fmt.Sprint(labelsOfPath(file.Path))
+		}
 		if isBi5(file.Path) {
 			pair, hour, _ := parseBi5Path(file.Path) // a bad path fails when it is read
 			identities[i] += fmt.Sprint(pair, hour.Unix())

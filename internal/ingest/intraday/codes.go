@@ -1,9 +1,12 @@
 package intraday
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/volgrid/volgrid/internal/lists"
+	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
@@ -36,6 +39,7 @@ func (l *priceTable) exclusionOf(cell func(column int) string) exclusion {
 
 var (
 	correctionNames = strings.Fields("corr trcorr correction tradecorrectionindicator")
+	eventNames      = strings.Fields("action event eventtype msgtype messagetype")
 	conditionNames  = strings.Fields("cond trscond salecondition conditions")
 )
 
@@ -96,8 +100,7 @@ func (l *priceTable) eventColumn(s *sample) int {
 			return slices.Contains(tradeEvents, cell)
 		}
 		// Single letters could be venues or conditions, so they need a heading or Add and Cancel to go by.
-		isNamed := slices.Contains(strings.Fields("action event eventtype type msgtype messagetype op"),
-			simplify(heading))
+		isNamed := slices.Contains(eventNames, simplify(heading)) || tabular.IsOneOf(simplify(heading), "type op")
 		lacks := func(code string) bool { return s.all(column, func(cell string) bool { return cell != code }) }
 		// Bid and ask alone are the sides of trades.
 		if s.all(column, isEvent) && (orders > 0 || quotes > 0 && quotes < len(s.rows)) &&
@@ -109,3 +112,43 @@ func (l *priceTable) eventColumn(s *sample) int {
 }
 
 func isTradeEvent(code string) bool { return slices.Contains(tradeEvents, strings.ToLower(code)) }
+
+// applyEvents keeps the prices of orders from passing for those of trades. It measures the best quotes
+// where the rows have them, and else the trades alone.
+func (l *priceTable) applyEvents(first *sample, s *Settings) error {
+	events := l.eventColumn(first)
+	bid, ask := l.orNamed(absent, bidNames), l.orNamed(absent, askNames)
+	if events != absent && (bid == absent || ask == absent) {
+		bid, ask = first.findQuote(l.bid)
+	}
+	hasQuotes := bid != absent && ask != absent && s.Columns["price"] == ""
+	switch {
+	case hasQuotes && (events != absent || l.hasEventHeading(first)):
+		l.setPrices(quotes, bid, ask)
+	case hasQuotes && first.liesOutside(l.bid, bid, ask):
+		return fmt.Errorf("%s mostly lies outside the bid and the ask, as the prices of orders do; "+
+			"choose the quotes with %s, or the price with %s", l.heading(l.bid),
+			adviseColumns("bid", l.reference(bid), "ask", l.reference(ask)), l.advise("price", l.bid))
+	case events == absent:
+	case !strings.HasPrefix(simplify(l.header[l.bid]), "mid"): // a mid-quote is a price after any event
+		l.rules = append(l.rules, codeRule{events, isTradeEvent, notATrade})
+	}
+	return nil
+}
+
+// hasEventHeading reports whether a column is headed as what happened, and varies, in codes of whatever kind.
+func (l *priceTable) hasEventHeading(s *sample) bool {
+	column := findName(l.header[:min(len(l.header), l.width)], eventNames...)
+	return column != absent && !s.all(column, func(cell string) bool { return cell == s.rows[0].Cells[column] })
+}
+
+// liesOutside reports whether a price is mostly below the bid or above the ask, by more than their spread.
+func (s *sample) liesOutside(price, bid, ask int) bool {
+	prices, bids, asks := s.series(price), s.series(bid), s.series(ask)
+	outside := 0
+	for i := range min(len(prices), len(bids), len(asks)) {
+		spread := asks[i] - bids[i]
+		outside += lists.OneIf(bids[i] > 0 && prices[i] > 0 && (prices[i] < bids[i]-spread || prices[i] > asks[i]+spread))
+	}
+	return len(prices) >= fewestRows && 2*outside > len(prices)
+}

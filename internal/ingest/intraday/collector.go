@@ -65,6 +65,10 @@ func (c *collector) begin(path string, table *priceTable, reading string) {
 // open starts a stream.
 func (c *collector) open(spelling string, name streamName) *stream {
 	settings, table := &c.job.settings, c.table
+	if !name.certain && settings.Columns["pair"] == "" && !isBi5(c.path) {
+		labels := labelsOfPath(c.path)
+		copy(name.labels[maxLabels:], labels[:])
+	}
 	s := &stream{name: name, tally: newTally(c.path, table.format, table.kind)}
 	if len(c.streams) == 0 {
 		c.first = name.pairName

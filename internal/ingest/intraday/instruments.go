@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -19,7 +20,7 @@ type label struct{ heading, value string }
 // streamName is what the rows of one stream share.
 type streamName struct {
 	pairName
-	labels [maxLabels]label
+	labels [maxLabels + pathLabels]label // of the columns, then of the path
 }
 
 func (n streamName) value(heading string) string {
@@ -77,7 +78,7 @@ func (j *job) split(ctx context.Context, pair pairName, streams []streamName, jo
 		j.readings[note] = true
 		for _, value := range slices.Sorted(maps.Keys(byValue)) {
 			part := pairName{name: pairOfCell(value), certain: true}
-			if pair.certain || value == "" {
+			if pair.certain || byValue[""] != nil { // the label is a suffix
 				part.name = strings.TrimSuffix(pair.name+"."+value, ".")
 			}
 			if err := j.split(ctx, part, byValue[value], joined); err != nil {
@@ -98,7 +99,7 @@ func (j *job) split(ctx context.Context, pair pairName, streams []streamName, jo
 
 // sharedDay returns some prices of the day on which the most values of a label have any.
 func (j *job) sharedDay(ctx context.Context, byValue map[string][]streamName) ([]labelledPrice, error) {
-	const mostValues, mostBlocks = 8, 16
+	const mostValues, mostBlocks = 8, 64
 	days := map[store.Date]map[string][]block{}
 	best := store.NoDate
 	for value, streams := range byValue {
@@ -116,15 +117,24 @@ func (j *job) sharedDay(ctx context.Context, byValue map[string][]streamName) ([
 			best = date
 		}
 	}
+	values := slices.Sorted(maps.Keys(days[best]))
+	values = values[:min(len(values), mostValues)]
+	// All prices come from one stretch of time, or a change of label would span more of it than a step does.
+	from, until := int64(math.MinInt64), int64(math.MaxInt64)
+	most := mostBlocks
+	for _, value := range values {
+		blocks := days[best][value]
+		if slices.SortFunc(blocks, compareBlocks); len(blocks) > most {
+			most = len(blocks)
+			from, until = blocks[(most-mostBlocks)/2].first, blocks[(most+mostBlocks)/2].first
+		}
+	}
 	var rows []labelledPrice
 	merger := &merger{spool: j.spool}
-	values := slices.Sorted(maps.Keys(days[best]))
-	for _, value := range values[:min(len(values), mostValues)] {
-		blocks := days[best][value]
-		slices.SortFunc(blocks, compareBlocks)
-		err := merger.ticks(ctx, evenlySpaced(blocks, mostBlocks))(func(ticks []realized.Tick) error {
+	for _, value := range values {
+		err := merger.ticks(ctx, days[best][value])(func(ticks []realized.Tick) error {
 			for _, tick := range ticks {
-				if tick.Bid > 0 && tick.Ask > 0 {
+				if tick.Bid > 0 && tick.Ask > 0 && tick.Time >= from && tick.Time <= until {
 					rows = append(rows, labelledPrice{tick.Time, (tick.Bid + tick.Ask) / 2, value})
 				}
 			}

@@ -2,19 +2,27 @@ package intraday
 
 import (
 	"math"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/volgrid/volgrid/internal/evidence"
 	"github.com/volgrid/volgrid/internal/tabular"
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
-// A label is a column that may tell instruments apart, whatever its heading. The first rows cannot settle
+// A label is a column, or a part of the path, that may tell instruments apart, whatever its heading. The first rows cannot settle
 // that, since a file may be sorted by it. So rows are kept apart by their labels, and joined again unless
 // their prices prove to be those of different instruments.
 
-const maxLabels = 6
+const (
+	maxLabels  = 6 // columns
+	pathLabels = 2
+	// A tentative label that has made this many streams is a quantity that began as blank or zero.
+	maxTentativeStreams = 1000
+)
 
 // labelledPrice is a row under one value of a label.
 type labelledPrice struct {
@@ -64,29 +72,67 @@ func namesInstruments(heading string) bool {
 }
 
 // findLabels chooses the columns of names or codes that have not varied yet, or that split the rows by
-// one of the columns that could be the price.
+// one of the columns that could be the price. Those that are blank, zero or a date so far come last.
 func (l *priceTable) findLabels(s *sample, prices ...int) {
-	l.labels = nil
+	l.labels, l.tentative = nil, nil
 	for column := range min(l.width, evidenceColumns) {
-		heading := l.title(column)
-		if len(l.labels) == maxLabels || !l.isFree(column) || isPriceName(heading) {
+		heading, first := l.title(column), s.rows[0].Cells[column]
+		if l.hasRole(column) || !l.isFree(column) && text.IsNumber(first) || isPriceName(heading) {
 			continue
 		}
-		first := s.rows[0].Cells[column]
 		isConstant := s.all(column, func(cell string) bool { return cell == first })
-		switch _, isDate := text.ParseDate(first); {
+		switch {
 		case namesInstruments(heading):
+			l.labels = append(l.labels, column)
 		case l.pair != absent && isTAQ(l.header): // its venues quote far apart before the open
-			continue
-		case s.numbers[column] != nil && !s.all(column, text.AllDigits), isDate, len(first) > 8 && text.IsStamp(first):
-			continue
-		case isConstant && (strings.Trim(first, "0") == "" || slices.Contains(notPriceNames, simplify(heading))):
-			continue
-		case !isConstant && !l.splitsSample(s, column, prices):
-			continue
+		case !isConstant:
+			isStamp := len(first) > 8 && text.IsStamp(first) && !text.IsDate(first)
+			if (s.numbers[column] == nil || s.all(column, text.AllDigits)) && !isStamp &&
+				l.splitsSample(s, column, prices) {
+				l.labels = append(l.labels, column)
+			}
+		case slices.Contains(notPriceNames, simplify(heading)), tabular.IsFraction(first) && !text.IsDate(first):
+		case strings.Trim(first, "0") == "", text.IsMissing(first), s.isLaterDate(first):
+			l.tentative = append(l.tentative, column)
+		case !text.IsDate(first) && (len(first) <= 8 || !text.IsStamp(first)):
+			l.labels = append(l.labels, column)
 		}
-		l.labels = append(l.labels, column)
 	}
+	l.labels = append(l.labels, l.tentative...)
+	l.labels = l.labels[:min(len(l.labels), maxLabels)]
+}
+
+// isLaterDate tells a contract's expiry from the rows' own trading day.
+func (s *sample) isLaterDate(cell string) bool {
+	const longWeekend = 5 * 24 * time.Hour
+	at, ok := text.AnyStamp(cell)
+	return ok && text.IsDate(cell) && at.Nanos > s.times[0]+int64(longWeekend)
+}
+
+var (
+	pathSeparators = regexp.MustCompile(`[-_. ]+`)
+	longNumber     = regexp.MustCompile(`\d{4}`)
+)
+
+// labelsOfPath returns what may tell two files of one name apart: the nearest folder that is no period,
+// as in Siemens/2024/bars.csv, and a code among the periods of its name, as in SH_600000_2024.csv.
+func labelsOfPath(path string) [pathLabels]label {
+	withoutPeriods := func(name string) string {
+		return strings.Join(slices.DeleteFunc(pathSeparators.Split(name, -1), func(word string) bool {
+			return periodAlone.MatchString(word) || len(word) <= 2 && text.AllDigits(word)
+		}), "_")
+	}
+	labels := [pathLabels]label{{heading: "the folder"}, {heading: "the file's name"}}
+	for _, folder := range slices.Backward(strings.Split(filepath.ToSlash(filepath.Dir(path)), "/")) {
+		if name := folder[strings.IndexByte(folder, '=')+1:]; withoutPeriods(name) != "" {
+			labels[0].value = tabular.Stem(name)
+			break
+		}
+	}
+	if stem := tabular.Stem(path); tabular.DatasetName(path) == "" && longNumber.MatchString(stem) {
+		labels[1].value = withoutPeriods(stem)
+	}
+	return labels
 }
 
 func (l *priceTable) splitsSample(s *sample, label int, prices []int) bool {

@@ -111,7 +111,11 @@ func (j *job) run(ctx context.Context, files []tabular.File) (*Result, error) {
 		}
 	}
 	if len(result.Panel) == 0 {
-		return nil, fault.At(instruments[0].path, 0, "no day is left to measure: %s", result.Reports[0].losses())
+		losses := result.Reports[0].losses()
+		if in := instruments[0]; in.zoneless && in.outside == in.rows {
+			losses += "; if the stamps are in another zone, name it, as in " + advise("clock", "UTC")
+		}
+		return nil, fault.At(instruments[0].path, 0, "no day is left to measure: %s", losses)
 	}
 	return result, nil
 }

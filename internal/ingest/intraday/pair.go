@@ -61,6 +61,9 @@ func pairOfPath(file string) pairName {
 			}
 		}
 	}
+	if dataset := tabular.DatasetName(file); dataset != "" {
+		return pairName{name: dataset}
+	}
 	stem := tabular.Stem(file)
 	if folder := names[max(len(names)-2, 0)]; periodAlone.MatchString(stem) && tickerFolder.MatchString(folder) {
 		return pairName{name: folder}

@@ -52,6 +52,7 @@ type priceTable struct {
 	day              string // the date in the path, for a table that has none
 	pair             int
 	labels           []int
+	tentative        []int // among the labels
 	bid, ask         int   // equal when a row has one price
 	openBid, openAsk int   // of a bar
 	others           []int // the columns that tell two ticks at one time and price apart
@@ -73,7 +74,8 @@ func newPriceTable() *priceTable {
 
 var (
 	errNoRows    = errors.New("it has no rows")
-	errNotPrices = errors.New("it does not hold bars or ticks: no row has a date, a time and a price")
+	errNotPrices = errors.New("it does not hold bars or ticks: no row has a date, a time and a price; " +
+		"write times like 2024-01-31 09:30:00")
 )
 
 // findRows places the header, the time and the instruments, from a table's first records.
@@ -92,11 +94,9 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 	l.name = pairOfPath(path)
 	l.firstLine, l.width = rows[0].Line, filledWidth(rows[0].Cells)
 	if header != nil {
-		if l.width == len(header)+1 { // R leaves its row names without a heading
-			header = append([]string{""}, header...)
-		}
+		header = fitHeader(header, records[:firstRow], rows[0].Cells)
 		l.header = header
-		l.width = filledWidth(header)
+		l.width = max(filledWidth(header), min(len(header), l.width))
 		l.heads = levelsAbove(records[:firstRow], l.width)
 		if last := records[firstRow-1].Cells; len(l.heads) > 1 && filledWidth(last) == 1 {
 			header[0] = last[0] // pandas puts the name of its index below the levels
@@ -137,6 +137,21 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 	return l, first, nil
 }
 
+// fitHeader widens a header that has fewer cells than the first row, where the cause is plain.
+func fitHeader(header []string, above []text.Record, first []string) []string {
+	width := filledWidth(first)
+	isLevel := func(r text.Record) bool { return filledWidth(r.Cells) == width && !isRow(r) }
+	time := findName(header, timeNames...)
+	switch {
+	case width <= len(header):
+	case slices.ContainsFunc(above, isLevel): // a merged cell at its end spans the columns of another level
+		return append(header, make([]string, width-len(header))...)
+	case width == len(header)+1 && (time == absent || !text.IsStamp(first[time]) || text.IsNumber(first[time])):
+		return append([]string{""}, header...) // R leaves its row names without a heading
+	}
+	return header
+}
+
 // findColumns places the prices, and what else goes with them.
 func (l *priceTable) findColumns(first *sample, s *Settings) error {
 	if l.kind == "" && isBinanceTrade(l, first.rows[0].Cells) {
@@ -157,7 +172,9 @@ func (l *priceTable) findColumns(first *sample, s *Settings) error {
 		l.name = pairName{pairOfCell(l.header[l.bid]), true}
 	}
 	if l.kind == trades {
-		l.applyEvents(first, s)
+		if err := l.applyEvents(first, s); err != nil {
+			return err
+		}
 	}
 	if l.kind == trades && valueOr(s.clean, true) {
 		l.addCleaningRules()
@@ -193,10 +210,15 @@ func (l *priceTable) naming() []int {
 	return append(slices.Clone(l.labels), l.pair)
 }
 
+func (l *priceTable) hasRole(column int) bool {
+	return slices.Contains([]int{l.time, l.date, l.pair, l.bid, l.ask, l.openBid, l.openAsk}, column)
+}
+
 // isFree reports whether a column has no role yet, and does not number the rows.
 func (l *priceTable) isFree(column int) bool {
-	return !slices.Contains([]int{l.time, l.date, l.pair, l.bid, l.ask, l.openBid, l.openAsk}, column) &&
-		(l.header == nil || !isIndexName(l.header[column]))
+	isNamed := func(level []string) bool { return column > 0 && !isIndexName(level[column]) }
+	return !l.hasRole(column) &&
+		(l.header == nil || !isIndexName(l.header[column]) || slices.ContainsFunc(l.heads, isNamed))
 }
 
 // isRow reports whether a record has a date, a time or both, and a number besides.

@@ -158,20 +158,3 @@ func (l *priceTable) doubt(s *sample, named evidence.Bar, openMayClose bool) str
 	}
 	return ""
 }
-
-// applyEvents keeps the prices of orders from passing for those of trades. It measures the best quotes
-// where the rows have them, and else the trades alone.
-func (l *priceTable) applyEvents(first *sample, s *Settings) {
-	events := l.eventColumn(first)
-	bid, ask := l.orNamed(absent, bidNames), l.orNamed(absent, askNames)
-	if events != absent && bid == absent && ask == absent {
-		bid, ask = first.findQuote(l.bid)
-	}
-	switch {
-	case events == absent:
-	case bid != absent && ask != absent && s.Columns["price"] == "":
-		l.setPrices(quotes, bid, ask)
-	case !strings.HasPrefix(simplify(l.header[l.bid]), "mid"): // a mid-quote is a price after any event
-		l.rules = append(l.rules, codeRule{events, isTradeEvent, notATrade})
-	}
-}

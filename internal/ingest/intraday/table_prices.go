@@ -119,11 +119,11 @@ func (l *priceTable) findTickPrices(s *sample) error {
 		slices.Reverse(prices)
 	}
 	switch {
-	case rivals > 0:
+	case len(rivals) > 0:
 	case len(prices) == 1:
 		l.setPrices(trades, prices[0], prices[0])
 	// Two headings may be two instruments, which hardly stay as close as a bid and an ask.
-	case len(prices) == 2 && s.isBelow(prices[0], prices[1]) &&
+	case len(prices) == 2 && s.isBelow(prices[0], prices[1]) && s.moveAlike(prices[0], prices[1]) &&
 		(l.header == nil || s.areNear(prices[0], prices[1], 0.002)):
 		l.setPrices(quotes, prices[0], prices[1])
 	// A trade beside the quote of its moment. On whole minutes these could be a close, a low and a high.
@@ -142,8 +142,12 @@ func (l *priceTable) findTickPrices(s *sample) error {
 		return fmt.Errorf("no column is headed as a price or moves like one; name it, as in %s",
 			l.advise("price", append(s.numeric(), 0)[0]))
 	case n == 1:
-		return fmt.Errorf("several columns could be the price; name one, as in %s%s", l.advise("price", prices[0]),
-			l.adviseWide())
+		all := slices.Concat(prices, rivals)
+		calmest := slices.MinFunc(all, func(a, b int) int {
+			return cmp.Compare(evidence.ProfileOf(s.numbers[a]).Step, evidence.ProfileOf(s.numbers[b]).Step)
+		})
+		return fmt.Errorf("several columns could be the price (%s); name one, as in %s%s", l.headings(all),
+			l.advise("price", calmest), l.adviseWide())
 	default:
 		one := l.advise("price", prices[0])
 		if s.areWholeMinutes() {
@@ -200,15 +204,16 @@ func (s *sample) findQuote(price int) (bid, ask int) {
 }
 
 // priceLike returns the first column that moves as a price does, with those that stay close to it,
-// and counts the others that move so. Whole numbers beside prices with decimals are sizes.
-func (l *priceTable) priceLike(s *sample) (prices []int, rivals int) {
+// and the others that move so. Whole numbers beside prices with decimals are sizes.
+func (l *priceTable) priceLike(s *sample) (prices, rivals []int) {
 	var numeric, moving []int
 	for column := range l.width {
 		p := s.profile(column)
 		if p.N == 0 || l.header != nil && slices.Contains(notPriceNames, simplify(l.header[column])) {
 			continue
 		}
-		if numeric = append(numeric, column); p.Step < largestPriceStep && p.Negative < 0.5 && !s.isCounter(column) {
+		numeric = append(numeric, column)
+		if p.Step < largestPriceStep && p.Negative < 0.5 && !s.isCounter(column) && !evidence.Alternates(s.series(column)) {
 			moving = append(moving, column)
 		}
 	}
@@ -223,7 +228,7 @@ func (l *priceTable) priceLike(s *sample) (prices []int, rivals int) {
 	case len(numeric) > 0 && math.IsNaN(s.profile(numeric[0]).Step) && (len(numeric) == 1 || !isWhole(numeric[0])):
 		lead = numeric[0] // a price that has not moved yet
 	default:
-		return nil, 0
+		return nil, nil
 	}
 	for _, column := range numeric {
 		moves := slices.Contains(moving, column)
@@ -231,7 +236,7 @@ func (l *priceTable) priceLike(s *sample) (prices []int, rivals int) {
 		case column == lead, (moves || !isWhole(column) && !isWhole(lead)) && s.areNear(lead, column, 0.05):
 			prices = append(prices, column)
 		case moves:
-			rivals++
+			rivals = append(rivals, column)
 		}
 	}
 	return prices, rivals

@@ -182,3 +182,16 @@ func (s *sample) isBelow(bid, ask int) bool {
 func (s *sample) areWholeMinutes() bool {
 	return !slices.ContainsFunc(s.times, func(instant int64) bool { return instant%int64(time.Minute) != 0 })
 }
+
+// moveAlike tells a bid and an ask from a price and its running average, which travels far less.
+func (s *sample) moveAlike(a, b int) bool {
+	const enough, factor = 100, 2.5
+	travel := func(column int) (sum float64) {
+		prices := slices.DeleteFunc(s.series(column), func(x float64) bool { return !(x > 0) })
+		for i := 1; i < len(prices); i++ {
+			sum += math.Sqrt(math.Abs(prices[i] - prices[i-1])) // roots, so that no stub quote decides
+		}
+		return sum
+	}
+	return len(s.single) < enough || max(travel(a), travel(b)) <= factor*min(travel(a), travel(b))
+}

@@ -33,6 +33,10 @@ func (in *instrument) warnings(s *Settings, r *Report, kept []day) []string {
 				"which distorts all but rv",
 				realized.FormatDuration(in.sampling), realized.FormatDuration(length)))
 	}
+	if 10*r.Crossed > r.Rows {
+		warnings = append(warnings, fmt.Sprintf("the ask is below the bid in %s; if the columns are something else, "+
+			"name the price, as in %s", words.Count(r.Crossed, "row"), adviseColumns("price", "HEADING")))
+	}
 	if in.kind == bars && r.Merged > 0 {
 		warnings = append(warnings,
 			fmt.Sprintf("%s had the stamp of another and a different close; do the files mix pairs, "+

@@ -183,13 +183,25 @@ func isTime(rest string) bool {
 	return true
 }
 
+// monthNumber knows English, German, French, Spanish, Portuguese, Italian and Dutch, whose
+// abbreviations agree on the month but for "jui".
 func monthNumber(word string) int16 {
 	names := [...]string{
-		"january januar", "february februar", "march märz mrz", "april", "may mai", "june juni", "july juli",
-		"august", "september", "october oktober", "november", "december dezember",
+		"january januari janvier enero janeiro gennaio",
+		"february februari février fevrier febrero fevereiro febbraio",
+		"march märz mrz mars marzo março maart mrt",
+		"april avril abril aprile",
+		"mayo maio maggio mei",
+		"june juni juin junio junho giugno",
+		"july juli juillet julio julho luglio",
+		"augustus août aout agosto",
+		"september septembre septiembre setembro settembre",
+		"october oktober octobre octubre outubro ottobre",
+		"november novembre noviembre novembro",
+		"december dezember décembre decembre diciembre dezembro dicembre",
 	}
 	for i, spellings := range names {
-		if abbreviates(word, spellings) {
+		if word != "jui" && abbreviates(word, spellings) {
 			return int16(i + 1)
 		}
 	}
@@ -199,7 +211,7 @@ func monthNumber(word string) int16 {
 // isFiller reports whether a word within a date adds nothing to it.
 func isFiller(word string) bool {
 	switch word {
-	case "st", "nd", "rd", "th", "of":
+	case "st", "nd", "rd", "th", "of", "de":
 		return true
 	}
 	return abbreviates(word, "monday tuesday wednesday thursday friday saturday sunday")
