@@ -301,3 +301,9 @@ func TestForecastSaysWhatIsMissing(t *testing.T) {
 	expectRun(t, "run --set end=2000-09-01", exitDone)
 	expectRun(t, "forecast runs/sweep", exitBadInput, "2>no finished cell has a live forecast")
 }
+
+func TestForecastSaysThatTheLeaderHasEnded(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 900, false))
+	succeed(t, "run", "--set", "horizons=1", "--set", "models=[rw,{type: har, end: 2021-03-31}]")
+	expectRun(t, "forecast runs/e", exitDone, "The real-time leader, har", "has no live forecast")
+}

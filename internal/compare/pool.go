@@ -125,6 +125,10 @@ func (p *Pool) judge() {
 		v.Note = noteChoiceIdentical
 	}
 	v.decide(p.overlap)
+	isNoGain := func(g *GroupSummary) bool { return g.Verdict.Outcome == NoGain }
+	if len(gains) == 0 && slices.ContainsFunc(p.Groups, isNoGain) {
+		v.Outcome = NoGain // there are origins enough, but the choice's loss is undefined
+	}
 	pairs := len(p.Groups) - len(leftOut)
 	if pairs > 1 && !math.IsNaN(v.PValue) {
 		v.Caveat = p.disagreement(pairs)

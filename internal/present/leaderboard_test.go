@@ -148,3 +148,21 @@ func TestTheAdviceForSeveralPairsIsTheMeanThatWasTested(t *testing.T) {
 		requireText(t, ExplainPool(summary.Pools[0], study.Choose), "Use next: the mean of the 2 leaders, headed by ")
 	}
 }
+
+func TestAChoiceWithAnUndefinedLossIsNoGainInTableAndWords(t *testing.T) {
+	r := sweepOf(1, 1, 600)
+	r.rows["2"].Forecast[500] = -1
+	study, err := compare.Open(r, compare.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	summary, err := study.Summarize(t.Context(), compare.Scope{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if own := summary.Groups[0].Verdict; own.Outcome != compare.NoGain || !math.IsNaN(own.RealtimeRatio) {
+		t.Errorf("the pair's verdict is %+v", own)
+	}
+	requireText(t, Heading(summary.Pools[0]), "NO GAIN.")
+	requireText(t, change(1-1e-14), "the same")
+}

@@ -188,6 +188,9 @@ func LiveNotes(o *live.Forecasts, rows []LiveRow) (notes []string) {
 		case !g.HasChoice:
 			remarks.Add("There is no real-time choice, so the cells are ranked by mean loss: "+g.Verdict.Note,
 				g.String())
+		case !slices.ContainsFunc(g.Cells, func(f live.Forecast) bool { return f.Leader }):
+			remarks.Add("The real-time leader, "+g.Verdict.Next.Name()+", has no live forecast, so the others are "+
+				"ranked by mean loss", g.String())
 		case g.ShortenedBy != "" && 2*g.Score(&g.Cells[0], 0).N < g.Cells[0].Entry.Cell.Origins:
 			remarks.Add("The scores use under half of the first cell's origins: the sample was shortened by "+
 				g.ShortenedBy, g.String())

@@ -29,7 +29,7 @@ func Explain(v *compare.Verdict, choose eval.Choose) string {
 	}
 	hindsight := fmt.Sprintf("%s the best cell had %s %s than the benchmark's best.", where,
 		change(v.HindsightRatio), loss)
-	if v.HindsightRatio == 1 {
+	if isOne(v.HindsightRatio) {
 		hindsight = where + " no cell beat the benchmark's best."
 	}
 	realtime := fmt.Sprintf("Following %s day by day gave %s", followed(choose), change(v.RealtimeRatio))
@@ -154,10 +154,13 @@ func join(sentences ...string) string {
 	return strings.Join(slices.DeleteFunc(sentences, func(s string) bool { return s == "" }), " ")
 }
 
+// isOne allows for the rounding by which two computations of one forecast differ.
+func isOne(ratio float64) bool { return math.Abs(ratio-1) < 1e-9 }
+
 // change spells a ratio of losses, as in "3.2% less".
 func change(ratio float64) string {
 	switch percent := 100 * math.Abs(ratio-1); {
-	case ratio == 1:
+	case isOne(ratio):
 		return "the same"
 	case ratio > 100:
 		return "far more"
@@ -196,16 +199,20 @@ func PoolName(p *compare.Pool) string {
 	}
 }
 
+// Heading leads the explanation of a pool with its outcome.
+func Heading(p *compare.Pool) string {
+	heading := fmt.Sprintf("Horizon %d, %s:", p.Horizon, PoolName(p))
+	if math.IsNaN(p.Verdict.HindsightRatio) && p.Groups[0].Verdict.N > 0 {
+		return heading // it is not origins that are missing, but a benchmark
+	}
+	return heading + " " + strings.ToUpper(string(p.Verdict.Outcome)) + "."
+}
+
 // answer is the verdicts in words, a paragraph for each of the first few pools.
 func answer(s *compare.Summary, most int) *table.Table {
 	t := &table.Table{Title: "Verdict: does following the best cell so far beat " + s.Study.Benchmark() + "?"}
 	for _, p := range s.Pools[:min(len(s.Pools), most)] {
-		outcome := strings.ToUpper(string(p.Verdict.Outcome)) + "."
-		if math.IsNaN(p.Verdict.HindsightRatio) && p.Groups[0].Verdict.N > 0 {
-			outcome = "" // it is not origins that are missing, but a benchmark
-		}
-		heading := fmt.Sprintf("Horizon %d, %s:", p.Horizon, PoolName(p))
-		t.Notes = append(t.Notes, join(heading, outcome, ExplainPool(p, s.Study.Choose)))
+		t.Notes = append(t.Notes, Heading(p)+" "+ExplainPool(p, s.Study.Choose))
 	}
 	return t
 }

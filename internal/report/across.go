@@ -66,6 +66,7 @@ func (b *builder) acrossView(pool *compare.Pool, results []*groupResult) *view {
 // ratioChart has the configurations of least median ratio.
 func (b *builder) ratioChart(across *compare.Across) *chart.Chart {
 	const mostRows = 12
+	const longestInHalf = 28 // a longer name would lose its middle, where sweeps differ
 	rows := where(across.Rows, func(r compare.AcrossRow) bool {
 		return r.Pairs > 0 && !across.IsDenominator(&r)
 	})
@@ -94,6 +95,7 @@ func (b *builder) ratioChart(across *compare.Across) *chart.Chart {
 	}
 	return &chart.Chart{
 		X: chart.Axis{Label: "relative " + present.LossName(b.Loss), Most: wildLimit(pairs.X, 1)}, Y: y,
+		Wide:   slices.ContainsFunc(y.Names, func(name string) bool { return len(name) > longestInHalf }),
 		Series: []chart.Series{pairs, medians}, Guides: []chart.Guide{{At: 1, Vertical: true}},
 	}
 }

@@ -92,8 +92,7 @@ func (b *builder) answer() *answer {
 		a.First.add(present.PoolName(p), &p.Verdict, leader)
 	}
 	for _, p := range firstOf(s.Pools, mostExplanation) {
-		subject := fmt.Sprintf("Horizon %d, %s: %s.", p.Horizon, present.PoolName(p), p.Verdict.Outcome)
-		a.Words = append(a.Words, explanation{subject, present.ExplainPool(p, s.Study.Choose)})
+		a.Words = append(a.Words, explanation{present.Heading(p), present.ExplainPool(p, s.Study.Choose)})
 	}
 	influences := present.VerdictInfluences(s)
 	for _, set := range distinct(pools, func(p *compare.Pool) string { return p.Name }) {

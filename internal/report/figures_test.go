@@ -1,11 +1,13 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/volgrid/volgrid/internal/compare"
+	"github.com/volgrid/volgrid/internal/realdata"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -113,4 +115,33 @@ func TestOneWildCellDoesNotFlattenAChart(t *testing.T) {
 			t.Errorf("an axis of %v ends at %g, want %g", c.losses, got, c.want)
 		}
 	}
+}
+
+func TestAPoorModelIsLeftOutOfTheCumulativeGainUntilPicked(t *testing.T) {
+	b, err := newBuilder(runSpec(t, sweep, "pairs=[SIM1]", "horizons=1", "models=[har, hexp, rw]"), quick(Options{}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	sample, err := b.study.Load(t.Context(), compare.Group{Pair: "SIM1", Horizon: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := newComparison(t.Context(), sample, b.Loss)
+	if err != nil {
+		t.Fatal(err)
+	}
+	leading := c.leadingCells(2)
+	c.Means[leading[0].entry] = 0.99 * c.Means[c.Reference]
+	for ratio, optional := range map[float64]bool{1.05: false, 1.3: true} {
+		c.Means[leading[1].entry] = ratio * c.Means[c.Reference]
+		if lines := c.cumulativeChart(leading).Series; lines[0].Optional || lines[1].Optional != optional {
+			t.Errorf("with a ratio of %g the lines are optional: %v, %v", ratio, lines[0].Optional, lines[1].Optional)
+		}
+	}
+}
+
+func TestAnInfluenceOnAnyRowOfTheLeaderboardIsNamed(t *testing.T) {
+	data := realdata.Path(t, "data", "daily", "fx_5min.csv")
+	dir := runSpec(t, fmt.Sprintf("data: %q\npairs: EURUSD\nwindows: [500, expanding]\nmodels: [har, harq]", data))
+	requireText(t, write(t, dir, Options{}), []string{"% of the QLIKE of harq window=500"}, nil)
 }

@@ -174,17 +174,20 @@ func cumulativeAxes(loss eval.Loss, benchmark string) *chart.Chart {
 
 func cumulative(gains []float64) []float64 { return floats.CumSum(make([]float64, len(gains)), gains) }
 
-// cumulativeChart starts with the best cell, and the best of each other model that is not wild.
+// cumulativeChart starts with the best cell, and the best of each other model unless that loses so much
+// that it would flatten the first line.
 func (c *comparison) cumulativeChart(leading []leadingCell) *chart.Chart {
 	if len(leading) == 0 {
 		return nil
 	}
 	drawn := cumulativeAxes(c.Loss, c.entries[c.Reference].Title())
+	const leastReach = 0.1
+	worst := 1 + max(leastReach, 3*math.Abs(1-c.Ratio(leading[0].entry, c.Reference)))
 	for place, l := range leading {
 		drawn.Series = append(drawn.Series, chart.Series{
 			Name: c.entries[l.entry].Title(), Pen: l.pen, X: days(c.Frame.Origins),
 			Y:        cumulative(c.Gains(l.entry, c.Reference)),
-			Optional: place > 0 && (!l.bestOfOwn || c.Ratio(l.entry, c.Reference) > wildFactor),
+			Optional: place > 0 && (!l.bestOfOwn || c.Ratio(l.entry, c.Reference) > worst),
 		})
 	}
 	return drawn

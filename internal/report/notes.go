@@ -133,3 +133,17 @@ func (b *builder) leftOut() (sentences []string) {
 	}
 	return sentences
 }
+
+// otherInfluences names the influential origins of the leaderboard's cells that the answer does not rest on.
+func (b *builder) otherInfluences(a *answer) []string {
+	var influences []compare.Influence
+	for _, g := range b.summary.Groups {
+		influences = append(influences, g.Influences(0, g.Ranking(0)...)...)
+	}
+	return present.InfluenceNotes(where(influences, func(in compare.Influence) bool {
+		date := in.First.String()
+		return !slices.ContainsFunc(a.Cautions, func(note string) bool {
+			return strings.Contains(note, in.Pair) && strings.Contains(note, date)
+		})
+	}))
+}

@@ -63,6 +63,7 @@ func (b *builder) page() (*page, error) {
 		Sections: b.sections(), Notes: b.notes(), LeftOut: b.leftOut(), NoteTables: b.noteTables(),
 		Version: manifest.Version, Kernel: manifest.Kernel,
 	}
+	p.Notes = append(p.Notes, b.otherInfluences(p.Answer)...)
 	for _, input := range firstOf(manifest.Inputs, mostNoteRows) {
 		p.Inputs = append(p.Inputs, store.Input{Path: filepath.Base(input.Path), SHA256: input.SHA256})
 	}
