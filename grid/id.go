@@ -67,7 +67,8 @@ type reader struct {
 // cellID hashes everything that decides a cell's rows.
 func (h *identifier) cellID(axes store.Axes, settings []store.Setting, data digest) string {
 	m := append(h.buffer[:0], data[:]...).number(float64(numericsVersion))
-	m = m.text(axes.Pair).text(axes.Model).number(axes.Kappa).number(float64(axes.Horizon)).number(float64(axes.Window)).text(axes.Rule)
+	m = m.text(axes.Pair).text(axes.Model).number(axes.Kappa)
+	m = m.number(float64(axes.Horizon)).number(float64(axes.Window)).text(axes.Rule)
 	h.settings = append(h.settings[:0], settings...)
 	slices.SortFunc(h.settings, func(a, b store.Setting) int { return strings.Compare(a.Name, b.Name) })
 	for _, s := range h.settings {

@@ -100,7 +100,9 @@ func (m *memory) Fail(cell int, message string) {
 
 // appendRows copies a later block of the same cell, which names its terms and diagnostics alike.
 func appendRows(to, block *store.Rows) {
-	f, c, d := &to.Forecasts, &to.Coefficients, &to.Diagnostics
+	f := &to.Forecasts
+	c := &to.Coefficients
+	d := &to.Diagnostics
 	f.Origin = append(f.Origin, block.Forecasts.Origin...)
 	f.TargetEnd = append(f.TargetEnd, block.Forecasts.TargetEnd...)
 	f.Forecast = append(f.Forecast, block.Forecasts.Forecast...)

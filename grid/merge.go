@@ -27,7 +27,9 @@ func Merge(ctx context.Context, dirs []string, out string, options Options) (_ *
 	if err != nil {
 		return nil, err
 	}
-	plan := store.Plan{Manifest: shards[0].Manifest(), Cells: cells, Sources: append(wholes, shards...), Warn: options.Warn}
+	plan := store.Plan{
+		Manifest: shards[0].Manifest(), Cells: cells, Sources: append(wholes, shards...), Warn: options.Warn,
+	}
 	plan.Manifest.Shard = nil
 	label(cells) // shards from an older volgrid have none
 	if plan.Daily, err = shards[0].Daily(); err != nil {
@@ -68,17 +70,22 @@ func findShards(dirs []string) (shards, wholes []*store.Run, err error) {
 	if len(shards) == 0 {
 		return nil, nil, fault.New("there is no shard to merge")
 	}
-	slices.SortStableFunc(shards, func(a, b *store.Run) int { return a.Manifest().Shard.Index - b.Manifest().Shard.Index })
+	slices.SortStableFunc(shards, func(a, b *store.Run) int {
+		return a.Manifest().Shard.Index - b.Manifest().Shard.Index
+	})
 	first := shards[0].Manifest()
 	for _, run := range shards {
 		switch m := run.Manifest(); {
 		case m.Grid != first.Grid:
-			return nil, nil, fault.At(run.Dir(), 0, "does not belong with %s: %s", shards[0].Dir(), difference(first, m))
+			return nil, nil, fault.At(run.Dir(), 0, "does not belong with %s: %s",
+				shards[0].Dir(), difference(first, m))
 		case m.Shard.Count != first.Shard.Count:
-			return nil, nil, fault.At(run.Dir(), 0, "does not belong with %s: it is one of %d shards, and that one of %d", shards[0].Dir(), m.Shard.Count, first.Shard.Count)
+			return nil, nil, fault.At(run.Dir(), 0, "does not belong with %s: it is one of %d shards, and that one of %d",
+				shards[0].Dir(), m.Shard.Count, first.Shard.Count)
 		}
 	}
-	return shards, slices.DeleteFunc(wholes, func(run *store.Run) bool { return run.Manifest().Grid != first.Grid }), nil
+	wholes = slices.DeleteFunc(wholes, func(run *store.Run) bool { return run.Manifest().Grid != first.Grid })
+	return shards, wholes, nil
 }
 
 func difference(a, b store.Manifest) string {
@@ -156,7 +163,8 @@ func incomplete(present []bool, unfinished []string) error {
 func lostRows(shards []*store.Run, position int) error {
 	for _, run := range shards {
 		if shard := run.Manifest().Shard; slices.Contains(shard.Positions, position) {
-			return fmt.Errorf("%s has lost rows: run shard %d/%d again, then merge again", run.Dir(), shard.Index, shard.Count)
+			return fmt.Errorf("%s has lost rows: run shard %d/%d again, then merge again",
+				run.Dir(), shard.Index, shard.Count)
 		}
 	}
 	return errors.New("an earlier merge has lost rows: run the shards again, then merge again")

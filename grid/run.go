@@ -71,7 +71,8 @@ func conclude(ctx context.Context, r *Result, options Options) (*Result, error) 
 		return nil, err
 	}
 	if kernels := run.Manifest().Kernels; len(kernels) > 1 {
-		options.Warn(fmt.Sprintf("the cells come from the kernels %s, so they match a fresh run's to 1e-9 and not bit for bit", strings.Join(kernels, " and ")))
+		options.Warn(fmt.Sprintf("the cells come from the kernels %s, "+
+			"so they match a fresh run's to 1e-9 and not bit for bit", strings.Join(kernels, " and ")))
 	}
 	warnOfUnconverged(r.Cells, options)
 	if run.Manifest().Shard != nil {

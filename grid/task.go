@@ -89,7 +89,8 @@ func (g *Grid) prepare(ctx context.Context, specFile string, cells []spec.Cell, 
 
 func (g *Grid) group(cells []spec.Cell) {
 	taskOf := map[backtest.Setup]int{}
-	g.cells, g.tasks = make([]store.Cell, len(cells)), make([]task, 0, len(cells))
+	g.cells = make([]store.Cell, len(cells))
+	g.tasks = make([]task, 0, len(cells))
 	for i := range cells {
 		c := &cells[i]
 		if i > 0 && c.Pair != cells[i-1].Pair { // cells come by pair, and only pooled tasks span several

@@ -16,8 +16,10 @@ type cholesky struct {
 // resize readies the factor for size of that many terms. Fill its rows, and call factorize.
 func (f *cholesky) resize(size, terms int) {
 	if stride := padded(terms) + lanes; stride != f.stride {
-		f.stride, f.offsets = stride, multiples(f.offsets, stride, stride)
-		f.values, f.negate = zeros(f.values, stride*stride), zeros(f.negate, lanes*stride)
+		f.stride = stride
+		f.offsets = multiples(f.offsets, stride, stride)
+		f.values = zeros(f.values, stride*stride)
+		f.negate = zeros(f.negate, lanes*stride)
 		for i := range lanes {
 			f.negate[i*stride+i] = -1
 		}

@@ -24,7 +24,9 @@ func (d *Data) Reset(rows, columns int) {
 	if columns > 65000 {
 		panic(fmt.Sprintf("solvers: %d columns are too many", columns))
 	}
-	d.rows, d.columns, d.stride = rows, columns, padded(columns+2)
+	d.rows = rows
+	d.columns = columns
+	d.stride = padded(columns + 2)
 	d.values = aligned(d.values, rows*d.stride)
 	d.shift = zeros(d.shift, d.stride)
 }

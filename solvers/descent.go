@@ -18,7 +18,9 @@ func (s *Solver) descend(g *Gram, lambda float64, b []float64, tolerance float64
 			return true
 		}
 		for j, old := range b {
-			gradient, upper, lower := s.gradient[j], lambda*s.upper[j], lambda*s.lower[j]
+			gradient := s.gradient[j]
+			upper := lambda * s.upper[j]
+			lower := lambda * s.lower[j]
 			if old == 0 && gradient <= upper && -gradient <= lower {
 				continue
 			}

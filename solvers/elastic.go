@@ -65,7 +65,8 @@ func (e *elasticNet) start(s *Solver, g *Gram) {
 		*v = zeros(*v, g.stride)
 	}
 	e.members = sized(e.members, s.terms)[:0]
-	e.offsets, e.changes = sized(e.offsets, s.terms), sized(e.changes, s.terms)
+	e.offsets = sized(e.offsets, s.terms)
+	e.changes = sized(e.changes, s.terms)
 	e.inverse.reset(s.terms)
 	e.steps = 0
 	copy(s.scanUpper, s.upper)
@@ -132,7 +133,10 @@ func (e *elasticNet) updateGradient() {
 // measure sets the imbalance from the gradient, and returns its Euclidean norm.
 func (e *elasticNet) measure(lambda float64) float64 {
 	k, gradient := len(e.members), e.solver.gradient
-	imbalance, pulls, ridges, slopes := e.imbalance[:k], e.pulls[:k], e.ridges[:k], e.slopes[:k]
+	imbalance := e.imbalance[:k]
+	pulls := e.pulls[:k]
+	ridges := e.ridges[:k]
+	slopes := e.slopes[:k]
 	for i, j := range e.members {
 		imbalance[i] = gradient[j] - lambda*(pulls[i]+ridges[i]*slopes[i])
 	}
@@ -143,7 +147,9 @@ func (e *elasticNet) measure(lambda float64) float64 {
 // tolerance. None needs G: the two matrices differ only on the diagonal.
 func (e *elasticNet) solve(lambda, tolerance float64, mostSteps int) {
 	width := padded(len(e.members))
-	imbalance, guess, direction := e.imbalance[:width], e.guess[:width], e.direction[:width]
+	imbalance := e.imbalance[:width]
+	guess := e.guess[:width]
+	direction := e.direction[:width]
 	anchored, image := e.anchored[:width], e.image[:width]
 	last := math.Inf(1)
 	for range mostSteps {
@@ -199,7 +205,9 @@ func (e *elasticNet) change(terms []int) bool {
 }
 
 func (e *elasticNet) enter(j int) bool {
-	s, k, column := e.solver, len(e.members), e.gram.column(j)
+	s := e.solver
+	k := len(e.members)
+	column := e.gram.column(j)
 	products := e.work[:padded(k)]
 	for i, member := range e.members {
 		products[i] = column[member]
@@ -208,7 +216,8 @@ func (e *elasticNet) enter(j int) bool {
 		return false
 	}
 	e.members = append(e.members, j)
-	e.offsets[k], e.ridges[k] = j*e.gram.stride, s.ridge[j]
+	e.offsets[k] = j * e.gram.stride
+	e.ridges[k] = s.ridge[j]
 	e.signs[k], e.pulls[k] = s.side(j)
 	s.bar(j)
 	return true
@@ -216,11 +225,14 @@ func (e *elasticNet) enter(j int) bool {
 
 // leave takes out the member at position i, and moves the last one there.
 func (e *elasticNet) leave(i int) {
-	s, j, last := e.solver, e.members[i], len(e.members)-1
+	s := e.solver
+	j := e.members[i]
+	last := len(e.members) - 1
 	addScaled(s.gradient, e.slopes[i], e.gram.column(j))
 	s.unbar(j)
 	e.inverse.remove(i)
-	e.members[i], e.offsets[i] = e.members[last], e.offsets[last]
+	e.members[i] = e.members[last]
+	e.offsets[i] = e.offsets[last]
 	e.members = e.members[:last]
 	for _, v := range [...][]float64{e.slopes, e.pulls, e.signs, e.ridges, e.imbalance} {
 		v[i], v[last] = v[last], 0

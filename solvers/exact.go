@@ -96,9 +96,10 @@ func (s *Solver) settle() bool {
 // without the two ever being factored together. A term that rounding cannot
 // tell from the support stays out, unless its violation is too large to accept.
 func (s *Solver) enter(j int) (moved bool) {
-	sign, pull := 1.0, s.upper[j]
+	kept, pull := s.side(j)
+	sign := 1.0
 	if s.gradient[j] < 0 {
-		sign, pull = -1, -s.lower[j]
+		sign = -1
 	}
 	excess, slope := sign*(s.gradient[j]-s.lambda*pull), 0.0
 	for {
@@ -113,7 +114,7 @@ func (s *Solver) enter(j int) (moved bool) {
 		s.shift(projection, -sign*distance)
 		slope += sign * distance
 		if blocker < 0 {
-			s.admit(j, slope, sign, pull, projection, pivot)
+			s.admit(j, slope, kept, pull, projection, pivot)
 			return true
 		}
 		excess, moved = excess-distance*pivot, true
@@ -130,10 +131,9 @@ func (s *Solver) admit(j int, slope, sign, pull float64, projection []float64, p
 		}
 		s.rates[k] = rate
 	}
-	if s.upper[j] == 0 && s.lower[j] == 0 {
-		sign = 0 // the objective has no kink at zero
-	}
-	s.slopes[k], s.signs[k], s.pulls[k] = slope, sign, pull
+	s.slopes[k] = slope
+	s.signs[k] = sign
+	s.pulls[k] = pull
 	s.push(s.gram, j, pivot)
 	s.bar(j)
 }

@@ -20,8 +20,11 @@ type factor struct {
 
 func (f *factor) resize(terms int) {
 	f.size, f.stride = 0, padded(terms)
-	f.rows, f.columns = zeros(f.rows, terms*f.stride), zeros(f.columns, terms*f.stride)
-	f.half, f.solution, f.zero = zeros(f.half, f.stride), zeros(f.solution, f.stride), zeros(f.zero, f.stride)
+	f.rows = zeros(f.rows, terms*f.stride)
+	f.columns = zeros(f.columns, terms*f.stride)
+	f.half = zeros(f.half, f.stride)
+	f.solution = zeros(f.solution, f.stride)
+	f.zero = zeros(f.zero, f.stride)
 	f.offsets = sized(f.offsets, terms)
 	for i := range f.offsets {
 		f.offsets[i] = i * f.stride
@@ -32,7 +35,8 @@ func (f *factor) empty() {
 	width := padded(f.size)
 	for _, at := range f.offsets[:f.size] {
 		for j := at; j < at+width; j += lanes {
-			*(*[lanes]float64)(f.rows[j:]), *(*[lanes]float64)(f.columns[j:]) = [lanes]float64{}, [lanes]float64{}
+			*(*[lanes]float64)(f.rows[j:]) = [lanes]float64{}
+			*(*[lanes]float64)(f.columns[j:]) = [lanes]float64{}
 		}
 	}
 	f.size = 0
@@ -75,7 +79,8 @@ func (f *factor) push(pivot float64) {
 		row[i] = -r * scale
 		f.columns[i*f.stride+k] = row[i]
 	}
-	row[k], f.columns[k*f.stride+k] = scale, scale
+	row[k] = scale
+	f.columns[k*f.stride+k] = scale
 	f.size++
 }
 

@@ -42,17 +42,21 @@ func (g *Gram) loadSegments(m *Moments, skipFrom, skipTo int) {
 	d := m.data
 	if g.terms != m.count || len(g.means) != d.stride {
 		g.terms, g.stride = m.count, padded(m.count)
-		g.columns, g.c = aligned(g.columns, g.terms*g.stride), zeros(g.c, g.stride)
+		g.columns = aligned(g.columns, g.terms*g.stride)
+		g.c = zeros(g.c, g.stride)
 		clear(g.columns[:min(len(g.columns), lanes*lanes)]) // loadNarrow leaves the padding
-		g.means, g.raw = aligned(g.means, d.stride), aligned(g.raw, d.stride)
-		g.loaded, g.blended = sized(g.loaded, g.terms), sized(g.blended, g.terms)
+		g.means = aligned(g.means, d.stride)
+		g.raw = aligned(g.raw, d.stride)
+		g.loaded = sized(g.loaded, g.terms)
+		g.blended = sized(g.blended, g.terms)
 	}
 	g.moments = m
 	g.load++
 	g.segments, g.end = g.segments[:0], 0
 	for s := range m.segments() {
 		if s < skipFrom || s >= skipTo {
-			g.segments, g.end = append(g.segments, s*d.stride), s+1
+			g.segments = append(g.segments, s*d.stride)
+			g.end = s + 1
 		}
 	}
 	g.weights = slices.Grow(g.weights[:0], len(g.segments))[:len(g.segments)]

@@ -55,14 +55,22 @@ const leastNorm = 1e-40
 // reset starts a problem at an infinite penalty, and keeps its arguments. Column j
 // of G lies at g[j*stride:]; stride is the terms, padded, and c is as long.
 func (s *groupLasso) reset(g []float64, stride int, c []float64, tree *groupTree) {
-	s.gram, s.c, s.groupTree = g, c[:stride], tree
+	s.gram = g
+	s.c = c[:stride]
+	s.groupTree = tree
 	count := len(s.weights)
 	for _, p := range [...]*groupPoint{&s.here, &s.trial} {
-		p.slopes, p.gradient, p.norms = zeros(p.slopes, stride), zeros(p.gradient, stride), sized(p.norms, count)
+		p.slopes = zeros(p.slopes, stride)
+		p.gradient = zeros(p.gradient, stride)
+		p.norms = sized(p.norms, count)
 	}
-	s.pull, s.offsets = zeros(s.pull, stride), multiples(s.offsets, len(s.groups), stride)
-	s.free, s.marked = sized(s.free, count), sized(s.marked, count)
-	s.tension, s.breaches, s.work = sized(s.tension, count), sized(s.breaches, count), sized(s.work, count)
+	s.pull = zeros(s.pull, stride)
+	s.offsets = multiples(s.offsets, len(s.groups), stride)
+	s.free = sized(s.free, count)
+	s.marked = sized(s.marked, count)
+	s.tension = sized(s.tension, count)
+	s.breaches = sized(s.breaches, count)
+	s.work = sized(s.work, count)
 	s.newton.reset(len(s.groups), count)
 	s.past.reset(stride)
 

@@ -14,7 +14,8 @@ type groupHistory struct {
 }
 
 func (h *groupHistory) reset(stride int) {
-	h.count, h.slopes = 0, aligned(h.slopes, historyLength*stride)
+	h.count = 0
+	h.slopes = aligned(h.slopes, historyLength*stride)
 	for i := range h.offsets {
 		h.offsets[i] = i * stride
 	}
@@ -29,7 +30,8 @@ func (h *groupHistory) add(lambda float64, b []float64, kink bool) {
 	oldest := h.offsets[historyLength-1]
 	copy(h.offsets[1:], h.offsets[:])
 	copy(h.penalties[1:], h.penalties[:])
-	h.penalties[0], h.offsets[0] = lambda, oldest
+	h.penalties[0] = lambda
+	h.offsets[0] = oldest
 	copy(h.slopes[oldest:], b)
 	h.count = min(h.count+1, historyLength)
 }

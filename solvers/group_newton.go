@@ -24,9 +24,13 @@ func (n *groupNewton) reset(terms, groups int) {
 	stride := padded(terms)
 	n.factor.resize(0, terms)
 	n.blocked = false
-	n.members, n.covered = sized(n.members, terms)[:0], sized(n.covered, groups)
-	n.step, n.packed, n.half = zeros(n.step, stride), zeros(n.packed, stride), zeros(n.half, stride)
-	n.radial, n.shared = sized(n.radial, groups), sized(n.shared, groups)
+	n.members = sized(n.members, terms)[:0]
+	n.covered = sized(n.covered, groups)
+	n.step = zeros(n.step, stride)
+	n.packed = zeros(n.packed, stride)
+	n.half = zeros(n.half, stride)
+	n.radial = sized(n.radial, groups)
+	n.shared = sized(n.shared, groups)
 }
 
 // leading reports whether the members are the first terms, as lags mostly are.
@@ -53,7 +57,9 @@ func (s *groupLasso) settle(lambda float64) (inside, outside float64) {
 		mostSteps = 200
 		hopeless  = 8 // fresh factors in a row that bring no new low
 	)
-	last, least, stalls := math.Inf(1), math.Inf(1), 0
+	last := math.Inf(1)
+	least := math.Inf(1)
+	stalls := 0
 	inside, outside = s.measure(lambda)
 	for range mostSteps + len(s.weights) {
 		if !(inside > s.tolerance) {

@@ -41,7 +41,8 @@ func (t *groupTree) setPenalty(p Penalty) {
 	}
 	t.flat = sized(t.flat, count)
 	for group, squares := range t.weights {
-		t.weights[group], t.flat[group] = math.Sqrt(squares), -1
+		t.weights[group] = math.Sqrt(squares)
+		t.flat[group] = -1
 	}
 	if t.parents, t.nested = p.Parents, p.Parents != nil; !t.nested {
 		t.parents = t.flat

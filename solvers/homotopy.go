@@ -136,23 +136,31 @@ func (h *homotopy) start(s *Solver, g *Gram) bool {
 
 func (h *homotopy) resize(terms int) {
 	stride, most := padded(terms), 3*terms // a term is swept out only while there are under twice as many
-	h.level, h.drift = aligned(h.level, stride), aligned(h.drift, stride)
+	h.level = aligned(h.level, stride)
+	h.drift = aligned(h.drift, stride)
 	h.members = make([]int, 0, terms)
-	h.pulls, h.inside = sized(h.pulls, terms), sized(h.inside, terms)
-	h.vectors, h.weights = aligned(h.vectors, most*stride), sized(h.weights, most)
-	h.perPivots, h.toLevel, h.toDrift = sized(h.perPivots, most), sized(h.toLevel, most), sized(h.toDrift, most)
+	h.pulls = sized(h.pulls, terms)
+	h.inside = sized(h.inside, terms)
+	h.vectors = aligned(h.vectors, most*stride)
+	h.weights = sized(h.weights, most)
+	h.perPivots = sized(h.perPivots, most)
+	h.toLevel = sized(h.toLevel, most)
+	h.toDrift = sized(h.toDrift, most)
 	h.offsets = multiples(h.offsets, most, stride)
 }
 
 // admit makes term j a member, whose slope has the sign of side.
 func (h *homotopy) admit(j int, side float64) {
 	s := h.solver
-	h.members, h.inside[j] = append(h.members, j), true
+	h.members = append(h.members, j)
+	h.inside[j] = true
 	switch {
 	case h.lower == nil:
 		h.pulls[j] = s.upper[j]
 	case s.upper[j] == 0 && s.lower[j] == 0:
-		h.pulls[j], h.upper[j], h.lower[j] = 0, barred, barred
+		h.pulls[j] = 0
+		h.upper[j] = barred
+		h.lower[j] = barred
 	case side > 0:
 		h.pulls[j], h.lower[j] = s.upper[j], barred
 	default:
@@ -162,16 +170,20 @@ func (h *homotopy) admit(j int, side float64) {
 
 func (h *homotopy) dismiss(j int) {
 	i := slices.Index(h.members, j)
-	h.members, h.inside[j] = slices.Delete(h.members, i, i+1), false
+	h.members = slices.Delete(h.members, i, i+1)
+	h.inside[j] = false
 	h.intact = min(h.intact, i)
 	if h.lower != nil {
-		h.upper[j], h.lower[j] = h.solver.upper[j], h.solver.lower[j]
+		h.upper[j] = h.solver.upper[j]
+		h.lower[j] = h.solver.lower[j]
 	}
 }
 
 // sweptColumn computes column j of the swept matrix in the place of the next vector.
 func (h *homotopy) sweptColumn(j int) []float64 {
-	n, stride, column := h.sweeps, len(h.level), h.gram.column(j)
+	n := h.sweeps
+	stride := len(h.level)
+	column := h.gram.column(j)
 	weights, entries := h.weights[:n], h.vectors[j:]
 	for i, perPivot := range h.perPivots[:n] {
 		weights[i] = -entries[i*stride] * perPivot
@@ -238,7 +250,10 @@ func (h *homotopy) sweepAnew() bool {
 // addPiece adds the penalties first to end-1, unless a slope has the wrong sign.
 func (h *homotopy) addPiece(path *Path, first, end int) bool {
 	slopes, rates := path.addPiece(first, end, h.members, float64(len(h.members)))
-	lambda, level, drift, pulls := path.penalties[first], h.level, h.drift, h.pulls
+	lambda := path.penalties[first]
+	level := h.level
+	drift := h.drift
+	pulls := h.pulls
 	for i, j := range h.members {
 		rate := drift[j] - pulls[j]
 		slope := -level[j] - lambda*rate
@@ -253,11 +268,14 @@ func (h *homotopy) addPiece(path *Path, first, end int) bool {
 
 // lastFitHolds checks the optimality conditions of the path's last fit on a fresh gradient.
 func (h *homotopy) lastFitHolds(path *Path) bool {
-	s, g, last := h.solver, h.gram, path.pieces[len(path.pieces)-1]
+	s := h.solver
+	g := h.gram
+	last := path.pieces[len(path.pieces)-1]
 	members, lambda := path.members[last.from:last.to], path.penalties[last.end-1]
 	fall := path.penalties[last.first] - lambda
 	for i, j := range members {
-		s.offsets[i], s.work[i] = j*g.stride, -path.slopes[last.from+i]-fall*path.rates[last.from+i]
+		s.offsets[i] = j * g.stride
+		s.work[i] = -path.slopes[last.from+i] - fall*path.rates[last.from+i]
 	}
 	combine(s.gradient, 1, g.c, g.columns, s.offsets[:len(members)], s.work, nil)
 	limit := 10 * s.tolerance

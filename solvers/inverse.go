@@ -13,8 +13,11 @@ type inverseMatrix struct {
 // reset empties the matrix, and makes room for that many terms.
 func (m *inverseMatrix) reset(terms int) {
 	if stride := padded(terms); stride != m.stride {
-		m.size, m.stride, m.offsets = 0, stride, multiples(m.offsets, stride, stride)
-		m.values, m.work = zeros(m.values, stride*stride), zeros(m.work, 2*lanes*stride)
+		m.size = 0
+		m.stride = stride
+		m.offsets = multiples(m.offsets, stride, stride)
+		m.values = zeros(m.values, stride*stride)
+		m.work = zeros(m.work, 2*lanes*stride)
 	}
 	m.resize(0)
 }
@@ -35,7 +38,9 @@ func (m *inverseMatrix) apply(dst, x []float64) {
 // invert replaces the matrix by its inverse, by Gauss-Jordan elimination of
 // lanes rows at a time. It reports false if rounding makes a pivot vanish.
 func (m *inverseMatrix) invert() bool {
-	n, stride, width := m.size, m.stride, padded(m.size)
+	n := m.size
+	stride := m.stride
+	width := padded(m.size)
 	panel, factors := m.work[:lanes*stride], m.work[lanes*stride:][:width*lanes]
 	for from := 0; from < n; from += lanes {
 		count := min(lanes, n-from)

@@ -35,9 +35,11 @@ type span struct{ from, to int }
 // Reset forgets the window and reads from d, which must have been prepared.
 func (m *Moments) Reset(d *Data) {
 	m.data, m.cuts = d, m.cuts[:0]
-	m.squares, m.peak = zeros(m.squares, d.stride), zeros(m.peak, d.stride)
+	m.squares = zeros(m.squares, d.stride)
+	m.peak = zeros(m.peak, d.stride)
 	m.scratch = zeros(m.scratch, 2*d.stride)
-	m.rows.offsets, m.rows.weights = sized(m.rows.offsets, d.rows), sized(m.rows.weights, d.rows)
+	m.rows.offsets = sized(m.rows.offsets, d.rows)
+	m.rows.weights = sized(m.rows.weights, d.rows)
 }
 
 // Move places the window on rows cuts[0] to cuts[len(cuts)-1]-1, split into
@@ -121,8 +123,12 @@ func (m *Moments) column(j, end int) int {
 }
 
 func (m *Moments) catchUp(j, end int) {
-	d, stride, cuts := m.data, m.data.stride, m.cuts[:end+1]
-	products, covered, values := m.products[j*m.perColumn:], m.covered[j*m.segments():][:end], d.values
+	d := m.data
+	stride := m.data.stride
+	cuts := m.cuts[:end+1]
+	products := m.products[j*m.perColumn:]
+	covered := m.covered[j*m.segments():][:end]
+	values := d.values
 	offsets, weights := m.rows.offsets, m.rows.weights
 	for s := m.current[j]; s < end; s++ {
 		sums := products[s*stride:][:stride]
@@ -179,7 +185,9 @@ func (m *Moments) Mean(column int) float64 {
 
 // Covariance returns the population covariance of two columns over the window.
 func (m *Moments) Covariance(i, j int) float64 {
-	one, stride, segments := m.data.one(), m.data.stride, m.segments()
+	one := m.data.one()
+	stride := m.data.stride
+	segments := m.segments()
 	ofOne, ofI := m.column(one, segments), m.column(i, segments)
 	var weight, sumI, sumJ, product float64
 	for at := 0; at < segments*stride; at += stride {

@@ -34,7 +34,8 @@ func (g *Gram) loadNarrow() {
 	target, one := m.data.target(), m.data.one()
 	products, means := (*[lanes * lanes]float64)(m.products), (*[lanes]float64)(g.means)
 	perWeight := 1 / products[one*lanes+one]
-	g.perWeight, *means = perWeight, [lanes]float64{}
+	g.perWeight = perWeight
+	*means = [lanes]float64{}
 	if m.data.intercept {
 		for j, sum := range products[one*lanes:][:one+1] {
 			means[j] = sum * perWeight

@@ -29,16 +29,23 @@ func (p piece) sloped() bool { return p.end-p.first > 1 }
 func (p *Path) reset(penalties []float64, terms int) {
 	p.Converged, p.penalties = true, penalties
 	if most := len(penalties) * terms; cap(p.members) < most || cap(p.pieces) < len(penalties) {
-		p.members, p.slopes, p.rates = make([]int, most), make([]float64, most), make([]float64, most)
+		p.members = make([]int, most)
+		p.slopes = make([]float64, most)
+		p.rates = make([]float64, most)
 		p.pieces = make([]piece, len(penalties))
 	}
-	p.pieces, p.members, p.slopes, p.rates = p.pieces[:0], p.members[:0], p.slopes[:0], p.rates[:0]
+	p.pieces = p.pieces[:0]
+	p.members = p.members[:0]
+	p.slopes = p.slopes[:0]
+	p.rates = p.rates[:0]
 }
 
 // addPiece adds a piece, and returns its slopes and rates for the caller to fill.
 func (p *Path) addPiece(first, end int, members []int, freedom float64) (slopes, rates []float64) {
 	from, to := len(p.members), len(p.members)+len(members)
-	p.members, p.slopes, p.rates = p.members[:to], p.slopes[:to], p.rates[:to]
+	p.members = p.members[:to]
+	p.slopes = p.slopes[:to]
+	p.rates = p.rates[:to]
 	copy(p.members[from:], members)
 	p.pieces = append(p.pieces, piece{first, end, from, to, freedom})
 	return p.slopes[from:], p.rates[from:]
@@ -47,14 +54,18 @@ func (p *Path) addPiece(first, end int, members []int, freedom float64) (slopes,
 // addPoint adds the slopes b, by term, at one penalty.
 func (p *Path) addPoint(index int, b []float64) {
 	from := len(p.members)
-	to, members, slopes := from, p.members[:from+len(b)], p.slopes[:from+len(b)]
+	to := from
+	members := p.members[:from+len(b)]
+	slopes := p.slopes[:from+len(b)]
 	for j, slope := range b {
 		if slope != 0 {
 			members[to], slopes[to] = j, slope
 			to++
 		}
 	}
-	p.members, p.slopes, p.rates = members[:to], slopes[:to], p.rates[:to]
+	p.members = members[:to]
+	p.slopes = slopes[:to]
+	p.rates = p.rates[:to]
 	p.pieces = append(p.pieces, piece{index, index + 1, from, to, float64(to - from)})
 }
 
@@ -96,7 +107,9 @@ func (s *Solver) Fit(g *Gram, penalties []float64, path *Path) {
 			first++
 			continue
 		}
-		end, rates, freedom := first+1, s.factor.zero, float64(s.size())
+		end := first + 1
+		rates := s.factor.zero
+		freedom := float64(s.size())
 		if s.curved {
 			freedom = s.effectiveFreedom()
 		} else if end < len(penalties) && !s.rough {
@@ -163,7 +176,9 @@ func (p *Path) truncate(count int) int {
 	for i, piece := range p.pieces {
 		if piece.first >= count {
 			p.pieces = p.pieces[:i]
-			p.members, p.slopes, p.rates = p.members[:piece.from], p.slopes[:piece.from], p.rates[:piece.from]
+			p.members = p.members[:piece.from]
+			p.slopes = p.slopes[:piece.from]
+			p.rates = p.rates[:piece.from]
 			break
 		}
 	}

@@ -36,12 +36,15 @@ func (r *residuals) layOut(m *Moments, p *Path) {
 		r.position[column] = 0
 	}
 	if most := wholeBlocks(2 * len(p.penalties)); len(r.position) != d.stride || cap(r.widths) < most {
-		r.position, r.widths = sized(r.position, d.stride), sized(r.widths, most)
+		r.position = sized(r.position, d.stride)
+		r.widths = sized(r.widths, most)
 		r.columns = sized(r.columns, d.stride)
-		r.rows, r.images = aligned(r.rows, most*d.stride), aligned(r.images, most*d.stride)
+		r.rows = aligned(r.rows, most*d.stride)
+		r.images = aligned(r.images, most*d.stride)
 		r.products = aligned(r.products, d.stride*d.stride)
 	}
-	r.columns, r.widths = r.columns[:0], r.widths[:0]
+	r.columns = r.columns[:0]
+	r.widths = r.widths[:0]
 	r.use(d.target())
 	r.use(d.one())
 	for i := range m.blends {
@@ -81,7 +84,9 @@ func (g *Gram) residualsOf(p *Path) *residuals {
 func (g *Gram) expand(row []float64, unit float64, members []int, slopes []float64) {
 	m, position := g.moments, g.residuals.position
 	row[targetPlace] = unit
-	inverse, means, slopes := m.inverse, g.means, slopes[:len(members)]
+	inverse := m.inverse
+	means := g.means
+	slopes = slopes[:len(members)]
 	mean := unit * means[m.data.target()]
 	if len(m.blends) == 0 {
 		for i, j := range members {

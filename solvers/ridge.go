@@ -50,10 +50,15 @@ func (r *ridge) fit(g *Gram, path *Path) {
 
 func (r *ridge) reduce(g *Gram) {
 	n, stride := g.terms, g.stride
-	r.terms, r.stride, r.offsets = n, stride, multiples(r.offsets, n, stride)
-	r.matrix, r.reflections = zeros(r.matrix, stride*stride), zeros(r.reflections, stride*stride)
-	r.diagonal, r.beside = sized(r.diagonal, n), sized(r.beside, n)
-	r.rotated, r.image = aligned(r.rotated, stride), aligned(r.image, 4*stride)
+	r.terms = n
+	r.stride = stride
+	r.offsets = multiples(r.offsets, n, stride)
+	r.matrix = zeros(r.matrix, stride*stride)
+	r.reflections = zeros(r.reflections, stride*stride)
+	r.diagonal = sized(r.diagonal, n)
+	r.beside = sized(r.beside, n)
+	r.rotated = aligned(r.rotated, stride)
+	r.image = aligned(r.image, 4*stride)
 	copy(r.rotated, g.c)
 	for j, at := range r.offsets {
 		copy(r.matrix[at:], g.column(j))
@@ -99,19 +104,26 @@ func (r *ridge) reflect(k int) {
 // solve sets the solutions to the inverse of T + lambda I times Qc.
 func (r *ridge) solve(penalties []float64) {
 	r.width = padded(len(penalties))
-	r.solutions, r.perPivots = zeros(r.solutions, r.stride*r.width), zeros(r.perPivots, r.terms*r.width)
+	r.solutions = zeros(r.solutions, r.stride*r.width)
+	r.perPivots = zeros(r.perPivots, r.terms*r.width)
 	r.sums = zeros(r.sums, blockRows*r.width)
 	row := func(matrix []float64, j int) []float64 { return matrix[j*r.width:][:r.width] }
 
-	beside, lastX, lastPerPivots := 0.0, r.sums, r.sums
+	beside := 0.0
+	lastX := r.sums
+	lastPerPivots := r.sums
 	for j, diagonal := range r.diagonal {
-		x, perPivots, square := row(r.solutions, j), row(r.perPivots, j), beside*beside
+		x := row(r.solutions, j)
+		perPivots := row(r.perPivots, j)
+		square := beside * beside
 		for i, lambda := range penalties {
 			perPivots[i] = 1 / (diagonal + lambda - square*lastPerPivots[i])
 		}
 		combine(x, -beside, lastX, nil, nil, nil, perPivots)
 		addScaled(x, r.rotated[j], perPivots)
-		beside, lastX, lastPerPivots = r.beside[j], x, perPivots
+		beside = r.beside[j]
+		lastX = x
+		lastPerPivots = perPivots
 	}
 	for j := r.terms - 2; j >= 0; j-- {
 		carried := row(r.sums, 0)

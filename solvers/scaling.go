@@ -43,7 +43,8 @@ type scaling struct {
 func (m *Moments) Standardize(terms int, blends []Blend) {
 	d, s := m.data, &m.scaling
 	if s.count != terms || len(s.deviation) != d.stride || len(s.blends)+len(blends) > 0 {
-		s.mean, s.deviation = aligned(s.mean, d.stride), aligned(s.deviation, d.stride)
+		s.mean = aligned(s.mean, d.stride)
+		s.deviation = aligned(s.deviation, d.stride)
 		s.inverse = zeros(s.inverse, padded(terms))
 		s.blendOf = sized(s.blendOf, terms)
 	}
@@ -53,7 +54,9 @@ func (m *Moments) Standardize(terms int, blends []Blend) {
 	perWeight := 1 / sums[d.one()]
 	s.drifted = false
 	means := s.mean[:d.columns+1]
-	deviations, shift, squares := s.deviation[:len(means)], d.shift[:len(means)], m.squares[:len(means)]
+	deviations := s.deviation[:len(means)]
+	shift := d.shift[:len(means)]
+	squares := m.squares[:len(means)]
 	for j, sum := range sums[:len(means)] {
 		mean, meanSquare := sum*perWeight, squares[j]*perWeight
 		means[j] = mean + shift[j]

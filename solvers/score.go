@@ -34,7 +34,9 @@ func (g *Gram) PathMSE(dst []float64, p *Path, from, to int) {
 type quadratic struct{ constant, linear, square float64 }
 
 func (q quadratic) evaluate(dst, penalties []float64, scale float64) {
-	constant, linear, square := scale*q.constant, scale*q.linear, scale*q.square
+	constant := scale * q.constant
+	linear := scale * q.linear
+	square := scale * q.square
 	top, dst := penalties[0], dst[:len(penalties)]
 	for i, lambda := range penalties {
 		fall := top - lambda
@@ -45,11 +47,19 @@ func (q quadratic) evaluate(dst, penalties []float64, scale float64) {
 // sparseMSE is PathMSE on segments first to end-1, for terms that are plain columns.
 func (g *Gram) sparseMSE(dst []float64, p *Path, first, end int) {
 	m, terms := g.moments, g.terms
-	stride, target, one, unit := m.data.stride, m.data.target(), m.data.one(), m.targetInverse
+	stride := m.data.stride
+	target := m.data.target()
+	one := m.data.one()
+	unit := m.targetInverse
 	ones, targets := m.sumOf(m.scratch[:stride], one, first, end), m.sumOf(g.raw, target, first, end)
-	weight, targetMean, targetSum := ones[one], unit*g.means[target], unit*ones[target]
+	weight := ones[one]
+	targetMean := unit * g.means[target]
+	targetSum := unit * ones[target]
 	scale, targetHalf := 2/weight, unit*unit*targets[target]/2
-	inverse, means, ones, targets := m.inverse[:terms], g.means[:terms], ones[:terms], targets[:terms]
+	inverse := m.inverse[:terms]
+	means := g.means[:terms]
+	ones = ones[:terms]
+	targets = targets[:terms]
 	lines := m.scratch[stride:]
 	for index := range p.pieces {
 		// The residual is the target less the terms times level + fall*rate, less its mean on g's rows.
@@ -61,7 +71,10 @@ func (g *Gram) sparseMSE(dst []float64, p *Path, first, end int) {
 		}
 		levels, rates := lines[:len(members)], g.blended[:len(members)]
 		half := quadratic{constant: targetHalf}
-		mean, meanRate, sum, sumRate := targetMean, 0.0, targetSum, 0.0
+		mean := targetMean
+		meanRate := 0.0
+		sum := targetSum
+		sumRate := 0.0
 		for i, j := range members {
 			level, rate := slopes[i]*inverse[j], slopeRates[i]*inverse[j]
 			levels[i], rates[i] = level, rate

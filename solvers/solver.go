@@ -88,7 +88,9 @@ func (s *Solver) SetPenalty(terms int, p Penalty) {
 	s.plainRidge = p.Ridge == 1 && !slices.Contains(p.Positive, true) &&
 		!slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 1 })
 	for j := range s.upper {
-		s.upper[j], s.lower[j], s.ridge[j] = barred, barred, 0
+		s.upper[j] = barred
+		s.lower[j] = barred
+		s.ridge[j] = 0
 		weight := 1.0
 		if j < len(p.Weights) {
 			weight = p.Weights[j]
@@ -96,9 +98,11 @@ func (s *Solver) SetPenalty(terms int, p Penalty) {
 		if j >= terms || weight >= barred {
 			continue
 		}
-		s.upper[j], s.ridge[j] = weight*(1-p.Ridge), weight*p.Ridge
+		s.upper[j] = weight * (1 - p.Ridge)
+		s.ridge[j] = weight * p.Ridge
 		if p.Positive == nil || !p.Positive[j] {
-			s.lower[j], s.scanLower = s.upper[j], s.lowerStore
+			s.lower[j] = s.upper[j]
+			s.scanLower = s.lowerStore
 		}
 	}
 }
@@ -171,11 +175,13 @@ func (s *Solver) fitUnpenalized(g *Gram) bool {
 }
 
 func (s *Solver) bar(j int) {
-	s.scanUpper[j], s.lowerStore[j] = barred, barred
+	s.scanUpper[j] = barred
+	s.lowerStore[j] = barred
 }
 
 func (s *Solver) unbar(j int) {
-	s.scanUpper[j], s.lowerStore[j] = s.upper[j], s.lower[j]
+	s.scanUpper[j] = s.upper[j]
+	s.lowerStore[j] = s.lower[j]
 }
 
 // side returns the sign that term j's slope must keep if it enters now, 0 if the
@@ -204,7 +210,10 @@ func (s *Solver) Violation(g *Gram, lambda float64, b []float64) float64 {
 
 func (s *Solver) violation(lambda float64, b []float64) float64 {
 	worst := 0.0
-	gradients, ridge, upper, lower := s.gradient[:len(b)], s.ridge[:len(b)], s.upper[:len(b)], s.lower[:len(b)]
+	gradients := s.gradient[:len(b)]
+	ridge := s.ridge[:len(b)]
+	upper := s.upper[:len(b)]
+	lower := s.lower[:len(b)]
 	for j, slope := range b {
 		gradient := gradients[j] - lambda*ridge[j]*slope
 		over, under := gradient-lambda*upper[j], -gradient-lambda*lower[j]

@@ -17,7 +17,8 @@ type support struct {
 
 func (s *support) resize(terms int) {
 	s.factor.resize(terms)
-	s.members, s.offsets = sized(s.members, terms), sized(s.offsets, terms)
+	s.members = sized(s.members, terms)
+	s.offsets = sized(s.offsets, terms)
 	for _, v := range []*[]float64{&s.slopes, &s.signs, &s.pulls, &s.rates, &s.work} {
 		*v = zeros(*v, padded(terms))
 	}
@@ -57,8 +58,11 @@ func (s *support) push(g *Gram, j int, pivot float64) {
 
 func (s *support) remove(i int) {
 	last := s.size() - 1
-	s.members[i], s.offsets[i] = s.members[last], s.offsets[last]
-	s.slopes[i], s.signs[i], s.pulls[i] = s.slopes[last], s.signs[last], s.pulls[last]
+	s.members[i] = s.members[last]
+	s.offsets[i] = s.offsets[last]
+	s.slopes[i] = s.slopes[last]
+	s.signs[i] = s.signs[last]
+	s.pulls[i] = s.pulls[last]
 	s.factor.remove(i)
 	s.stale = true
 }

@@ -77,11 +77,13 @@ type selection struct {
 }
 
 func (s *selection) reset() {
-	s.offsets, s.weights = s.offsets[:0], s.weights[:0]
+	s.offsets = s.offsets[:0]
+	s.weights = s.weights[:0]
 }
 
 func (s *selection) add(offset int, weight float64) {
-	s.offsets, s.weights = append(s.offsets, offset), append(s.weights, weight)
+	s.offsets = append(s.offsets, offset)
+	s.weights = append(s.weights, weight)
 }
 
 // multiples returns 0, step, 2*step and so on, reusing v if it is large enough.

@@ -119,10 +119,12 @@ func (a *ascent) constrain(m *mixture) {
 			continue
 		}
 		c, at := m.components[f], a.offset[f]
-		q.Lower[at+logScale], q.Upper[at+logScale] = max(a.leastLogScale-c[logScale], -longestLogStep), longestLogStep
+		q.Lower[at+logScale] = max(a.leastLogScale-c[logScale], -longestLogStep)
+		q.Upper[at+logScale] = longestLogStep
 		if f.parameters() > shape {
 			least, most := f.shapeRange()
-			q.Lower[at+shape], q.Upper[at+shape] = least-c[shape], most-c[shape]
+			q.Lower[at+shape] = least - c[shape]
+			q.Upper[at+shape] = most - c[shape]
 		}
 		if f == a.balance {
 			continue

@@ -81,7 +81,9 @@ type componentRows struct {
 // evaluate fills rows with the logarithms of the weighted density, -Inf outside its support.
 func (f family) evaluate(c component, residuals []float64, rows componentRows) {
 	const logRootTwoPi = 0.9189385332046728
-	centre, precision, k := c[location], math.Exp(-c[logScale]), c[shape]
+	centre := c[location]
+	precision := math.Exp(-c[logScale])
+	k := c[shape]
 	constant := math.Log(c[weight]) - c[logScale]
 	switch f {
 	case normal, secondNormal:
@@ -132,8 +134,12 @@ func studentConstant(c float64) (first, second float64) {
 // to that density, by each parameter a. It sets score[a] to the rows' first
 // derivatives and shifted[a] to their second by a and the location. It returns
 // the second derivatives summed over rows by their counts, as a lower triangle.
-func (f family) derive(c component, residuals, counts []float64, rows componentRows, score, shifted [][]float64) (sum [4][4]float64) {
-	centre, precision, k := c[location], math.Exp(-c[logScale]), c[shape]
+func (f family) derive(c component, residuals, counts []float64, rows componentRows,
+	score, shifted [][]float64,
+) (sum [4][4]float64) {
+	centre := c[location]
+	precision := math.Exp(-c[logScale])
+	k := c[shape]
 	perWeight, inverse := 1/c[weight], 1/k
 	var constantC, constantCC float64
 	if f == studentT {
@@ -154,7 +160,9 @@ func (f family) derive(c component, residuals, counts []float64, rows componentR
 			hz, hzz = -z, -1
 		case studentT:
 			v := 1 / (1 + k*z*z)
-			logC, exponent, exponentC := z*z*v, (inverse+1)/2, -inverse*inverse/2
+			logC := z * z * v
+			exponent := (inverse + 1) / 2
+			exponentC := -inverse * inverse / 2
 			hz, hzz = -(1+k)*z*v, -(1+k)*v*(2*v-1)
 			hc = constantC - exponentC*rows.log[i] - exponent*logC
 			hzc = z * v * ((1+k)*logC - 1)
@@ -175,10 +183,14 @@ func (f family) derive(c component, residuals, counts []float64, rows componentR
 			hcc = guu*uc*uc + gu*ucc + zv*zv
 		}
 		byLocation, byScale := -hz*precision, -1-z*hz
-		score[weight][i], score[location][i], score[logScale][i] = share*perWeight, share*byLocation, share*byScale
+		score[weight][i] = share * perWeight
+		score[location][i] = share * byLocation
+		score[logScale][i] = share * byScale
 		withLocation := share * (hzz*precision*precision + byLocation*byLocation)
 		withScale := share * ((hz+z*hzz)*precision + byLocation*byScale)
-		shifted[weight][i], shifted[location][i], shifted[logScale][i] = share*byLocation*perWeight, withLocation, withScale
+		shifted[weight][i] = share * byLocation * perWeight
+		shifted[location][i] = withLocation
+		shifted[logScale][i] = withScale
 		count := counts[i]
 		mass := count * share
 		sum[location][weight] += mass * byLocation

@@ -73,7 +73,9 @@ func (s *descent) fitHuber() (scale float64, converged bool) {
 		if next <= low || next >= high {
 			next = (low + high) / 2
 		}
-		lastScale, lastGap, scale = scale, gap, next
+		lastScale = scale
+		lastGap = gap
+		scale = next
 	}
 	return scale, false
 }

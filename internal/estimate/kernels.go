@@ -26,7 +26,11 @@ func rescale(dst, v []float64, level, unit float64) {
 // addColumns sets dst to start plus a combination of columns.
 func addColumns(dst, start []float64, columns *[4][]float64, factors *[4]float64) {
 	n := len(dst)
-	start, a, b, c, d := start[:n], columns[0][:n], columns[1][:n], columns[2][:n], columns[3][:n]
+	start = start[:n]
+	a := columns[0][:n]
+	b := columns[1][:n]
+	c := columns[2][:n]
+	d := columns[3][:n]
 	for i := vectorAddColumns(dst, start, columns, factors); i < n; i++ {
 		dst[i] = start[i] + factors[0]*a[i] + factors[1]*b[i] + factors[2]*c[i] + factors[3]*d[i]
 	}
@@ -56,8 +60,15 @@ func crossProducts(columns *[4][]float64, weights, x, y []float64) (sums [2][4]f
 
 func addProducts(sums *[4]float64, columns *[4][]float64, weights, x []float64, from int) {
 	n := len(weights)
-	x, a, b, c, d := x[:n], columns[0][:n], columns[1][:n], columns[2][:n], columns[3][:n]
-	withA, withB, withC, withD := sums[0], sums[1], sums[2], sums[3]
+	x = x[:n]
+	a := columns[0][:n]
+	b := columns[1][:n]
+	c := columns[2][:n]
+	d := columns[3][:n]
+	withA := sums[0]
+	withB := sums[1]
+	withC := sums[2]
+	withD := sums[3]
 	for i := from; i < n; i++ {
 		weighted := weights[i] * x[i]
 		withA += weighted * a[i]

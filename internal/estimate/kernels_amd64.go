@@ -78,7 +78,10 @@ func vectorQLIKE(r *rows, exact float64) (sum float64, done int) {
 		qlikeAVX2(&sums, &r.y[0], &r.fitted[0], &r.first[0], &r.second[0], exact, n)
 	}
 	const bias = 1023 // of each of the n exponents that were added up
-	ratios, least, product, exponent := sums[0], sums[1], sums[2], int(math.Float64bits(sums[3]))-bias*n
+	ratios := sums[0]
+	least := sums[1]
+	product := sums[2]
+	exponent := int(math.Float64bits(sums[3])) - bias*n
 	if !(least > 0) {
 		return math.Inf(1), len(r.y)
 	}

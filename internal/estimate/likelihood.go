@@ -98,12 +98,16 @@ func (l *likelihood) reset(d *design, counts []float64) {
 	const most = len(component{}) * int(families)
 	l.design = d
 	l.buffers = carve(l.buffers, &l.values, 2*most+3*int(families)+4, d.n)
-	l.score, l.shifted = l.buffers[:most], l.buffers[most:2*most]
+	l.score = l.buffers[:most]
+	l.shifted = l.buffers[most : 2*most]
 	rest := l.buffers[2*most:]
 	for f := range l.rows {
-		l.rows[f], rest = componentRows{rest[0], rest[1], rest[2]}, rest[3:]
+		l.rows[f] = componentRows{rest[0], rest[1], rest[2]}
+		rest = rest[3:]
 	}
-	l.residuals, l.shiftScore, l.shiftSecond = rest[0], rest[1], rest[2]
+	l.residuals = rest[0]
+	l.shiftScore = rest[1]
+	l.shiftSecond = rest[2]
 	l.counts = rest[3]
 	lists.Fill(l.counts, 1)
 	copy(l.counts, counts)
@@ -164,7 +168,8 @@ func (l *likelihood) evaluate(m *mixture) {
 // derive differentiates the mixture that was last evaluated, as if its weights were free.
 func (l *likelihood) derive(m *mixture) {
 	p, size := l.p, l.p+m.parameters()+1
-	l.gradient, l.information = lists.Resized(l.gradient, size), lists.Resized(l.information, size)
+	l.gradient = lists.Resized(l.gradient, size)
+	l.information = lists.Resized(l.information, size)
 	l.hessian = carve(l.hessian, &l.hessianValues, size, size)
 	clear(l.hessianValues)
 	clear(l.shiftScore)

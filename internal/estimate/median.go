@@ -71,7 +71,9 @@ func middle(v []float64, lower, upper int) float64 {
 // ones before it (Hoare's selection).
 func orderStatistic(v []float64, k int) float64 {
 	for first, last := 0, len(v)-1; first < last; {
-		pivot, i, j := v[k], first, last
+		pivot := v[k]
+		i := first
+		j := last
 		for i <= j {
 			for v[i] < pivot {
 				i++

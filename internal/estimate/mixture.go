@@ -28,7 +28,8 @@ func (w *Workspace) Mixture(p Problem) (Fit, error) {
 		w.linear.leastSquares()
 		fit := w.design.restore(w.linear.b, true)
 		fit.Errors = Distribution{LogLikelihood: math.NaN()}
-		fit.Errors.Components[normal] = Component{Weight: 1, Scale: math.Sqrt(w.MeanSquaredResidual()), Shape: math.NaN()}
+		scale = math.Sqrt(w.MeanSquaredResidual())
+		fit.Errors.Components[normal] = Component{Weight: 1, Scale: scale, Shape: math.NaN()}
 		return fit, nil
 	}
 

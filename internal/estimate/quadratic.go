@@ -112,7 +112,9 @@ func (q *Quadratic) advance() (blocked int, length float64) {
 			bound = q.Lower[j]
 		}
 		if room := (bound - q.Step[j]) / q.move[a]; room < length {
-			blocked, length, met = j, room, bound
+			blocked = j
+			length = room
+			met = bound
 		}
 	}
 	for a, j := range q.free {

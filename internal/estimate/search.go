@@ -41,13 +41,15 @@ func (s *mixtureSearch) run(residuals []float64, scale float64, freedom int) []c
 	slices.Sort(residuals)
 	s.bins.gather(residuals, scale)
 	s.reset(&s.bins.design, s.bins.counts)
-	s.leastLogScale, s.freedom = math.Log(leastComponentScale*scale), freedom
+	s.leastLogScale = math.Log(leastComponentScale * scale)
+	s.freedom = freedom
 	s.spread = residualSummary{
-		least: s.y[0], lowerQuartile: s.bins.quantile(0.25), median: s.bins.quantile(0.5), upperQuartile: s.bins.quantile(0.75),
-		scale: scale,
+		least: s.y[0], lowerQuartile: s.bins.quantile(0.25), median: s.bins.quantile(0.5),
+		upperQuartile: s.bins.quantile(0.75), scale: scale,
 	}
 	s.spread.mean, s.spread.sd = stat.PopMeanStdDev(s.y, s.counts)
-	s.best, s.found = candidate{bic: math.Inf(1)}, s.found[:0]
+	s.best = candidate{bic: math.Inf(1)}
+	s.found = s.found[:0]
 
 	s.tryEachFamily()
 	s.improve()
@@ -75,7 +77,10 @@ func (s *mixtureSearch) tryEachFamily() {
 		{studentT: s.start(studentT, 1, r.median, r.scale)},
 		{lognormal: s.start(lognormal, 1, r.median, covering)},
 		{weibull: s.start(weibull, 1, r.median, covering)},
-		{normal: s.start(normal, 0.5, r.lowerQuartile, r.scale), secondNormal: s.start(secondNormal, 0.5, r.upperQuartile, r.sd)},
+		{
+			normal:       s.start(normal, 0.5, r.lowerQuartile, r.scale),
+			secondNormal: s.start(secondNormal, 0.5, r.upperQuartile, r.sd),
+		},
 	} {
 		s.current = mixture{components: components}
 		s.try()

@@ -111,7 +111,9 @@ func (f *forecaster) fit(from, to int) (converged bool) {
 	y, returns := f.days(from, to)
 	s, mean := &f.search, daywindow.Mean(y)
 	change := f.change(from, to)
-	f.from, f.to, f.day = from, to, to
+	f.from = from
+	f.to = to
+	f.day = to
 	if math.IsInf(1/mean, 0) || math.IsInf(mean, 0) {
 		// There is nothing to estimate from, and the forecast goes to the filter.
 		s.started = false
@@ -158,7 +160,9 @@ func (f *forecaster) Forecast(origin, _ int) (float64, error) {
 		}
 		f.variance = f.omega + weight*f.y[f.day-f.first] + f.beta*f.variance
 	}
-	sum, expected, persistence := 0.0, f.variance, f.persistence()
+	sum := 0.0
+	expected := f.variance
+	persistence := f.persistence()
 	for range f.Setup.Horizon {
 		sum += expected
 		expected = f.omega + persistence*expected

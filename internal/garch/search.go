@@ -75,7 +75,9 @@ func (s *search) run(change float64) {
 	s.at = s.best
 	s.converged = s.resume(false, exactly)
 	s.started = true
-	s.x, s.least, s.next = s.at.x, s.at.loss, s.at.next.m
+	s.x = s.at.x
+	s.least = s.at.loss
+	s.next = s.at.next.m
 	if s.converged {
 		s.x = s.step.end()
 		for j, rate := range s.at.next.first {
@@ -184,6 +186,8 @@ func (s *search) leadsToValley(j int) bool {
 	}
 	// The profile falls all the way if its slope at each end is of the size of the mean slope.
 	q := &s.profile[k]
-	drop, first, last := q.loss-p.loss, p.slope*width, q.slope*width
+	drop := q.loss - p.loss
+	first := p.slope * width
+	last := q.slope * width
 	return k == j || !q.current || last >= 0 || min(first, last) < 2*drop
 }

@@ -96,7 +96,9 @@ func (s *segments) walk(p *point, body []float64, share float64) {
 // starts, and moves next from the start of the first to the end of the last.
 func (s *segments) chain(next *state, memory float64, steps int) {
 	// What remains of a starting variance is memory^steps. These are it and its two derivatives.
-	kept, slope, curve := 1.0, 0.0, 0.0
+	kept := 1.0
+	slope := 0.0
+	curve := 0.0
 	for bit := 1 << (bits.Len(uint(steps)) - 1); bit > 0; bit >>= 1 {
 		curve = 2 * (slope*slope + kept*curve)
 		slope = 2 * kept * slope

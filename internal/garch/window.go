@@ -156,7 +156,9 @@ func (w *window) evaluate(p *point, x parameters, exact bool) {
 // walk adds days to the loss, the gradient and the Hessian's lower triangle.
 func (p *point) walk(days []day, share float64) {
 	const logEvery = 16 // the product of so many variances cannot overflow
-	s, g, h := &p.next, &p.gradient, &p.hessian
+	s := &p.next
+	g := &p.gradient
+	h := &p.hessian
 	exact := 0.0
 	if p.exact {
 		exact = 1
@@ -171,7 +173,10 @@ func (p *point) walk(days []day, share float64) {
 
 			// Written out, this takes half the time of loops.
 			score := (1 - ratio) * inverse
-			byOmega, byRise, byFall, byBeta := s.first[omega], s.first[rise], s.first[fall], s.first[beta]
+			byOmega := s.first[omega]
+			byRise := s.first[rise]
+			byFall := s.first[fall]
+			byBeta := s.first[beta]
 			g[omega] += score * byOmega
 			g[rise] += score * byRise
 			g[fall] += score * byFall

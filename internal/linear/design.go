@@ -171,7 +171,8 @@ func (d *Design) addTerm(index, column int, t Term, panel series.Panel) error {
 	}
 	if t.Quarticity != "" {
 		scaled := quarticityTerm{term: index, base: d.newColumn(), q: d.newColumn()}
-		d.scaled, column = append(d.scaled, scaled), scaled.base
+		d.scaled = append(d.scaled, scaled)
+		column = scaled.base
 		err = d.addShaped(scaled.q, t.Quarticity, t.Days, d.Model.RQTransform.domain(), d.Model.RQTransform.apply)
 	}
 	if source := d.use(in, t.Days-1); t.Kind == Lag {

@@ -58,7 +58,8 @@ func (b *Blender) centreQuarticity(window interface{ Mean(column int) float64 })
 		if len(blend.Weights) > 2 {
 			// Centre the base too: else a change of units would add a multiple of Q.
 			meanBase := window.Mean(s.base)
-			blend.Weights[2], blend.Constant = -meanBase, meanQ*meanBase
+			blend.Weights[2] = -meanBase
+			blend.Constant = meanQ * meanBase
 		}
 	}
 	return b.blends

@@ -203,7 +203,8 @@ func (d *Design) exogenous(name string, panel series.Panel) (input, error) {
 	if _, ok := d.Series.Columns[in.column]; ok {
 		return in, nil
 	}
-	in.series, in.column = panel.Find(name), series.RV
+	in.series = panel.Find(name)
+	in.column = series.RV
 	for _, s := range panel {
 		if in.series == nil && strings.EqualFold(s.Pair, name) {
 			in.series = s

@@ -132,7 +132,10 @@ func (f *Frame) fillMeans(rows *[rowsAtOnce][]float64, days [rowsAtOnce]int) {
 			values := f.upTo(set.input, day)
 			return values[len(values)-len(weights):][:len(weights)]
 		}
-		x0, x1, x2, x3 := latest(days[0]), latest(days[1]), latest(days[2]), latest(days[3])
+		x0 := latest(days[0])
+		x1 := latest(days[1])
+		x2 := latest(days[2])
+		x3 := latest(days[3])
 		var sum0, sum1, sum2, sum3 float64
 		back := 0
 		for _, span := range set.spans {

@@ -145,7 +145,8 @@ func (f *fitter) describe(e *backtest.Estimate, fit *fit) {
 	}
 	e.Standardized = lists.Resized(e.Standardized, len(e.Coefficients))
 	e.TStats = lists.Resized(e.TStats, len(e.Coefficients))
-	e.Standardized[0], e.TStats[0] = math.NaN(), math.NaN()
+	e.Standardized[0] = math.NaN()
+	e.TStats[0] = math.NaN()
 	for j, slope := range slopes {
 		if slope == 0 {
 			continue

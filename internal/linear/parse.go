@@ -150,7 +150,8 @@ func parseExog(inside string) ([]Term, error) {
 		if err != nil || lag < 0 || lag > MaxDays {
 			return nil, fmt.Errorf("its publication lag must be a whole number from 0 to %d", MaxDays)
 		}
-		term.Column, term.Days = strings.TrimSpace(inside[:comma]), lag
+		term.Column = strings.TrimSpace(inside[:comma])
+		term.Days = lag
 	}
 	if term.Column == "" || strings.Contains(term.Column, ",") {
 		return nil, errors.New("it takes one name and perhaps a publication lag, as in exog(vix) or exog(vix,2)")

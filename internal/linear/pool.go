@@ -157,7 +157,9 @@ func (f *pooledForecaster) Fit(_ context.Context, origin int) ([]backtest.Estima
 	}
 	for rule := range f.fits {
 		at := f.next*len(f.fits) + rule
-		shared, own, fit := &f.pool.shared[at], f.member.fits[at], &f.fits[rule]
+		shared := &f.pool.shared[at]
+		own := f.member.fits[at]
+		fit := &f.fits[rule]
 		fit.slopes = shared.slopes
 		fit.intercept = own.intercept + shared.constant
 		fit.residualVariance = own.residualVariance

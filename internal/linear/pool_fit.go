@@ -132,7 +132,8 @@ func (m *member) load(e *engine, f *poolFitter) {
 	f.frame.Load(design, span.from, span.to)
 	m.width = design.Columns + 1
 	m.values = lists.Resized(m.values, len(f.targets)*m.width)
-	m.targets, m.levels = m.targets[:0], m.levels[:0]
+	m.targets = m.targets[:0]
+	m.levels = m.levels[:0]
 	qlike := slices.ContainsFunc(e.rules, func(rule backtest.Rule) bool { return rule.QLIKE })
 	for i, target := range f.targets {
 		f.frame.fillRow(m.row(i), m.base+i)

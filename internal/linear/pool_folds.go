@@ -58,7 +58,9 @@ func (m *member) fold(scheme foldScheme, k int) (fold, bool) {
 
 // validate is selector.validate for the ith of the engine's foldSchemes.
 func (f *poolFitter) validate(s *selector, v *validation, i int) {
-	scheme, columns, folds := f.engine.foldSchemes[i], f.engine.design.Columns, &f.folds
+	scheme := f.engine.foldSchemes[i]
+	columns := f.engine.design.Columns
+	folds := &f.folds
 	first := 0 // of the members' folds
 	for _, earlier := range f.engine.foldSchemes[:i] {
 		first += earlier.slots()

@@ -42,7 +42,8 @@ func (s *selector) reset(w *window, constrained []bool) {
 	s.solver.SetPenalty(len(m.Terms), s.weigher.penalty)
 
 	n := m.Penalty.Count
-	s.ratios, s.grid = lists.Resized(s.ratios, n), lists.Resized(s.grid, n)
+	s.ratios = lists.Resized(s.ratios, n)
+	s.grid = lists.Resized(s.grid, n)
 	s.scores = lists.Resized(s.scores, n)
 	s.freedom = lists.Resized(s.freedom, n)
 	for i := range s.ratios {

@@ -147,7 +147,10 @@ func (t *threeTerms) add(from, to int, sign float64) {
 	p := &t.products
 	for i := from; i < to; i++ {
 		row := (*[4]float64)(t.data.Row(i))
-		x0, x1, x2, y := row[0]-t.shift[0], row[1]-t.shift[1], row[2]-t.shift[2], row[3]-t.shift[3]
+		x0 := row[0] - t.shift[0]
+		x1 := row[1] - t.shift[1]
+		x2 := row[2] - t.shift[2]
+		y := row[3] - t.shift[3]
 		signed := sign * x0
 		t.sums[0] += signed
 		p[0][0] += signed * x0
@@ -185,7 +188,9 @@ func (t *threeTerms) solve() bool {
 	centred := func(i, j int) float64 { return t.products[i][j] - t.sums[i]*(t.sums[j]*perRow) }
 
 	// Take term 0 out of the others, and then term 1. Column 3 is the target.
-	c01, c02, c03 := centred(0, 1), centred(0, 2), centred(0, 3)
+	c01 := centred(0, 1)
+	c02 := centred(0, 2)
+	c03 := centred(0, 3)
 	per0 := 1 / squares[0]
 	c11 := squares[1] - c01*per0*c01
 	c12 := centred(1, 2) - c01*per0*c02

@@ -104,7 +104,8 @@ func (d *draft) markByShorthand(item string) (found bool) {
 	lag, _ := strconv.Atoi(item)
 	for i, term := range d.linear.Terms {
 		if term.OwnHistory() && term.Days == lag || term.Kind == linear.Exog && term.Column == strings.ToLower(item) {
-			d.linear.Terms[i].Unpenalized, found = true, true
+			d.linear.Terms[i].Unpenalized = true
+			found = true
 		}
 	}
 	return found

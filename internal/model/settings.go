@@ -117,7 +117,8 @@ func newTable() []row {
 		{entry{Name: "pool", Type: setting.Word,
 			Words:   setting.Spellings(linear.NoPooling, linear.Within, linear.Stacked),
 			Default: string(linear.NoPooling),
-			Doc:     "Fit one set of slopes on all pairs, with an intercept for each (within) or one for all (stacked)."},
+			Doc: "Fit one set of slopes on all pairs, with an intercept for each (within) " +
+				"or one for all (stacked)."},
 			regressions},
 		{entry{Name: "estimator", Type: setting.Word,
 			Words:   setting.Spellings(linear.OLS, linear.QLIKE, linear.Huber, linear.Mixture),

@@ -132,7 +132,10 @@ func (f *forecaster) Forecast(origin, _ int) (float64, error) {
 		f.state.advance(at, f.logRV[f.day-f.first]-f.level)
 	}
 	feedback := at[persistence] - at[beta] // phi gamma
-	sum, d, response, shocks := 0.0, f.state.d, 1.0, 0.0
+	sum := 0.0
+	d := f.state.d
+	response := 1.0
+	shocks := 0.0
 	for k := range f.Setup.Horizon {
 		shocks += best.logMoment(response)
 		sum += math.Exp(f.level + at[xi] + d + shocks)

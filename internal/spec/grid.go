@@ -45,7 +45,8 @@ func (g grid) over(base grid) grid {
 	base.settings = maps.Clone(base.settings)
 	maps.Copy(base.settings, g.settings)
 	if g.rules != nil {
-		base.rules, base.rulesLine = g.rules, g.rulesLine
+		base.rules = g.rules
+		base.rulesLine = g.rulesLine
 	}
 	return base
 }

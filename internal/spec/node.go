@@ -107,7 +107,8 @@ func (r *reader) convert(from *yaml.Node, line, depth int) (*node, error) {
 	case yaml.AliasNode:
 		return r.convert(from.Alias, line, depth+1)
 	case yaml.ScalarNode:
-		n.text, n.null = from.Value, from.Tag == "!!null"
+		n.text = from.Value
+		n.null = from.Tag == "!!null"
 		return n, nil
 	}
 	children := make([]*node, len(from.Content))
@@ -153,7 +154,8 @@ func (r *reader) addFields(n *node, children []*node) error {
 		}
 		for _, f := range other.fields {
 			if _, ok := lines[f.key]; !ok {
-				lines[f.key], n.fields = f.line, append(n.fields, f)
+				lines[f.key] = f.line
+				n.fields = append(n.fields, f)
 			}
 		}
 	}

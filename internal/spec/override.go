@@ -85,7 +85,8 @@ func (r *reader) overrideEntries(root *node, list string, path []string, value *
 		r.spread[line] = true
 	}
 	if known := entryKeys(list); value == nil && known != nil && !slices.Contains(known, fold(path[0])) {
-		return r.unknownKey(field{key: fold(path[0]), typed: path[0], line: line}, known) // removing it would hide the mistake
+		// Removing it would hide the mistake.
+		return r.unknownKey(field{key: fold(path[0]), typed: path[0], line: line}, known)
 	}
 	for _, entry := range entries {
 		putNested(entry, path, value, line)

@@ -21,7 +21,8 @@ func (s *Spec) pairsIn(panel series.Panel) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if pairs = slices.DeleteFunc(pairs, func(pair string) bool { return slices.Contains(excluded, pair) }); len(pairs) == 0 {
+	pairs = slices.DeleteFunc(pairs, func(pair string) bool { return slices.Contains(excluded, pair) })
+	if len(pairs) == 0 {
 		return nil, s.errorf(s.excluded.line, "%s leaves no pair to forecast", excludeSetting.Name)
 	}
 	return pairs, nil

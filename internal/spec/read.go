@@ -27,7 +27,8 @@ type reader struct {
 }
 
 func (r *reader) readSpec(root *node) (*Spec, error) {
-	s := &Spec{File: r.file, origin: r.origin, grid: defaultGrid(), coefficients: ofPenalized, Choose: eval.DefaultChoose()}
+	s := &Spec{File: r.file, origin: r.origin, grid: defaultGrid(), coefficients: ofPenalized}
+	s.Choose = eval.DefaultChoose()
 	s.Name = nameOfFile(r.file)
 	for _, f := range root.fields {
 		if err := r.readKey(s, f); err != nil {
@@ -94,11 +95,11 @@ func (r *reader) unknownSpecKey(f field) error {
 	_, ofRule := find(ruleSettings, f.key)
 	switch {
 	case ofModel || f.key == "baseline":
-		return r.errorf(f.line, "%s is a setting of a model: put it in an entry of models, as in {type: ..., %[1]s: "+
-			"...}", f.key)
+		return r.errorf(f.line, "%s is a setting of a model: put it in an entry of models, "+
+			"as in {type: ..., %[1]s: ...}", f.key)
 	case ofRule:
-		return r.errorf(f.line, "%s is a setting of a rule: put it in an entry of rules, as in {type: ..., %[1]s: "+
-			"...}", f.key)
+		return r.errorf(f.line, "%s is a setting of a rule: put it in an entry of rules, "+
+			"as in {type: ..., %[1]s: ...}", f.key)
 	case f.key != "pair" && slices.ContainsFunc(ingest.Keys(),
 		func(k setting.Setting) bool { return strings.Split(k.Name, ".")[0] == f.key }):
 		return r.errorf(f.line, "%s is a key of a data entry: put it under data", f.key)

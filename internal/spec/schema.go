@@ -50,8 +50,9 @@ func Schema() ([]byte, error) {
 	definitions["source"] = anyOf(typed("string"), sourceSchema())
 
 	schema := mapping(spec, "data", "models")
-	schema["$schema"], schema["title"], schema["definitions"] = "http://json-schema.org/draft-07/schema#",
-		"volgrid spec", definitions
+	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
+	schema["title"] = "volgrid spec"
+	schema["definitions"] = definitions
 	text, err := json.MarshalIndent(schema, "", "  ")
 	return append(text, '\n'), err
 }

@@ -67,7 +67,9 @@ func (s isa) broadcastParam(name string) reg.VecVirtual {
 }
 
 func (s isa) broadcastBits(bits uint64) reg.VecVirtual {
-	r, x, v := b.GP64(), b.XMM(), s.vector()
+	r := b.GP64()
+	x := b.XMM()
+	v := s.vector()
 	b.MOVQ(op.U64(bits), r)
 	b.VMOVQ(r, x)
 	b.VPBROADCASTQ(x, v)
@@ -90,8 +92,14 @@ func (s isa) combine() {
 	b.TEXT("combine"+s.name, attr.NOSPLIT,
 		"func(dst, start, scale, columns *float64, offsets *int, weights *float64, keep float64, count, n int)")
 	b.Pragma("noescape")
-	dst, start, scale, columns := param("dst"), param("start"), param("scale"), param("columns")
-	offsets, weights, count, n := param("offsets"), param("weights"), param("count"), param("n")
+	dst := param("dst")
+	start := param("start")
+	scale := param("scale")
+	columns := param("columns")
+	offsets := param("offsets")
+	weights := param("weights")
+	count := param("count")
+	n := param("n")
 
 	step := padding / s.lanes
 	var dispatch func(least, most int)
@@ -120,7 +128,9 @@ func (s isa) combine() {
 			sums[i] = s.vector()
 			b.VMULPD(s.at(start, i), keep, sums[i])
 		}
-		term, column, weight := b.GP64(), b.GP64(), s.vector()
+		term := b.GP64()
+		column := b.GP64()
+		weight := s.vector()
 		b.XORQ(term, term)
 		jumpIfNil(count, label("scale"))
 		b.Label(label("term"))
@@ -199,9 +209,14 @@ func (s isa) returnReduced(v reg.VecVirtual, fold func(...op.Op)) {
 func (s isa) worstExcess(positions op.Mem) {
 	b.TEXT("worstExcess"+s.name, attr.NOSPLIT, "func(gradient, upper, lower *float64, penalty float64, n int) float64")
 	b.Pragma("noescape")
-	gradient, upper, lower, n := param("gradient"), param("upper"), param("lower"), param("n")
+	gradient := param("gradient")
+	upper := param("upper")
+	lower := param("lower")
+	n := param("n")
 	penalty := s.broadcastParam("penalty")
-	mask, stride, position := s.broadcastBits(1<<64-1<<indexBits), s.broadcastBits(uint64(s.lanes)), s.vector()
+	mask := s.broadcastBits(1<<64 - 1<<indexBits)
+	stride := s.broadcastBits(uint64(s.lanes))
+	position := s.vector()
 	b.VMOVUPD(positions, position)
 	s.scan(n, lower, func(at func(reg.Register) op.Mem, twoSided bool) reg.VecVirtual {
 		excess := s.vector()
@@ -224,7 +239,11 @@ func (s isa) closingRate() {
 	b.TEXT("closingRate"+s.name, attr.NOSPLIT,
 		"func(gradient, drift, upper, lower *float64, penalty, slack float64, n int) float64")
 	b.Pragma("noescape")
-	gradient, drift, upper, lower, n := param("gradient"), param("drift"), param("upper"), param("lower"), param("n")
+	gradient := param("gradient")
+	drift := param("drift")
+	upper := param("upper")
+	lower := param("lower")
+	n := param("n")
 	penalty, slack := s.broadcastParam("penalty"), s.broadcastParam("slack")
 	s.scan(n, lower, func(at func(reg.Register) op.Mem, twoSided bool) reg.VecVirtual {
 		side := func(bounds reg.Register, apply func(...op.Op)) reg.VecVirtual {
@@ -249,14 +268,24 @@ func (s isa) nextKnot(positions op.Mem) {
 	b.TEXT("nextKnot"+s.name, attr.NOSPLIT,
 		"func(level, drift, sweep, upper, lower *float64, toLevel, toDrift, slack float64, n int) float64")
 	b.Pragma("noescape")
-	levels, drifts, sweep := param("level"), param("drift"), param("sweep")
-	upper, lower, n := param("upper"), param("lower"), param("n")
-	toLevel, toDrift, slack := s.broadcastParam("toLevel"), s.broadcastParam("toDrift"), s.broadcastParam("slack")
-	mask, stride, position := s.broadcastBits(1<<64-1<<indexBits), s.broadcastBits(uint64(s.lanes)), s.vector()
+	levels := param("level")
+	drifts := param("drift")
+	sweep := param("sweep")
+	upper := param("upper")
+	lower := param("lower")
+	n := param("n")
+	toLevel := s.broadcastParam("toLevel")
+	toDrift := s.broadcastParam("toDrift")
+	slack := s.broadcastParam("slack")
+	mask := s.broadcastBits(1<<64 - 1<<indexBits)
+	stride := s.broadcastBits(uint64(s.lanes))
+	position := s.vector()
 	least, signBit := s.broadcastBits(math.Float64bits(leastSpeed)), s.broadcastBits(1<<63)
 	b.VMOVUPD(positions, position)
 	s.scan(n, lower, func(at func(reg.Register) op.Mem, twoSided bool) reg.VecVirtual {
-		level, drift, speed := s.vector(), s.vector(), s.vector()
+		level := s.vector()
+		drift := s.vector()
+		speed := s.vector()
 		b.VMOVUPD(at(sweep), level)
 		b.VMOVAPD(level, drift)
 		b.VFMADD213PD(at(levels), toLevel, level)
@@ -299,7 +328,9 @@ func (s isa) addProduct() {
 		"func(dst, left, right *float64, rows, inner, width, stride, leftRow, leftInner int)")
 	b.Pragma("noescape")
 	dst, left := param("dst"), param("left")
-	stride, leftRow, leftInner := param("stride"), param("leftRow"), param("leftInner")
+	stride := param("stride")
+	leftRow := param("leftRow")
+	leftInner := param("leftInner")
 	for _, step := range []reg.Register{stride, leftRow, leftInner} {
 		b.SHLQ(op.U8(3), step)
 	}
@@ -339,7 +370,10 @@ func (s isa) addProduct() {
 			}
 		}
 		eachSum(sums, func(sum reg.VecVirtual, address op.Mem) { b.VMOVUPD(address, sum) })
-		count, right, first, third := param("inner"), param("right"), b.GP64(), b.GP64()
+		count := param("inner")
+		right := param("right")
+		first := b.GP64()
+		third := b.GP64()
 		b.LEAQ(op.Mem{Base: right, Index: done, Scale: 8}, right)
 		b.MOVQ(left, first)
 		b.LEAQ(op.Mem{Base: left, Index: leftRow, Scale: 2}, third)
@@ -377,7 +411,10 @@ func (s isa) addProduct() {
 func (s isa) innerProduct() {
 	b.TEXT("innerProduct"+s.name, attr.NOSPLIT, "func(x, y *float64, n int) float64")
 	b.Pragma("noescape")
-	x, y, n, i := param("x"), param("y"), param("n"), b.GP64()
+	x := param("x")
+	y := param("y")
+	n := param("n")
+	i := b.GP64()
 	sum, product := s.broadcastBits(0), s.vector()
 	b.XORQ(i, i)
 	b.Label("next")

@@ -70,7 +70,10 @@ func (s isa) zero() reg.VecVirtual {
 
 func (s isa) rescale() {
 	s.function("rescale", "func(dst, v *float64, level, unit float64, n int)")
-	dst, v, level, unit := integer("dst"), integer("v"), s.number("level"), s.number("unit")
+	dst := integer("dst")
+	v := integer("v")
+	level := s.number("level")
+	unit := s.number("unit")
 	s.eachVector(func(at cursor) {
 		b.VMOVUPD(s.apply(b.VDIVPD, s.apply(b.VSUBPD, s.load(at.of(v)), level), unit), at.of(dst))
 	})
@@ -79,7 +82,10 @@ func (s isa) rescale() {
 
 func (s isa) addColumns() {
 	s.function("addColumns", "func(dst, start *float64, columns *[4][]float64, factors *[4]float64, n int)")
-	dst, start, columns, first := integer("dst"), integer("start"), pointers("columns", 4), integer("factors")
+	dst := integer("dst")
+	start := integer("start")
+	columns := pointers("columns", 4)
+	first := integer("factors")
 	factors := make([]reg.VecVirtual, len(columns))
 	for j := range factors {
 		factors[j] = s.broadcast(op.Mem{Base: first, Disp: 8 * j})
@@ -96,7 +102,9 @@ func (s isa) addColumns() {
 
 func (s isa) blockProducts() {
 	s.function("blockProducts", "func(sums *[5][4]float64, columns *[4][]float64, weights, scores *float64, n int)")
-	columns, weights, scores := pointers("columns", 4), integer("weights"), integer("scores")
+	columns := pointers("columns", 4)
+	weights := integer("weights")
+	scores := integer("scores")
 	var sums [5][]reg.VecVirtual
 	for j := range sums {
 		for range min(j+1, len(columns)) {
@@ -135,7 +143,10 @@ func (s isa) blockProducts() {
 
 func (s isa) crossProducts() {
 	s.function("crossProducts", "func(sums *[2][4]float64, columns *[4][]float64, weights, x, y *float64, n int)")
-	columns, weights, x, y := pointers("columns", 4), integer("weights"), integer("x"), integer("y")
+	columns := pointers("columns", 4)
+	weights := integer("weights")
+	x := integer("x")
+	y := integer("y")
 	sums := make([]reg.VecVirtual, 2*len(columns))
 	for i := range sums {
 		sums[i] = s.zero()
@@ -158,9 +169,17 @@ func (s isa) crossProducts() {
 
 func (s isa) qlike() {
 	s.function("qlike", "func(sums *[4]float64, y, fitted, first, second *float64, exact float64, n int)")
-	y, fitted, first, second := integer("y"), integer("fitted"), integer("first"), integer("second")
-	one, mantissa, exact := s.constant(1), s.bits(1<<mantissaBits-1), s.number("exact")
-	ratios, least, product, exponents := s.zero(), s.load(one), s.load(one), s.zero()
+	y := integer("y")
+	fitted := integer("fitted")
+	first := integer("first")
+	second := integer("second")
+	one := s.constant(1)
+	mantissa := s.bits(1<<mantissaBits - 1)
+	exact := s.number("exact")
+	ratios := s.zero()
+	least := s.load(one)
+	product := s.load(one)
+	exponents := s.zero()
 	b.VADDPD(exact, exact, exact)
 	s.eachVector(func(at cursor) {
 		f := s.load(at.of(fitted))
@@ -191,8 +210,15 @@ const (
 
 func (s isa) huber() {
 	s.function("huber", "func(sum, y, fitted, first, second *float64, threshold, trace float64, n int)")
-	y, fitted, first, second := integer("y"), integer("fitted"), integer("first"), integer("second")
-	upper, trace, one, half, sum := s.number("threshold"), s.number("trace"), s.constant(1), s.constant(0.5), s.zero()
+	y := integer("y")
+	fitted := integer("fitted")
+	first := integer("first")
+	second := integer("second")
+	upper := s.number("threshold")
+	trace := s.number("trace")
+	one := s.constant(1)
+	half := s.constant(0.5)
+	sum := s.zero()
 	lower := s.apply(b.VSUBPD, s.zero(), upper)
 	s.eachVector(func(at cursor) {
 		excess := s.apply(b.VSUBPD, s.load(at.of(fitted)), at.of(y))
@@ -233,14 +259,22 @@ func (s isa) compare(predicate uint8, x, y reg.VecVirtual) reg.GPVirtual {
 
 func (s isa) between() {
 	s.function("between", "func(rows *int, v *float64, centre, low, high float64, absolute, n int) (below, inside int)")
-	rows, v, centre, low, high := integer("rows"), integer("v"), s.number("centre"), s.number("low"), s.number("high")
-	kept, below, inside := s.bits(math.MaxUint64), b.GP64(), b.GP64()
+	rows := integer("rows")
+	v := integer("v")
+	centre := s.number("centre")
+	low := s.number("low")
+	high := s.number("high")
+	kept := s.bits(math.MaxUint64)
+	below := b.GP64()
+	inside := b.GP64()
 	b.VPSRLQ(shiftBy(integer("absolute")), kept, kept) // clears the sign if absolute is 1
 	b.XORQ(below, below)
 	b.XORQ(inside, inside)
 	s.eachVector(func(at cursor) {
 		x := s.apply(b.VANDPD, s.apply(b.VSUBPD, s.load(at.of(v)), centre), kept)
-		under, found, count := s.compare(lessThan, x, low), s.compare(lessOrEqual, x, high), b.GP64()
+		under := s.compare(lessThan, x, low)
+		found := s.compare(lessOrEqual, x, high)
+		count := b.GP64()
 		b.POPCNTQ(under, count)
 		b.ADDQ(count, below)
 		b.NOTQ(under)

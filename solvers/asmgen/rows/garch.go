@@ -33,14 +33,18 @@ const splitEvery = 16
 func (s isa) recursion(name string, measure, asymmetric bool) {
 	skips := func(parameter int) bool { return parameter == fallParameter && !asymmetric }
 	s.function(name, "func(segments, days *float64, steps int)")
-	segments, days, steps := integer("segments"), integer("days"), integer("steps")
+	segments := integer("segments")
+	days := integer("days")
+	steps := integer("steps")
 	row := func(i int) op.Mem { return op.Mem{Base: segments, Disp: rowBytes * i} }
 
 	state := make([]reg.VecVirtual, 1+2*parameters)
 	for i := range state {
 		state[i] = s.load(row(stateRow + i))
 	}
-	m, first, second := state[0], state[1:1+parameters], state[1+parameters:]
+	m := state[0]
+	first := state[1 : 1+parameters]
+	second := state[1+parameters:]
 	rise, fall := op.Mem{Base: days}, op.Mem{Base: days, Disp: rowBytes}
 
 	// AVX2 has too few registers for the sums, which then stay in memory.

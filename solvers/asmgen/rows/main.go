@@ -58,7 +58,9 @@ func (s isa) broadcast(from op.Mem) reg.VecVirtual {
 }
 
 func (s isa) bits(pattern uint64) reg.VecVirtual {
-	r, x, v := b.GP64(), b.XMM(), s.vector()
+	r := b.GP64()
+	x := b.XMM()
+	v := s.vector()
 	b.MOVQ(op.U64(pattern), r)
 	b.VMOVQ(r, x)
 	b.VPBROADCASTQ(x, v)
