@@ -124,7 +124,7 @@ func (w *Writer) publish() error {
 		}
 		w.mu.Unlock()
 	}
-	cells, err := draftTable(w.folder.join(cellsFile), cellColumns(w.Cells()), "")
+	cells, err := draftTable(w.folder.join(cellsFile), cellColumns(w.Cells()))
 	if err != nil {
 		return err
 	}

@@ -87,11 +87,7 @@ func discard(drafts []*wholefile.Draft) {
 // verdicts, across, tests or risk, with ".parquet". A run deletes it when the results change. If
 // one has done so since Open, the error wraps ErrChanged and no file is left.
 func (r *Run) WriteDerived(name string, columns []Column) error {
-	d, err := draftTable(r.folder.join(name), columns, r.manifest.Grid)
-	if err != nil {
-		return err
-	}
-	return r.commitDerived(name, d)
+	return r.WriteDerivedBatches(name, func(write func([]Column) error) error { return write(columns) })
 }
 
 // WriteDerivedBatches is WriteDerived for a table too long for memory. fill calls write at least once, each

@@ -129,10 +129,10 @@ func (w *Writer) describe(plan Plan) (drafts []*wholefile.Draft, err error) {
 		return err
 	}
 	if len(plan.Daily) > 0 {
-		err = keep(draftTable(w.folder.join(dailyFile), plan.Daily, ""))
+		err = keep(draftTable(w.folder.join(dailyFile), plan.Daily))
 	}
 	if err == nil {
-		err = keep(draftTable(w.folder.join(cellsFile), cellColumns(w.cells), ""))
+		err = keep(draftTable(w.folder.join(cellsFile), cellColumns(w.cells)))
 	}
 	if err == nil {
 		err = keep(w.folder.draftManifest(plan.Manifest))

@@ -14,19 +14,20 @@ import (
 // whole or not at all, and after an error an older one is untouched. A Timestamp
 // with a Zone is stored as an instant in UTC.
 func WriteTable(path string, columns []Column) error {
-	d, err := draftTable(path, columns, "")
+	d, err := draftTable(path, columns)
 	if err != nil {
 		return err
 	}
 	return d.Commit()
 }
 
-// draftTable returns a sealed draft. grid is empty unless the table is derived from a run.
-func draftTable(path string, columns []Column, grid string) (*wholefile.Draft, error) {
-	return draftBatches(path, grid, func(write func([]Column) error) error { return write(columns) })
+// draftTable returns a sealed draft.
+func draftTable(path string, columns []Column) (*wholefile.Draft, error) {
+	return draftBatches(path, "", func(write func([]Column) error) error { return write(columns) })
 }
 
 // draftBatches is draftTable for a table that fill hands over in parts, all with the same columns.
+// grid is empty unless the table is derived from a run.
 func draftBatches(path, grid string, fill func(write func([]Column) error) error) (*wholefile.Draft, error) {
 	var w *fileWriter
 	encoder := groupEncoders.Get().(*groupEncoder)

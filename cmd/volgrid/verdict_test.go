@@ -352,3 +352,22 @@ func TestCommasInBracketsDoNotSplitAName(t *testing.T) {
 		t.Errorf("no combination in\n%s", out)
 	}
 }
+
+func TestEveryViewOfEvalWarnsOfOutsideForecastsInOtherUnits(t *testing.T) {
+	dir := runRagged(t, raggedData(unchanged))
+	rows := "pair,model,horizon,origin,forecast\n"
+	first := exported(t, dir, "cells")[0]["cell"]
+	for _, r := range exported(t, dir, "forecasts") {
+		if r["cell"] == first {
+			rows += fmt.Sprintf("%s,mine,%s,%s,%g\n", r["pair"], r["horizon"], r["origin"], 100*evalNumber(r["forecast"]))
+		}
+	}
+	file := filepath.Join(t.TempDir(), "mine.csv")
+	putFile(t, file, rows)
+	for _, view := range []string{"", "--verdicts", "--across", "--across --format csv", "--format csv"} {
+		args := append([]string{"eval", dir, "--test", "none", "--forecasts", file}, strings.Fields(view)...)
+		if _, stdout, stderr := volgrid(args...); !strings.Contains(stdout+stderr, "The forecasts of mine are on") {
+			t.Errorf("eval %s gives no warning in\n%s%s", view, stdout, stderr)
+		}
+	}
+}

@@ -32,46 +32,17 @@ func (in Influence) String() string {
 // Influences returns those on the losses of some entries, of which NoBenchmark has none.
 func (g *GroupSummary) Influences(loss int, entries ...int) (found []Influence) {
 	for _, i := range entries {
-		if row := i*len(g.losses) + loss; i != NoBenchmark && g.influences[row].Origins > 0 {
-			in := g.influences[row]
-			found = append(found,
-				Influence{g.Group, g.Entries[i].Label, g.losses[loss], store.Date(in.First), in.Origins, in.Share})
+		if i != NoBenchmark {
+			found = append(found, g.influences[i*len(g.losses)+loss]...)
 		}
 	}
 	return found
 }
 
-// AbsurdFactor is how many times the largest realized value a forecast must be to be called absurd.
-const AbsurdFactor = 10
-
-// Absurd counts a group's entries with an absurd forecast, and describes the largest of those forecasts.
-type Absurd struct {
-	Entries int
-	Entry   int
-	Origin  store.Date
-	Factor  float64 // over the largest realized value
-}
-
-func (v *entryStream) findAbsurd() {
-	at, forecast := largestOf(v.rows.Forecast)
-	factor := forecast * v.factor(v.entry) / v.largest
-	if !(v.largest > 0 && factor > AbsurdFactor) {
-		return
+// findInfluence returns the one, if any, on an entry's losses at the scorer's origins from the first on.
+func (s *scorer) findInfluence(g Group, label string, first int, losses []float64) []Influence {
+	if in := eval.FindInfluence(losses, s.dm.Overlap); in.Origins > 0 {
+		return []Influence{{g, label, s.loss, s.Origins[first+in.First], in.Origins, in.Share}}
 	}
-	v.mutex.Lock()
-	defer v.mutex.Unlock()
-	a := &v.Absurd
-	if a.Entries++; factor > a.Factor || factor == a.Factor && v.entry < a.Entry {
-		*a = Absurd{Entries: a.Entries, Entry: v.entry, Origin: v.rows.Origin[at], Factor: factor}
-	}
-}
-
-// largestOf passes over NaN, and is 0 if no value is above that.
-func largestOf(x []float64) (at int, largest float64) {
-	for t, value := range x {
-		if value > largest {
-			at, largest = t, value
-		}
-	}
-	return at, largest
+	return nil
 }

@@ -21,13 +21,14 @@ type GroupSummary struct {
 	Longest      int    // the most origins that a cell has, but for the live ones
 	Verdict      Verdict
 	Absurd       Absurd
+	Warnings     []string // sentences on outside forecasts and combinations
 
 	losses     []eval.Loss
-	metrics    []store.Metric   // by entry and loss
-	influences []eval.Influence // the same, with a date for First
-	origins    [][]store.Date   // by loss, until the second pass is over
-	overlap    int              // of those origins
-	pooled     []*pooledPart    // by entry and loss
+	metrics    []store.Metric // by entry and loss
+	influences [][]Influence  // the same; mostly nil
+	origins    [][]store.Date // by loss, until the second pass is over
+	overlap    int            // of those origins
+	pooled     []*pooledPart  // by entry and loss
 }
 
 // Metric returns an entry's row for a loss.
@@ -80,10 +81,7 @@ func (v *entryStream) record(s *Study) {
 			row.Ratio = ratio(row.Mean, scorer.loss.Report(theirs.mean))
 			row.Benchmark = against.Cell
 		}
-		if in := eval.FindInfluence(own.losses, scorer.dm.Overlap); in.Origins > 0 {
-			in.First = int(scorer.Origins[in.First])
-			v.influences[v.entry*len(v.scorers)+k] = in
-		}
+		v.influences[v.entry*len(v.scorers)+k] = scorer.findInfluence(v.Group, e.Label, 0, own.losses)
 	}
 }
 

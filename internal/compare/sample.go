@@ -17,11 +17,11 @@ import (
 type Sample struct {
 	Group
 	Frame
-	Slice    string   // names the part of the origins; empty for all
-	Entries  []Entry  // the run's cells in spec order, then outside models, then combinations
-	Notes    []string // whole sentences, such as which cell shortened the sample
-	Warnings []string // those of the Notes that are about outside forecasts or combinations
+	Slice   string   // names the part of the origins; empty for all
+	Entries []Entry  // the run's cells in spec order, then outside models, then combinations
+	Notes   []string // whole sentences, such as which cell shortened the sample
 
+	warnings   []string // those of the Notes that are about outside forecasts or combinations
 	study      *Study
 	overlap    int    // of the whole sample, which its slices keep
 	shortening string // a note for rows, on the entries that shortened the sample
@@ -73,7 +73,7 @@ func (s *Sample) read(ctx context.Context) error {
 
 func (s *Sample) warn(notes ...string) {
 	s.Notes = append(s.Notes, notes...)
-	s.Warnings = append(s.Warnings, notes...)
+	s.warnings = append(s.warnings, notes...)
 }
 
 // keepCommon drops the origins that an entry lacks, and notes which entries

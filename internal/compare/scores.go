@@ -94,10 +94,7 @@ func (sc *Scores) Influences(entries []int) (found []Influence) {
 	for _, i := range entries {
 		e := &sc.Sample.Entries[i]
 		own = sc.scorer.score(own.losses, e.Forecast)
-		if in := eval.FindInfluence(own.losses, sc.Sample.overlap); in.Origins > 0 {
-			found = append(found,
-				Influence{sc.Sample.Group, e.Label, sc.Loss, sc.Frame.Origins[in.First], in.Origins, in.Share})
-		}
+		found = append(found, sc.scorer.findInfluence(sc.Sample.Group, e.Label, 0, own.losses)...)
 	}
 	return found
 }

@@ -18,6 +18,8 @@ type Scope struct {
 	Period *Period
 	// PairSets are summed up apart, after all pairs together.
 	PairSets []PairSet
+	// SkipCellTests saves the second pass, and leaves blank the cosine tests of single cells and configurations.
+	SkipCellTests bool
 	// Visit, if set, is given each group's choice, in the order of the groups.
 	Visit func(*Choice) error
 }
@@ -99,6 +101,9 @@ func (s *Study) summarize(ctx context.Context, scope Scope, heldRows int) (*Summ
 	for _, pool := range summary.Pools {
 		pool.judge()
 		pool.tabulate(summary)
+	}
+	if scope.SkipCellTests {
+		return summary, nil
 	}
 	return summary, p.test(ctx)
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/volgrid/volgrid/internal/eval"
 	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
@@ -50,11 +49,12 @@ func (p *pass) prepare(ctx context.Context) error {
 			id := summary.Entries[len(s.stored[g])+j].Cell.Cell
 			added[id] = &store.Forecasts{Origin: o.origins, Forecast: o.forecasts}
 		}
-		if len(s.options.Combinations) > 0 {
+		if len(s.options.Combinations) > 0 || len(s.outside[g]) > 0 {
 			sample, err := s.Load(ctx, g)
 			if err != nil {
 				return err
 			}
+			summary.Warnings = sample.warnings
 			for _, e := range sample.Entries[len(summary.Entries):] {
 				added[e.Cell.Cell] = &store.Forecasts{Origin: sample.Origins, Forecast: e.Forecast}
 				summary.Entries = append(summary.Entries, e)
@@ -162,7 +162,7 @@ func (p *pass) scoreBatch(ctx context.Context, batch []*groupStream) error {
 	type round struct{ held, streamed []groupEntry }
 	rounds := make([]round, 1)
 	for _, t := range batch {
-		t.influences = make([]eval.Influence, len(t.metrics))
+		t.influences = make([][]Influence, len(t.metrics))
 		t.Absurd = Absurd{}
 		roundOf := map[int]int{} // by benchmark
 		for k, benchmark := range t.benchmarks() {

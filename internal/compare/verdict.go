@@ -161,11 +161,8 @@ func (c *chooser) judge(reference, hindsight *verdictEntry) *Choice {
 }
 
 func (c *chooser) findInfluence(label string, pastLosses []float64) {
-	if in := eval.FindInfluence(pastLosses[c.from:c.to], c.past.dm.Overlap); in.Origins > 0 {
-		first := c.past.Origins[c.from+in.First]
-		c.Verdict.Influences = append(c.Verdict.Influences,
-			Influence{c.Group, label, c.past.loss, first, in.Origins, in.Share})
-	}
+	found := c.past.findInfluence(c.Group, label, c.from, pastLosses[c.from:c.to])
+	c.Verdict.Influences = append(c.Verdict.Influences, found...)
 }
 
 // whyNoVerdict explains a verdict without a reference.

@@ -61,7 +61,8 @@ func Collect(ctx context.Context, study *compare.Study, level float64) (*Forecas
 	o := &Forecasts{Level: level}
 	var err error
 	o.Summary, err = study.Summarize(ctx, compare.Scope{
-		Losses: slices.Compact([]eval.Loss{study.Choose.Loss, eval.QLIKE}),
+		Losses:        slices.Compact([]eval.Loss{study.Choose.Loss, eval.QLIKE}),
+		SkipCellTests: true,
 		Visit: func(choice *compare.Choice) error {
 			g, err := ReadGroup(ctx, study, choice, level)
 			if err == nil && len(g.Cells) > 0 {

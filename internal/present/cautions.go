@@ -96,3 +96,24 @@ func roughly(x float64) string {
 	unit := math.Pow(10, math.Floor(math.Log10(x))-1)
 	return words.Grouped(int64(math.Round(x/unit) * unit))
 }
+
+// Cautions are the notes that could change an answer: on outside forecasts, on these influences, and on
+// absurd forecasts.
+func Cautions(s *compare.Summary, influences []compare.Influence) []string {
+	var warnings []string
+	for _, g := range s.Groups {
+		for _, warning := range g.Warnings {
+			warnings = append(warnings, g.String()+": "+warning)
+		}
+	}
+	warnings = atMost(warnings, mostNotes, "more such: see `volgrid eval --details`.")
+	return slices.Concat(warnings, InfluenceNotes(influences), AbsurdNotes(s))
+}
+
+func verdictCautions(s *compare.Summary) []string {
+	return append(Cautions(s, VerdictInfluences(s)), Notes(s.Study)...)
+}
+
+func acrossCautions(s *compare.Summary, influences []compare.Influence) []string {
+	return slices.Concat(Cautions(s, influences), sampleNotes(s, 0), Notes(s.Study))
+}

@@ -50,6 +50,7 @@ func (e Evaluation) Write(ctx context.Context, w io.Writer, study *compare.Study
 		return nil, err
 	}
 	scope := compare.Scope{Losses: e.Losses, Period: e.Period, PairSets: e.PairSets}
+	scope.SkipCellTests = e.View == Verdicts || e.View != Across && e.Format == table.CSV
 	if e.Losses == nil && (e.View != Across || e.Format != table.CSV) {
 		scope.Losses = []eval.Loss{study.Choose.Loss}
 	}
@@ -100,7 +101,7 @@ func (e Evaluation) evaluate(
 }
 
 func (e Evaluation) writeVerdicts(w io.Writer, s *compare.Summary) error {
-	notes := slices.Concat(InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
+	notes := verdictCautions(s)
 	if e.Format == table.CSV {
 		e.warn(notes)
 		return writeVerdictsCSV(w, s)
@@ -126,16 +127,16 @@ func (e Evaluation) writeAcross(ctx context.Context, w io.Writer, s *compare.Sum
 		}
 	}
 	if e.Format == table.CSV {
-		e.warn(e.cautions(s, nil))
+		e.warn(acrossCautions(s, nil))
 		return writeAcrossCSV(w, s, members)
 	}
 	tables, influences := e.acrossTables(s, members, e.Top)
 	last := tables[len(tables)-1]
 	if e.Format == table.LaTeX { // the cautions are for the author, and not for the paper's readers
-		e.warn(e.cautions(s, influences))
+		e.warn(acrossCautions(s, influences))
 		last.Notes = append(last.Notes, markNotes(s.Study.Cells)...)
 	} else {
-		last.Notes = append(last.Notes, e.cautions(s, influences)...)
+		last.Notes = append(last.Notes, acrossCautions(s, influences)...)
 	}
 	return table.WriteAll(w, e.Format, tables...)
 }
@@ -168,20 +169,9 @@ func (e Evaluation) acrossTables(
 	return tables, influences
 }
 
-// cautions returns the notes that could change what the summary says.
-func (e Evaluation) cautions(s *compare.Summary, influences []compare.Influence) []string {
-	return slices.Concat(InfluenceNotes(influences), AbsurdNotes(s), sampleNotes(s, 0), Notes(s.Study))
-}
-
 // writeShort prints the verdicts and the table across pairs, with as many rows as fit in shortLines.
 func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
-	var warnings []string // on outside forecasts and combinations
-	tests, members, err := e.evaluate(ctx, s.Study, func(_ context.Context, findings []*compare.Findings) error {
-		for _, warning := range findings[0].Sample.Warnings {
-			warnings = append(warnings, findings[0].Sample.Name()+": "+warning)
-		}
-		return nil
-	})
+	tests, members, err := e.evaluate(ctx, s.Study, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -195,9 +185,8 @@ func (e Evaluation) writeShort(ctx context.Context, w io.Writer, s *compare.Summ
 		{3, 1, min(e.Top, 5)},
 	} {
 		across, influences := e.acrossTables(s, members, size.top)
-		cautions := e.cautions(s, append(influences, VerdictInfluences(s)...))
-		closing := &table.Table{Notes: slices.Concat(cautions,
-			atMost(warnings, mostNotes, "more such: see --details."), []string{rest})}
+		cautions := acrossCautions(s, append(influences, VerdictInfluences(s)...))
+		closing := &table.Table{Notes: append(cautions, rest)}
 		text.Reset()
 		opening := []*table.Table{answer(s, size.answers), verdictTable(s, size.verdicts, size.answers)}
 		tables := slices.Concat(opening, across, []*table.Table{closing})
@@ -218,7 +207,7 @@ const DefaultTop = 20
 // writeDetails prints the verdicts, the table across pairs if there are several, and then each pair's tables.
 func (e Evaluation) writeDetails(ctx context.Context, w io.Writer, s *compare.Summary) ([]store.Test, error) {
 	verdicts := verdictTable(s, len(s.Groups), mostAnswers)
-	verdicts.Notes = slices.Concat(verdicts.Notes, InfluenceNotes(VerdictInfluences(s)), AbsurdNotes(s), Notes(s.Study))
+	verdicts.Notes = append(verdicts.Notes, verdictCautions(s)...)
 	if err := table.WriteAll(w, e.Format, answer(s, mostAnswers), verdicts); err != nil {
 		return nil, err
 	}

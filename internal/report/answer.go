@@ -22,8 +22,8 @@ type answer struct {
 	ByPair   *verdicts    // nil if First has them
 	Across   []*pageTable // for each set of pairs
 	Words    []explanation
-	Cautions []string // influential days and absurd forecasts
-	Loss     string   // of the choice
+	Cautions []string
+	Loss     string // of the choice
 	Choose   string
 }
 
@@ -103,7 +103,7 @@ func (b *builder) answer() *answer {
 	for _, g := range s.Groups {
 		influences = append(influences, g.Influences(0, g.Ranking(0)[0], g.References[0])...)
 	}
-	a.Cautions = append(present.InfluenceNotes(influences), present.AbsurdNotes(s)...)
+	a.Cautions = present.Cautions(s, influences)
 	return a
 }
 

@@ -110,7 +110,8 @@ func Assess(ctx context.Context, study *compare.Study, r Request) (*Assessments,
 		}
 		return ctx.Err()
 	}
-	if _, err := study.Summarize(ctx, compare.Scope{Losses: []eval.Loss{study.Choose.Loss}, Visit: visit}); err != nil {
+	scope := compare.Scope{Losses: []eval.Loss{study.Choose.Loss}, SkipCellTests: true, Visit: visit}
+	if _, err := study.Summarize(ctx, scope); err != nil {
 		return nil, err
 	}
 	if len(unchosen) > 0 {
