@@ -184,3 +184,24 @@ func TestAReaderIsToldThatARunHasMovedItsRows(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestAReaderIsToldOfARunThatHasMovedItsFiles(t *testing.T) {
+	dir := t.TempDir()
+	d := &racingDisk{flakyDisk: useDisk(t, soundDisk()), after: func() {}}
+	disk = d
+	mustRun(t, dir, "har-a", "har-b")
+	reader := mustOpen(t, dir)
+	scan := func() error {
+		return reader.ScanForecasts([]string{"har-b"}, AllColumns, func(string, *Forecasts) error { return nil })
+	}
+	err := scan()
+	if err != nil {
+		t.Fatal(err)
+	}
+	d.path = filepath.Join(dir, dailyFile) // the first of the stamped files to be replaced
+	d.before = func() { err = scan() }
+	mustRun(t, dir, "har-a")
+	if !errors.Is(err, ErrChanged) {
+		t.Errorf("the reader got %v", err)
+	}
+}

@@ -131,7 +131,11 @@ func (r *Run) ScanDiagnostics(cells []string, visit func(cell string, rows *Diag
 func (r *Run) scan(t originTable, cells []string, which ForecastColumns, visit func(*entry, Rows) error) (err error) {
 	var visitErr error
 	defer func() {
-		if err != nil && visitErr == nil && r.folder.stamp() != r.stamp {
+		if err == nil || visitErr != nil {
+			return
+		}
+		// A run that is starting moves its files before it changes the stamp.
+		if errors.Is(err, fs.ErrNotExist) && r.folder.busy() || r.folder.stamp() != r.stamp {
 			err = fmt.Errorf("%s: %w; try again", r.folder, ErrChanged)
 		}
 	}()

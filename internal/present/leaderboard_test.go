@@ -1,6 +1,7 @@
 package present
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -165,4 +166,23 @@ func TestAChoiceWithAnUndefinedLossIsNoGainInTableAndWords(t *testing.T) {
 	}
 	requireText(t, Heading(summary.Pools[0]), "NO GAIN.")
 	requireText(t, change(1-1e-14), "the same")
+}
+
+func TestManyHorizonsKeepTheVerdictsNarrowAndCounted(t *testing.T) {
+	r := &memoryRun{}
+	for horizon := 1; horizon <= 8; horizon++ {
+		for _, pair := range []string{"A", "B"} {
+			r.add(pair, "har", math.NaN(), 0.3, 0, 400).Horizon = horizon
+		}
+	}
+	var out strings.Builder
+	study, err := compare.Open(r, compare.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	summary, err := study.Summarize(t.Context(), compare.Scope{})
+	if err := errors.Join(err, Leaderboard(&out, summary)); err != nil {
+		t.Fatal(err)
+	}
+	requireText(t, out.String(), "both pairs 8 150", "The table has 2 more verdicts")
 }

@@ -214,5 +214,9 @@ func answer(s *compare.Summary, most int) *table.Table {
 	for _, p := range s.Pools[:min(len(s.Pools), most)] {
 		t.Notes = append(t.Notes, Heading(p)+" "+ExplainPool(p, s.Study.Choose))
 	}
+	if n := len(s.Pools) - most; n > 0 {
+		t.Notes = append(t.Notes, "The table has "+words.Count(n, "more verdict")+
+			", which `volgrid eval --verdicts` puts in words.")
+	}
 	return t
 }

@@ -11,9 +11,12 @@ import (
 	"github.com/volgrid/volgrid/internal/table"
 )
 
+// mostSideBySide is the number of horizons whose verdicts fit across a wide terminal.
+const mostSideBySide = 4
+
 // verdictTable has a row for each pair and horizon, and for each pool. If those are more than most, it sets the
-// horizons side by side; if the pairs are still more, it has the pools alone. The first so many pools are explained
-// in words nearby, and need no note.
+// horizons side by side; if the pairs are still more, or the horizons too many, it has the pools alone. The first so
+// many pools are explained in words nearby, and need no note.
 func verdictTable(s *compare.Summary, most, explained int) *table.Table {
 	choose, pairs := s.Study.Choose, s.Study.Pairs()
 	t := &table.Table{Title: fmt.Sprintf("%s over that of the benchmark's best cell (below 1 is a gain)",
@@ -29,7 +32,7 @@ func verdictTable(s *compare.Summary, most, explained int) *table.Table {
 	switch {
 	case len(s.Groups) <= most:
 		addVerdictRows(t, s.Groups, s.Pools)
-	case len(pairs) <= most:
+	case len(pairs) <= most && len(s.Study.Horizons()) <= mostSideBySide:
 		addVerdictsByHorizon(t, s)
 		legend += " `volgrid eval --verdicts` adds each pair's leader."
 	default:
