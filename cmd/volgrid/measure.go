@@ -40,14 +40,16 @@ for the files below it, and - for standard input. The flags are the keys of a sp
 			return measure(command, args, out, settings, options)
 		},
 	}
-	command.Flags().StringVarP(&out, "out", "o", "", "the `FILE` to write, .csv or .parquet; - is CSV on standard output")
+	command.Flags().StringVarP(&out, "out", "o", "",
+		"the `FILE` to write, .csv or .parquet; - is CSV on standard output")
 	addMeasureFlags(command, &settings)
 	command.Flags().BoolVar(&noCache, "no-cache", false, "neither read nor write the cache of results")
 	addWorkersFlag(command, &options.Workers)
 	return command
 }
 
-func measure(command *cobra.Command, args []string, out string, settings intraday.Settings, options intraday.Options) error {
+func measure(command *cobra.Command, args []string, out string, settings intraday.Settings, options intraday.Options,
+) error {
 	files, err := listArguments(args)
 	switch {
 	case out == "":

@@ -18,6 +18,7 @@ type parquetFile struct {
 	*io.SectionReader
 	*footer
 	memory *budget // for the pages and dictionaries of all columns
+	packed []byte  // the page that is being unpacked
 	text   int64   // bytes of text that were unpacked for this batch
 }
 

@@ -29,7 +29,6 @@ type pageReader[T int64 | string] struct {
 	chunk      columnChunk
 	at, end    int64 // what is left of the chunk
 	dictionary []T
-	packed     []byte
 	page       []byte
 
 	left    int // rows in the page
@@ -153,22 +152,22 @@ func (p *pageReader[T]) load() (h pageHeader, err error) {
 		h.unpackedSize > max(p.chunk.unpackedSize, h.size) {
 		return h, errors.New("a page is larger than its column")
 	}
-	if err := cmp.Or(resize(p.file, &p.packed, h.size), resize(p.file, &p.page, h.unpackedSize)); err != nil {
+	if err := cmp.Or(resize(p.file, &p.file.packed, h.size), resize(p.file, &p.page, h.unpackedSize)); err != nil {
 		return h, err
 	}
-	if _, err := p.file.ReadAt(p.packed, p.at); err != nil {
+	if _, err := p.file.ReadAt(p.file.packed, p.at); err != nil {
 		return h, err
 	}
 	p.at += h.size
-	if h.checksum != noChecksum && uint32(h.checksum) != crc32.ChecksumIEEE(p.packed) {
+	if h.checksum != noChecksum && uint32(h.checksum) != crc32.ChecksumIEEE(p.file.packed) {
 		return h, errors.New("a page fails its checksum")
 	}
-	copy(p.page, p.packed[:levels])
+	copy(p.page, p.file.packed[:levels])
 	codec := p.chunk.codec
 	if !h.isCompressed {
 		codec = uncompressed
 	}
-	return h, unpack(codec, p.page[levels:], p.packed[levels:])
+	return h, unpack(codec, p.page[levels:], p.file.packed[levels:])
 }
 
 // The codecs of pages.

@@ -87,7 +87,8 @@ func (l *layout) takeSuffix() error {
 		for row, suffix := range suffixes {
 			joined.Texts[row] = strings.TrimSuffix(tabular.CellText(l.pair, row)+"."+suffix, ".")
 		}
-		if l.repeats(joined) == 0 && 2*distinct(joined.Texts) <= len(suffixes) && countFields(lists.Unique(slices.Clone(suffixes))) < 2 {
+		namesMeasures := countFields(lists.Unique(slices.Clone(suffixes))) > 1
+		if l.repeats(joined) == 0 && 2*distinct(joined.Texts) <= len(suffixes) && !namesMeasures {
 			l.Warnf("column %s tells rows of one pair and date apart, so it is added to the pairs' names",
 				tabular.Quote(l.take(j).Name))
 			l.pair = joined

@@ -34,9 +34,10 @@ func priceOf(header string) (key string, rank int) {
 	})
 	name := strings.TrimSuffix(strings.Join(words, ""), "price")
 	for i, side := range []string{"bid", "mid", ""} { // a broker's bars, which come for each side
-		if key := strings.TrimSuffix(strings.TrimPrefix(name, side), side); tabular.IsOneOf(key, "open high low close") &&
-			len(key)+len(side) == len(name) {
-			return key, 2 + i
+		for _, key := range []string{openKey, highKey, lowKey, series.Close} {
+			if name == side+key || name == key+side {
+				return key, 2 + i
+			}
 		}
 	}
 	switch {
@@ -81,19 +82,7 @@ func (l *layout) takePrices() bool {
 	if !has(highKey, lowKey) {
 		return false
 	}
-	high, low := l.sample(prices[highKey]), l.sample(prices[lowKey])
-	inner := func(key string) []float64 {
-		if has(key) {
-			return l.sample(prices[key])
-		}
-		return high
-	}
-	// A column with a bad cell is refused when it is read.
-	isFilled := func(values []float64) bool {
-		return slices.ContainsFunc(values, func(x float64) bool { return x > 0 })
-	}
-	if isFilled(high) && isFilled(low) && isFilled(inner(openKey)) && isFilled(inner(series.Close)) &&
-		!evidence.Encloses(inner(openKey), high, low, inner(series.Close)) {
+	if !l.enclose(prices) {
 		if l.pair == nil && len(given) == 0 && l.isTicker(prices[lowKey]) {
 			return false
 		}
@@ -101,11 +90,8 @@ func (l *layout) takePrices() bool {
 			"say which is which, as in `columns: {open: HEADER, high: HEADER, low: HEADER, close: HEADER}`",
 			tabular.Quote(l.Columns[prices[highKey]].Name), tabular.Quote(l.Columns[prices[lowKey]].Name))
 	}
-	if len(given) == 0 && has(openKey, series.Close) && doubt == nil && inner(openKey) != nil &&
-		inner(series.Close) != nil && evidence.OpenFollowsClose(inner(series.Close), inner(openKey)) {
-		doubt = fmt.Errorf("the table has daily prices, but each close follows the last day's open, as if the two "+
-			"were swapped; say which is which, as in `columns: {open: %s, close: %s}`",
-			l.reference(prices[series.Close]), l.reference(prices[openKey]))
+	if doubt == nil && len(given) == 0 && has(openKey, series.Close) {
+		doubt = l.checkOpenAndClose(prices[openKey], prices[series.Close])
 	}
 	for _, v := range l.values {
 		if !slices.Contains(priceKeys, v.name) && slices.Contains(slices.Collect(maps.Values(prices)), v.column) {
@@ -121,6 +107,31 @@ func (l *layout) takePrices() bool {
 	l.basis = fromPrices
 	l.prices = prices
 	return true
+}
+
+// enclose reports whether the high and the low enclose the other prices, as far as those can be read.
+// A column with a bad cell is refused later.
+func (l *layout) enclose(prices map[string]int) bool {
+	var bar [4][]float64
+	for i, key := range priceKeys[:len(bar)] {
+		column, found := prices[key]
+		if !found {
+			column = prices[highKey]
+		}
+		if bar[i] = l.sample(column); !slices.ContainsFunc(bar[i], func(x float64) bool { return x > 0 }) {
+			return true
+		}
+	}
+	return evidence.Encloses(bar[0], bar[1], bar[2], bar[3])
+}
+
+func (l *layout) checkOpenAndClose(open, closing int) error {
+	opens, closes := l.sample(open), l.sample(closing)
+	if opens == nil || closes == nil || !evidence.OpenFollowsClose(closes, opens) {
+		return nil
+	}
+	return fmt.Errorf("the table has daily prices, but each close follows the last day's open, as if the two were "+
+		"swapped; say which is which, as in `columns: {open: %s, close: %s}`", l.reference(closing), l.reference(open))
 }
 
 // findBar puts into prices those that the values show.

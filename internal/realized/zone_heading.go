@@ -13,7 +13,8 @@ var (
 	areaInHeading = regexp.MustCompile(`(?i)(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[A-Z_/]+`)
 	wordInHeading = regexp.MustCompile(`NEW[ _]YORK|HONG[ _]KONG|[A-Z]+`)
 	camelCase     = regexp.MustCompile(`([a-z])([A-Z])`)
-	inEnglish     = strings.NewReplacer("\u2212", "-", "Zulu", "UTC", "北京", " BEIJING ", "日本", " JST ", "한국", " KST ", "МСК", " MSK ")
+	inEnglish     = strings.NewReplacer("\u2212", "-", "Zulu", "UTC",
+		"北京", " BEIJING ", "日本", " JST ", "한국", " KST ", "МСК", " MSK ")
 )
 
 // ZonesInHeading returns the zone that the heading of a column of stamps names, as "Time (ET)" or

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,6 +39,9 @@ func (t *Table) setText(content string) error {
 	content, encoding, err := text.Decode(content)
 	if err != nil {
 		return err
+	}
+	if len(content) > maxBytes {
+		return errTooLarge
 	}
 	lines := strings.Count(content, "\n") + 1
 	if lines > maxLines+maxPreamble {
@@ -93,6 +97,9 @@ func (t *Table) setGrid(g *grid) error {
 	}
 	if len(body)*len(o.names) > maxCells {
 		return t.errorAt(0, "%w", errTooManyCells)
+	}
+	if len(body)*len(o.names) > maxCells/2 {
+		debug.FreeOSMemory() // the peak comes next, in steps too large for the collector to keep up with
 	}
 	t.Headless = o.header < 0
 	t.lines = make([]int, len(body))

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
@@ -11,7 +12,7 @@ import (
 
 // The limits of a table in memory, which keep it within 2 GB.
 const (
-	maxBytes   = 384 << 20 // of text, when unpacked
+	maxBytes   = 384 << 20 // of text, unpacked and in UTF-8
 	maxLines   = 10_000_000
 	maxCells   = 30_000_000 // of text
 	maxNumbers = 50_000_000 // in Parquet or Arrow
@@ -49,16 +50,20 @@ var heapLimit struct {
 // limitHeap has the collector keep the heap from growing by more than one table may take, until release
 // is called. Left alone, it lets garbage double the peak. A lower limit, as from GOMEMLIMIT, stays.
 func limitHeap() (release func()) {
-	const room = 1700 << 20
+	const room = 1600 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
+	before := live[0].Value.Uint64()
 	heapLimit.Lock()
 	defer heapLimit.Unlock()
 	if heapLimit.holders++; heapLimit.holders == 1 {
 		heapLimit.before = debug.SetMemoryLimit(-1)
 	}
-	debug.SetMemoryLimit(min(heapLimit.before, int64(live[0].Value.Uint64())+room))
+	debug.SetMemoryLimit(min(heapLimit.before, int64(before)+room))
 	return func() {
+		if metrics.Read(live); live[0].Value.Uint64() > before+room/4 {
+			runtime.GC() // or the heap may next grow to twice what the table took
+		}
 		heapLimit.Lock()
 		defer heapLimit.Unlock()
 		if heapLimit.holders--; heapLimit.holders == 0 {

@@ -112,7 +112,8 @@ func (t *Table) outline(g *grid) (*outline, error) {
 func FindHeader(records []text.Record, options Options) (header []string, first int) {
 	t, g := &Table{options: options}, &grid{rows: records}
 	isSpelled := func(cell string) bool {
-		return (!text.IsNumber(cell) || text.CountDigits(cell) >= len("20240131") && text.IsDate(cell)) && text.IsStamp(cell)
+		isCompactDate := text.CountDigits(cell) >= len("20240131") && text.IsDate(cell)
+		return (isCompactDate || !text.IsNumber(cell)) && text.IsStamp(cell)
 	}
 	isCount := func(cell string) bool { return text.CountDigits(cell) > 8 && text.IsStamp(cell) }
 	// A price can pass for a spreadsheet's count of days, so that comes last.

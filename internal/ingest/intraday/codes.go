@@ -148,7 +148,8 @@ func (s *sample) liesOutside(price, bid, ask int) bool {
 	outside := 0
 	for i := range min(len(prices), len(bids), len(asks)) {
 		spread := asks[i] - bids[i]
-		outside += lists.OneIf(bids[i] > 0 && prices[i] > 0 && (prices[i] < bids[i]-spread || prices[i] > asks[i]+spread))
+		isOutside := prices[i] < bids[i]-spread || prices[i] > asks[i]+spread
+		outside += lists.OneIf(isOutside && bids[i] > 0 && prices[i] > 0)
 	}
 	return len(prices) >= fewestRows && 2*outside > len(prices)
 }

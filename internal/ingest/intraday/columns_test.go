@@ -13,6 +13,7 @@ import (
 
 	"github.com/ulikunitz/xz"
 
+	"github.com/volgrid/volgrid/internal/series"
 	"github.com/volgrid/volgrid/internal/tabular"
 )
 
@@ -281,4 +282,40 @@ func TestBarsInXZ(t *testing.T) {
 	must(t, err)
 	must(t, w.Close())
 	requireSame(t, measure(t, "", tempFile(t, "prices.csv.xz", packed.String())), measureText(t, "", barsCSV(someBars)))
+}
+
+func TestALastColumnMayLackItsHeading(t *testing.T) {
+	lines := market("{t},{c},{v}", 1, 50, 100, time.Minute)
+	want := measureText(t, inUTC, tableOf("time,close,volume", lines))
+	requireSame(t, measureText(t, inUTC, tableOf("time,close", lines)), want)
+	split := strings.ReplaceAll(tableOf("time,close", market("{t},{c}", 1, 50, 100, time.Minute)), ".", ",")
+	requireRefusal(t, "3 cells", inUTC, tempFile(t, "prices.csv", split))
+}
+
+func TestOrdersInAnyCodesAreNoTrades(t *testing.T) {
+	var lines []string
+	for i, line := range market("{t},{b},{a}", 1, 50, 200, 7*time.Second) {
+		lines = append(lines, strings.Replace(line, "\n", fmt.Sprintf(",%d,51.%02d\n", i%3, i%7), 1))
+	}
+	want := measureText(t, inUTC+" columns.bid=bid columns.ask=ask", tableOf("time,bid,ask,x,y", lines))
+	requireSame(t, measureText(t, inUTC, tableOf("time,bid,ask,event_type,price", lines)), want)
+	requireRefusal(t, "{bid: bid, ask: ask}", inUTC, tempFile(t, "prices.csv", tableOf("time,bid,ask,Art,price", lines)))
+}
+
+func TestARunningAverageIsNoAsk(t *testing.T) {
+	var lines []string
+	for i, line := range market("{t}", 1, 50, 200, 7*time.Second) {
+		lines = append(lines, strings.Replace(line, "\n", fmt.Sprintf(",50.0%d,50.0%d\n", i*i%7, 7+i/100), 1))
+	}
+	path := tempFile(t, "prices.csv", tableOf("时间,成交价,均价", lines))
+	requireRefusal(t, "{price: 成交价}", inUTC, path)
+	if closes := measure(t, inUTC+" columns.price=成交价", path).Panel[0].Columns[series.Close]; closes[0] != 50.02 {
+		t.Errorf("the closes are %v", closes)
+	}
+}
+
+func TestAnUnreadableOpenIsRefused(t *testing.T) {
+	lines := market("{t},{o},{c}", 1, 50, 30, time.Minute)
+	lines[0] = strings.Replace(lines[0], ",50.00", ",5O.00", 1)
+	requireRefusal(t, `"5O.00" in column "open"`, openToClose, tempFile(t, "prices.csv", tableOf("time,open,close", lines)))
 }

@@ -36,23 +36,49 @@ func compareLabels(a, b streamName) int {
 	})
 }
 
-// joinStreams returns what was read by instrument.
+// joinStreams returns what was read by instrument. A label's value replaces a name that is only a
+// file's, and so may bring the streams of several files together, to be tested in turn.
 func (j *job) joinStreams(ctx context.Context) (map[pairName]*tally, error) {
-	groups := map[pairName][]streamName{}
+	waiting := map[pairName][]streamName{}
 	for _, name := range slices.SortedFunc(maps.Keys(j.found), compareLabels) {
-		groups[name.pairName] = append(groups[name.pairName], name)
+		waiting[name.pairName] = append(waiting[name.pairName], name)
 	}
 	joined := map[pairName]*tally{}
-	for _, pair := range slices.SortedFunc(maps.Keys(groups), comparePairs) {
-		if err := j.split(ctx, pair, groups[pair], joined); err != nil {
-			return nil, err
+	for len(waiting) > 0 {
+		parts := map[pairName][]streamName{}
+		for _, pair := range slices.SortedFunc(maps.Keys(waiting), comparePairs) {
+			heading, byValue, err := j.splittingLabel(ctx, waiting[pair])
+			if err != nil {
+				return nil, err
+			}
+			for _, value := range slices.Sorted(maps.Keys(byValue)) {
+				part := pairName{name: pairOfCell(value), certain: true}
+				if pair.certain || byValue[""] != nil { // the label is a suffix
+					part.name = strings.TrimSuffix(pair.name+"."+value, ".")
+				}
+				parts[part] = append(parts[part], byValue[value]...)
+			}
+			if byValue != nil {
+				note := fmt.Sprintf("%q tells the pairs apart; %s joins them", heading, adviseColumns("pair", noColumn))
+				j.readings[note] = true
+				continue
+			}
+			for _, stream := range waiting[pair] {
+				if joined[pair] == nil {
+					joined[pair] = j.found[stream]
+				} else if err := joined[pair].merge(pair.name, j.found[stream]); err != nil {
+					return nil, err
+				}
+			}
 		}
+		waiting = parts
 	}
 	return joined, nil
 }
 
-// split adds the streams of a pair to joined, apart by each label that proves to tell instruments.
-func (j *job) split(ctx context.Context, pair pairName, streams []streamName, joined map[pairName]*tally) error {
+// splittingLabel returns the first label that proves to tell instruments apart, and the streams by its
+// values. They are nil if there is none.
+func (j *job) splittingLabel(ctx context.Context, streams []streamName) (string, map[string][]streamName, error) {
 	var headings []string
 	for _, stream := range streams {
 		for _, l := range stream.labels {
@@ -69,32 +95,13 @@ func (j *job) split(ctx context.Context, pair pairName, streams []streamName, jo
 		}
 		rows, err := j.sharedDay(ctx, byValue)
 		if err != nil {
-			return err
+			return "", nil, err
 		}
-		if !namesInstruments(heading) && !areInstruments(rows, j.found[streams[0]].kind == bars) {
-			continue
-		}
-		note := fmt.Sprintf("%q tells the pairs apart; %s joins them", heading, adviseColumns("pair", noColumn))
-		j.readings[note] = true
-		for _, value := range slices.Sorted(maps.Keys(byValue)) {
-			part := pairName{name: pairOfCell(value), certain: true}
-			if pair.certain || byValue[""] != nil { // the label is a suffix
-				part.name = strings.TrimSuffix(pair.name+"."+value, ".")
-			}
-			if err := j.split(ctx, part, byValue[value], joined); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	for _, stream := range streams {
-		if joined[pair] == nil {
-			joined[pair] = j.found[stream]
-		} else if err := joined[pair].merge(pair.name, j.found[stream]); err != nil {
-			return err
+		if len(byValue) > 1 && (namesInstruments(heading) || areInstruments(rows, j.found[streams[0]].kind == bars)) {
+			return heading, byValue, nil
 		}
 	}
-	return nil
+	return "", nil, nil
 }
 
 // sharedDay returns some prices of the day on which the most values of a label have any.

@@ -45,7 +45,8 @@ func Keys() []setting.Setting {
 // SharedKeys returns the keys that daily tables have too, as they apply to bars and ticks.
 func SharedKeys() []setting.Setting {
 	return []setting.Setting{
-		{Name: "pair", Type: setting.Name, Doc: "The name of the series, or the one pair to take from files of several."},
+		{Name: "pair", Type: setting.Name,
+			Doc: "The name of the series, or the one pair to take from files of several."},
 		{Name: "from", Type: setting.Date, Doc: "The first trading day kept."},
 		{Name: "to", Type: setting.Date, Doc: "The last trading day kept."},
 		{Name: "columns", Type: setting.Name,

@@ -13,9 +13,9 @@ import (
 	"github.com/volgrid/volgrid/internal/tabular/text"
 )
 
-// A label is a column, or a part of the path, that may tell instruments apart, whatever its heading. The first rows cannot settle
-// that, since a file may be sorted by it. So rows are kept apart by their labels, and joined again unless
-// their prices prove to be those of different instruments.
+// A label is a column, or a part of the path, that may tell instruments apart, whatever its heading.
+// The first rows cannot settle that, since a file may be sorted by it. So rows are kept apart by their labels,
+// and joined again unless their prices prove to be those of different instruments.
 
 const (
 	maxLabels  = 6 // columns
@@ -114,8 +114,8 @@ var (
 	longNumber     = regexp.MustCompile(`\d{4}`)
 )
 
-// labelsOfPath returns what may tell two files of one name apart: the nearest folder that is no period,
-// as in Siemens/2024/bars.csv, and a code among the periods of its name, as in SH_600000_2024.csv.
+// labelsOfPath returns what may tell the instruments of two files apart: the nearest folder that is no period,
+// as in Siemens/2024/bars.csv, and the name with any code that it has, as in SH_600000_2024.csv.
 func labelsOfPath(path string) [pathLabels]label {
 	withoutPeriods := func(name string) string {
 		return strings.Join(slices.DeleteFunc(pathSeparators.Split(name, -1), func(word string) bool {
@@ -129,6 +129,7 @@ func labelsOfPath(path string) [pathLabels]label {
 			break
 		}
 	}
+	labels[1].value = pairOfPath(path).name
 	if stem := tabular.Stem(path); tabular.DatasetName(path) == "" && longNumber.MatchString(stem) {
 		labels[1].value = withoutPeriods(stem)
 	}

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/volgrid/volgrid/internal/series"
 )
 
 // Two instruments' bars, each longer than the rows from which columns are told.
@@ -76,31 +74,14 @@ func TestPiecesOfOneInstrumentStayOne(t *testing.T) {
 	}
 }
 
-func TestAMergedHeadingSpansItsTickers(t *testing.T) {
-	a, b := twoMarkets("{t},{c}", "{c}")
-	opensA, opensB := twoMarkets("{o}", "{o}")
-	content := tableOf("Price,Close,,Open\nTicker,A,B,A,B\nDatetime,,,,", beside(a, b, opensA, opensB))
-	requireTwoMarkets(t, measureText(t, inUTC, content), "A", "B")
-}
-
-func TestOrdersInAnyCodesAreNoTrades(t *testing.T) {
-	var lines []string
-	for i, line := range market("{t},{b},{a}", 1, 50, 200, 7*time.Second) {
-		lines = append(lines, strings.Replace(line, "\n", fmt.Sprintf(",%d,51.%02d\n", i%3, i%7), 1))
+func TestOneLabelInTwoFilesMayBeTwoInstruments(t *testing.T) {
+	dir := t.TempDir()
+	for i, name := range []string{"ES", "NQ"} {
+		near := market("{t},{c},H4", uint64(i), 50*float64(i+1), 100, time.Minute)
+		far := market("{t},{c},M4", uint64(i), 60*float64(i+1), 100, time.Minute)
+		write(t, dir, name+".csv", tableOf("time,close,expiry", near, far))
 	}
-	want := measureText(t, inUTC+" columns.bid=bid columns.ask=ask", tableOf("time,bid,ask,x,y", lines))
-	requireSame(t, measureText(t, inUTC, tableOf("time,bid,ask,event_type,price", lines)), want)
-	requireRefusal(t, "{bid: bid, ask: ask}", inUTC, tempFile(t, "prices.csv", tableOf("time,bid,ask,Art,price", lines)))
-}
-
-func TestARunningAverageIsNoAsk(t *testing.T) {
-	var lines []string
-	for i, line := range market("{t}", 1, 50, 200, 7*time.Second) {
-		lines = append(lines, strings.Replace(line, "\n", fmt.Sprintf(",50.0%d,50.0%d\n", i*i%7, 7+i/100), 1))
-	}
-	path := tempFile(t, "prices.csv", tableOf("时间,成交价,均价", lines))
-	requireRefusal(t, "{price: 成交价}", inUTC, path)
-	if closes := measure(t, inUTC+" columns.price=成交价", path).Panel[0].Columns[series.Close]; closes[0] != 50.02 {
-		t.Errorf("the closes are %v", closes)
+	if got := measure(t, inUTC, dir).Panel.Pairs(); !slices.Equal(got, []string{"H4.ES", "H4.NQ", "M4.ES", "M4.NQ"}) {
+		t.Errorf("the pairs are %q", got)
 	}
 }

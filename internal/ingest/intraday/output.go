@@ -112,7 +112,8 @@ func longColumns(panel series.Panel) []store.Column {
 				column.Floats = append(column.Floats, valueOf(daily, name, i))
 			}
 		}
-		if name == series.N && !slices.ContainsFunc(column.Floats, func(n float64) bool { return n != float64(int64(n)) }) {
+		isFraction := func(n float64) bool { return n != float64(int64(n)) }
+		if name == series.N && !slices.ContainsFunc(column.Floats, isFraction) {
 			for _, n := range column.Floats {
 				column.Ints = append(column.Ints, int64(n))
 			}

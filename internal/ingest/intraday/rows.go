@@ -155,8 +155,11 @@ func (r *rowReader) price(cell string, column int) (float64, error) {
 // selectStream finds the stream that a row's pair and labels name.
 func (r *rowReader) selectStream(cell func(column int) string) error {
 	if r.tentative != nil && len(r.out.streams) >= maxTentativeStreams {
-		r.naming = slices.DeleteFunc(slices.Clone(r.naming), func(c int) bool { return slices.Contains(r.tentative, c) })
-		r.names, r.tentative, r.named = r.names[:len(r.naming)], nil, nil
+		isTentative := func(column int) bool { return slices.Contains(r.tentative, column) }
+		r.naming = slices.DeleteFunc(slices.Clone(r.naming), isTentative)
+		r.names = r.names[:len(r.naming)]
+		r.tentative = nil
+		r.named = nil
 	}
 	isSame := r.named != nil
 	for i, column := range r.naming {

@@ -137,17 +137,22 @@ func findRows(path string, records []text.Record, s *Settings) (*priceTable, *sa
 	return l, first, nil
 }
 
-// fitHeader widens a header that has fewer cells than the first row, where the cause is plain.
+// fitHeader widens a header that has fewer cells than the first row, unless decimal commas may have
+// split that row's numbers.
 func fitHeader(header []string, above []text.Record, first []string) []string {
 	width := filledWidth(first)
+	if width <= len(header) {
+		return header
+	}
+	// A merged cell at the header's end spans the columns of another level.
 	isLevel := func(r text.Record) bool { return filledWidth(r.Cells) == width && !isRow(r) }
 	time := findName(header, timeNames...)
+	isAligned := time != absent && text.IsStamp(first[time]) && !text.IsNumber(first[time])
 	switch {
-	case width <= len(header):
-	case slices.ContainsFunc(above, isLevel): // a merged cell at its end spans the columns of another level
+	case slices.ContainsFunc(above, isLevel), isAligned && slices.ContainsFunc(first, tabular.IsFraction):
 		return append(header, make([]string, width-len(header))...)
-	case width == len(header)+1 && (time == absent || !text.IsStamp(first[time]) || text.IsNumber(first[time])):
-		return append([]string{""}, header...) // R leaves its row names without a heading
+	case width == len(header)+1 && !isAligned: // R leaves its row names without a heading
+		return append([]string{""}, header...)
 	}
 	return header
 }

@@ -213,7 +213,8 @@ func (l *priceTable) priceLike(s *sample) (prices, rivals []int) {
 			continue
 		}
 		numeric = append(numeric, column)
-		if p.Step < largestPriceStep && p.Negative < 0.5 && !s.isCounter(column) && !evidence.Alternates(s.series(column)) {
+		if p.Step < largestPriceStep && p.Negative < 0.5 && !s.isCounter(column) &&
+			!evidence.Alternates(s.series(column)) {
 			moving = append(moving, column)
 		}
 	}

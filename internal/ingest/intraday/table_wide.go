@@ -107,7 +107,9 @@ func (s *sample) areApart(columns []int) bool {
 // can be found.
 func (l *priceTable) findSets(s *sample, columns []int) bool {
 	crossings := tabular.Crossings(append(slices.Clone(l.heads), l.header[:l.width]), columns, l.dateColumn())
-	slices.SortStableFunc(crossings, func(a, b tabular.Crossing) int { return b.Lead(isPriceName) - a.Lead(isPriceName) })
+	slices.SortStableFunc(crossings, func(a, b tabular.Crossing) int {
+		return b.Lead(isPriceName) - a.Lead(isPriceName)
+	})
 	for _, c := range crossings {
 		at := map[tabular.Heading]int{}
 		fields := map[int]string{}

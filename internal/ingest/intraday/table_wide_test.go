@@ -80,16 +80,9 @@ func TestMixedInstrumentsWithoutANameAreRefused(t *testing.T) {
 	requireRefusal(t, "several instruments", "", tempFile(t, "prices.csv", tableOf("time,price", mixed)))
 }
 
-func TestAnUnreadableOpenIsRefused(t *testing.T) {
-	lines := market("{t},{o},{c}", 1, 50, 30, time.Minute)
-	lines[0] = strings.Replace(lines[0], ",50.00", ",5O.00", 1)
-	requireRefusal(t, `"5O.00" in column "open"`, openToClose, tempFile(t, "prices.csv", tableOf("time,open,close", lines)))
-}
-
-func TestAFlatDayOfLonePricesIsNamed(t *testing.T) {
-	lines := market("{t},{c}", 1, 50, 24*5, time.Hour)
-	for i := 39; i < 63; i++ { // 2024-01-18
-		lines[i] = lines[i][:len("2006-01-02 15:04:05")] + lines[38][len("2006-01-02 15:04:05"):]
-	}
-	requireMention(t, measureText(t, inUTC, tableOf("time,price", lines)).Warnings, "flat filler bars")
+func TestAMergedHeadingSpansItsTickers(t *testing.T) {
+	a, b := twoMarkets("{t},{c}", "{c}")
+	opensA, opensB := twoMarkets("{o}", "{o}")
+	content := tableOf("Price,Close,,Open\nTicker,A,B,A,B\nDatetime,,,,", beside(a, b, opensA, opensB))
+	requireTwoMarkets(t, measureText(t, inUTC, content), "A", "B")
 }

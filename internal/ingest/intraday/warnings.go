@@ -194,7 +194,8 @@ func (in *instrument) fillers(days []day) string {
 	for i := range days {
 		d := &days[i]
 		isFlat := d.Filled >= 4 && float64(d.Moves-1) < usual*float64(d.Filled)/8
-		if isFlat && usual > 0.25 && (in.kind == bars || d.Moves <= 1 && d.Filled >= 12) { // a lone price may be a close
+		// Ticks may be closes of bars too, but need stronger evidence.
+		if isFlat && usual > 0.25 && (in.kind == bars || d.Moves <= 1 && d.Filled >= 12) {
 			dates = append(dates, d.date.String())
 		}
 	}

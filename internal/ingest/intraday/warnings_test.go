@@ -65,3 +65,11 @@ func TestWarnings(t *testing.T) {
 		t.Errorf("days that were not asked for have the warnings %q", warnings)
 	}
 }
+
+func TestAFlatDayOfLonePricesIsNamed(t *testing.T) {
+	lines := market("{t},{c}", 1, 50, 24*5, time.Hour)
+	for i := 39; i < 63; i++ { // 2024-01-18
+		lines[i] = lines[i][:len("2006-01-02 15:04:05")] + lines[38][len("2006-01-02 15:04:05"):]
+	}
+	requireMention(t, measureText(t, inUTC, tableOf("time,price", lines)).Warnings, "flat filler bars")
+}

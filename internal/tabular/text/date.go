@@ -99,7 +99,8 @@ func parseCompact(cell string) (Date, bool) {
 	if year == "" || !AllDigits(year) || !AllDigits(month) || !AllDigits(day) {
 		return Date{}, false
 	}
-	return Date{parts: [3]int16{int16(DigitsValue(year)), int16(DigitsValue(month)), int16(DigitsValue(day))}, fixed: YMD}, true
+	parts := [3]int16{int16(DigitsValue(year)), int16(DigitsValue(month)), int16(DigitsValue(day))}
+	return Date{parts: parts, fixed: YMD}, true
 }
 
 // parseFields reads three numbers, or two and a month's name.

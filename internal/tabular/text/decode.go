@@ -4,6 +4,7 @@ package text
 
 import (
 	"errors"
+	"io"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -26,9 +27,18 @@ var ErrNotText = errors.New("this is not text, or it is damaged: it holds a zero
 func Decode(content string) (decoded, name string, err error) {
 	from, name := EncodingOf(content)
 	if from != nil {
-		if content, err = from.NewDecoder().String(strings.TrimPrefix(content, "\ufeff")); err != nil {
+		// Twice, since a buffer that grows would take several times the text's size.
+		decodeTo := func(w io.Writer) (int64, error) {
+			return io.Copy(w, from.NewDecoder().Reader(strings.NewReader(strings.TrimPrefix(content, "\ufeff"))))
+		}
+		size, err := decodeTo(io.Discard)
+		if err != nil {
 			return "", "", err
 		}
+		var inUTF8 strings.Builder
+		inUTF8.Grow(int(size))
+		_, _ = decodeTo(&inUTF8) // it has worked once
+		content = inUTF8.String()
 	}
 	if strings.IndexByte(content, 0) >= 0 {
 		return "", "", ErrNotText

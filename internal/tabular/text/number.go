@@ -117,7 +117,8 @@ func ungroup(whole string) (string, bool) {
 	}
 	rest := strings.TrimLeft(whole, "0123456789")
 	separator, _ := utf8.DecodeRuneInString(rest)
-	if leading := len(whole) - len(rest); leading < 1 || leading > 3 || whole[0] == '0' || !strings.ContainsRune(",. \u00a0\u202f'’", separator) {
+	leading := len(whole) - len(rest)
+	if leading < 1 || leading > 3 || whole[0] == '0' || !strings.ContainsRune(",. \u00a0\u202f'’", separator) {
 		return "", false
 	}
 	groups := strings.Split(whole, string(separator))
