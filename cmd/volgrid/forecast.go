@@ -80,6 +80,10 @@ func (f *forecastFlags) forecast(command *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	if pending := countCells(study.Cells).pending; pending > 0 && f.log != "" {
+		return fmt.Errorf("the run has %s, and the log would keep a leader among the others for good: "+
+			"let the run finish, or run the spec again", words.Count(pending, "pending cell"))
+	}
 	forecasts, err := live.Collect(command.Context(), study, f.level)
 	if err != nil {
 		return err

@@ -307,3 +307,33 @@ func TestForecastSaysThatTheLeaderHasEnded(t *testing.T) {
 	succeed(t, "run", "--set", "horizons=1", "--set", "models=[rw,{type: har, end: 2021-03-31}]")
 	expectRun(t, "forecast runs/e", exitDone, "The real-time leader, har", "has no live forecast")
 }
+
+func TestForecastOfAnUnfinishedRunIsNotLogged(t *testing.T) {
+	inEveningFolder(t, madeUpDays("A", 400, false))
+	expectRun(t, "run", exitDone)
+	run, err := store.Open("runs/e")
+	if err != nil {
+		t.Fatal(err)
+	}
+	cells, cellsErr := run.Cells()
+	daily, dailyErr := run.Daily()
+	if err := errors.Join(cellsErr, dailyErr); err != nil {
+		t.Fatal(err)
+	}
+	// stopAtOnce leaves the folder as a run does that is killed before it computes a new cell.
+	stopAtOnce := func(cells []store.Cell) {
+		w, err := store.Resume(t.Context(), "runs/e", store.Plan{Manifest: run.Manifest(), Cells: cells, Daily: daily})
+		if err != nil || w.Close() != nil {
+			t.Fatal(err)
+		}
+	}
+	cells[0].Cell = "new"
+	stopAtOnce(cells)
+	expectRun(t, "forecast runs/e", exitDone, "1 pending cell")
+	expectRun(t, "forecast runs/e --log log.csv", exitFailure, "2>the run has 1 pending cell")
+	if exists("log.csv") {
+		t.Error("there is a log")
+	}
+	stopAtOnce(cells[:1])
+	expectRun(t, "forecast runs/e", exitBadInput, "2>no cell has finished")
+}

@@ -58,6 +58,9 @@ type Forecasts struct {
 
 // Collect ranks the cells that the study keeps among themselves, and reads their newest forecasts.
 func Collect(ctx context.Context, study *compare.Study, level float64) (*Forecasts, error) {
+	if len(study.Groups()) == 0 {
+		return nil, fault.New("no cell has finished, so there is no forecast; `volgrid status` says why")
+	}
 	o := &Forecasts{Level: level}
 	var err error
 	o.Summary, err = study.Summarize(ctx, compare.Scope{

@@ -93,7 +93,7 @@ func (c *comparison) lossAxis(losses []float64) chart.Axis {
 }
 
 // wildFactor is how many times the usual loss a wild cell has.
-const wildFactor = 1.5
+const wildFactor = 1.25
 
 // wildLimit returns where an axis of losses, or of their ratios, ends so that wild cells do not
 // flatten the others: a little beyond the worst of those. It is 0 where no cell is wild.
