@@ -89,3 +89,24 @@ func TestOutliers(t *testing.T) {
 		t.Errorf("low %v, high %v", low, high)
 	}
 }
+
+func TestAnnualizedVolatilitiesAreToldFromVariancesInPercent(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 9))
+	var found, mistaken int
+	for range 100 {
+		percent := variances(random, 1000, 1)
+		annualized := make([]float64, len(percent))
+		for i, variance := range percent {
+			annualized[i] = math.Sqrt(252*variance) * (1 + float64(i/900)) // a crisis widens the band
+		}
+		if ProfileOf(annualized).IsDeviation() {
+			found++
+		}
+		if ProfileOf(percent).IsDeviation() {
+			mistaken++
+		}
+	}
+	if found < 85 || mistaken > 0 {
+		t.Errorf("of 100, %d volatilities were found and %d variances mistaken", found, mistaken)
+	}
+}

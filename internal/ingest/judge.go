@@ -28,6 +28,8 @@ func unlikeVariances(p evidence.Profile) (like string, sure bool) {
 		return "move by small steps, like prices or a smoothed series", false
 	case p.Level > 1e5: // 3% a day, in squared basis points
 		return "are very large, like volumes or amounts", false
+	case p.N >= 100 && p.IsKurtosis() && p.Roughness > 1.6:
+		return "are at least 1 and do not persist from day to day, like a kurtosis", false
 	case p.N >= 20 && p.Whole:
 		return "are whole numbers, like counts or flags", false
 	}
@@ -53,7 +55,7 @@ func (l *layout) judge(parts []*part, columns []int) {
 			deviations++
 		}
 	}
-	if l.basis == asWide && len(sound) == len(parts) {
+	if l.basis == asWide && !slices.Contains(sure, true) {
 		l.judgeLevels(parts, profiles, columns[0])
 	}
 	for i, p := range parts {

@@ -35,7 +35,7 @@ var market = func() map[string][]string {
 			}
 			for name, value := range map[string]any{
 				"date": date, "weekday": int(date.Time().Weekday()), "year": date.Time().Year(), "row": day,
-				"rv": rv, "vol": math.Sqrt(rv), "log": math.Log(rv), "ret": s.Columns[series.Ret][day], "late": listed,
+				"rv": rv, "percent": 1e4 * rv, "vol": math.Sqrt(rv), "log": math.Log(rv), "ret": s.Columns[series.Ret][day], "late": listed,
 				"askO": open + 0.02, "askH": high + 0.02, "askL": low + 0.02, "askC": price + 0.02,
 				"o": open, "h": high, "l": low, "c": price, "prev": previous, "adj": 0.9 * price, "level": 100 * price,
 				"vwap": (high + low + price) / 3, "volume": 1000 + random.IntN(9000), "short": "1.25M", "code": 600000 + i,
@@ -200,6 +200,7 @@ func TestWhatIsNoVarianceIsRefused(t *testing.T) {
 		requireRefusal(t, err, test.want)
 	}
 	requireMention(t, mustLoad(t, file(t, tableOf("Datum,Varianz,Wölbung", "rv1 kurtosis1"))).Warnings, "{rv: Varianz}")
+	requireMention(t, mustLoad(t, file(t, tableOf("Datum,Varianz,Wölbung", "percent1 kurtosis1"))).Warnings, "kurtosis")
 	requireMention(t, mustLoad(t, file(t, rows("date,SP500 / D1,4780.2 / D2,4765.9"))).Warnings, "like prices")
 	requirePairs(t, mustLoad(t, file(t, tableOf("date,SP500", "level1"), "unit=variance")), "SP500")
 	requireMention(t, mustLoad(t, file(t, tableOf("date,rv", "level1"))).Warnings, "like prices")
