@@ -1,6 +1,6 @@
 package solvers
 
-// A table is narrow if a row fits one vector, as HAR's does. A call of a kernel then
+// A table is narrow if a row fits one vector, as HARQ's does. A call of a kernel then
 // costs more than its arithmetic, so these functions do at once, for all columns,
 // what the others do for each on demand.
 
