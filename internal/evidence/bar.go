@@ -78,6 +78,8 @@ func FindBar(columns [][]float64) (Bar, bool) {
 				return j == h || j == l || !(enclosedShare(columns[j], high, low) >= nearlyAll)
 			})
 			open, closing, ok := openAndClose(columns, inside)
+			ok = ok && !AreApart(columns[open], columns[closing]) &&
+				!isAverage(columns[open], high, low, columns[closing])
 			// A close lies now above its open and now below. Two columns that keep their order are more
 			// likely a bid and an ask, so any other bar comes first.
 			if ok && orderedShare(columns[open], columns[closing]) > 0.85 {
@@ -121,6 +123,27 @@ func meanGap(open, closing []float64) float64 {
 		sum += math.Sqrt(ratio)
 	}
 	return math.Pow(sum/float64(len(ratios)), 2)
+}
+
+// AreApart reports whether two columns are too far apart for an open and a close. Of those, one
+// follows the other's last row at least as closely as it follows its own.
+func AreApart(a, b []float64) bool {
+	const fewest, clearly = 20, 2
+	return len(a) >= fewest && min(meanGap(a, b), meanGap(b, a)) > clearly*max(meanGap(a, a), meanGap(b, b))
+}
+
+// isAverage tells a midpoint or a volume-weighted price from an open. It keeps to the middle of the
+// range, and is well on its way from the last close to the next.
+func isAverage(price, high, low, closing []float64) bool {
+	const fewest, central, onItsWay = 20, 0.15, 0.4
+	var offCenter []float64
+	for i, p := range price {
+		if high[i] > low[i] {
+			offCenter = append(offCenter, math.Abs((p-low[i])/(high[i]-low[i])-0.5))
+		}
+	}
+	return len(offCenter) >= fewest && Median(offCenter) < central &&
+		meanGap(price, closing) > onItsWay*meanGap(closing, closing)
 }
 
 // OpenFollowsClose reports whether two columns are beyond doubt an open and a close, in that order.

@@ -20,7 +20,7 @@ import (
 
 // cacheVersion must rise whenever the same files and settings give another
 // Result. Builds that know their own version do not rely on it.
-const cacheVersion = 5
+const cacheVersion = 6
 
 // DefaultCacheDir returns the folder that VOLGRID_CACHE names, or else one in
 // the user's cache. It is empty when VOLGRID_CACHE is "off" or there is neither.

@@ -70,6 +70,9 @@ func (t *tally) barLength() time.Duration {
 	if t.kind != bars || t.shortestGap > int64(24*time.Hour) {
 		return 0
 	}
+	if t.regularGap <= int64(12*time.Hour) {
+		return time.Duration(t.regularGap)
+	}
 	return time.Duration(t.shortestGap)
 }
 

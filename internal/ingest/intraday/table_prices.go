@@ -60,7 +60,7 @@ func (l *priceTable) setPrices(k kind, bid, ask int) { l.kind, l.bid, l.ask = k,
 func (s *sample) findBar() (evidence.Bar, bool) {
 	for open := 0; open+4 <= len(s.numbers); open++ {
 		usual := evidence.Bar{Open: open, High: open + 1, Low: open + 2, Close: open + 3}
-		if !s.encloses(usual) {
+		if !s.encloses(usual) || evidence.AreApart(s.series(usual.Open), s.series(usual.Close)) {
 			continue
 		}
 		if evidence.OpenFollowsClose(s.series(usual.Close), s.series(usual.Open)) {

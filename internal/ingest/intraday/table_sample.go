@@ -185,7 +185,11 @@ func (s *sample) areWholeMinutes() bool {
 
 // moveAlike tells a bid and an ask from a price and its running average, which travels far less.
 func (s *sample) moveAlike(a, b int) bool {
-	const enough, factor = 100, 2.5
+	const enough = 100
+	factor := 2.5
+	if s.share(a, b, func(bid, ask float64) bool { return bid < ask }) == 1 { // in a thin market, one side may rest
+		factor = 5
+	}
 	travel := func(column int) (sum float64) {
 		prices := slices.DeleteFunc(s.series(column), func(x float64) bool { return !(x > 0) })
 		for i := 1; i < len(prices); i++ {

@@ -28,20 +28,33 @@ type tally struct {
 
 	first, last int64
 	shortestGap int64           // between two different times
+	regularGap  int64           // the shortest that comes several times in a row, as a stray bar's does not
 	weekOpens   map[int64]int64 // the first instant of each week
 }
 
 func newTally(path string, f format, k kind) tally {
 	return tally{path: path, paths: map[string]bool{path: true}, kind: k, formats: map[format]bool{f: true},
-		first: math.MaxInt64, last: math.MinInt64, shortestGap: math.MaxInt64, weekOpens: map[int64]int64{}}
+		first: math.MaxInt64, last: math.MinInt64, shortestGap: math.MaxInt64, regularGap: math.MaxInt64,
+		weekOpens: map[int64]int64{}}
 }
 
 // noteTimes takes ticks that are in order.
 func (t *tally) noteTimes(ticks []realized.Tick) {
 	t.first, t.last = min(t.first, ticks[0].Time), max(t.last, ticks[len(ticks)-1].Time)
+	const several = 4
+	previous, inARow := int64(0), 0
 	for i := 1; i < len(ticks); i++ {
-		if gap := ticks[i].Time - ticks[i-1].Time; gap > 0 && gap < t.shortestGap {
-			t.shortestGap = gap
+		gap := ticks[i].Time - ticks[i-1].Time
+		if gap == 0 {
+			continue
+		}
+		if gap != previous {
+			t.shortestGap = min(t.shortestGap, gap)
+			previous = gap
+			inARow = 0
+		}
+		if inARow++; inARow == several {
+			t.regularGap = min(t.regularGap, gap)
 		}
 	}
 }
@@ -86,6 +99,7 @@ func (t *tally) merge(pair string, other *tally) error {
 	t.blocks = append(t.blocks, other.blocks...)
 	t.first, t.last = min(t.first, other.first), max(t.last, other.last)
 	t.shortestGap = min(t.shortestGap, other.shortestGap)
+	t.regularGap = min(t.regularGap, other.regularGap)
 	for _, instant := range other.weekOpens {
 		t.noteOpen(instant)
 	}

@@ -27,7 +27,8 @@ func (in *instrument) warnings(s *Settings, r *Report, kept []day) []string {
 	if in.kind != bars && s.stamped == stampedAtClose {
 		warnings = append(warnings, "stamped has no effect, since these are not bars; columns.close reads them as bars")
 	}
-	if length := in.barLength(); length > 0 && in.sampling%length != 0 {
+	// Bars that end after so many trades or dollars have no length, only a shortest gap.
+	if length := in.barLength(); length > 0 && length%time.Second == 0 && in.sampling%length != 0 {
 		warnings = append(warnings,
 			fmt.Sprintf("sampling %s is not a multiple of the bars' %s, so returns span unequal times, "+
 				"which distorts all but rv",
@@ -62,11 +63,11 @@ func (in *instrument) splitWeeks(s *Settings) string {
 // holes warns of trading days without a price, the longest runs first.
 func (in *instrument) holes(s *Settings) string {
 	var dates []store.Date
-	var traded [7]bool // a market that never trades on a Saturday has no hole there
+	var traded [7]int // a market that seldom trades on a Saturday has no hole there
 	for _, d := range in.days {
 		if d.Close > 0 {
 			dates = append(dates, d.date)
-			traded[d.date.Time().Weekday()] = true
+			traded[d.date.Time().Weekday()]++
 		}
 	}
 	var holes [][]store.Date
@@ -76,7 +77,7 @@ func (in *instrument) holes(s *Settings) string {
 		for date := dates[i-1] + 1; date < dates[i]; date++ {
 			weekday := date.Time().Weekday()
 			if in.calendar.Trades(date) && s.wants(date) &&
-				(traded[weekday] || weekday != time.Saturday && weekday != time.Sunday) {
+				(4*traded[weekday] > slices.Max(traded[:]) || weekday != time.Saturday && weekday != time.Sunday) {
 				hole = append(hole, date)
 			}
 		}

@@ -36,7 +36,12 @@ func (in *instrument) clockWarnings(s *Settings) []string {
 	if in.calendar.Weekends {
 		return warnings
 	}
-	usual, weeks, moved := in.weeklyOpens(s)
+	usual, weeks, moved := in.weeklyOpens(s, slices.Collect(maps.Values(in.weekOpens)))
+	if s.clock == nil && !in.formats[histData] && (usual != 0 || len(moved) > 0) {
+		if fitting := in.fittingClock(s); fitting != "" {
+			advice += "; the weekly opens fit " + advise("clock", fitting)
+		}
+	}
 	if in.calendarName == realized.FX && weeks >= 3 && usual.Abs() >= 2*time.Hour && len(warnings) == 0 {
 		warnings = append(warnings,
 			fmt.Sprintf("most weeks open %s away from the trading day's open; %s", roughly(usual.Abs()), advice))
@@ -49,12 +54,43 @@ func (in *instrument) clockWarnings(s *Settings) []string {
 	return warnings
 }
 
+// fittingClock returns the clock by which most weeks of an exchange rate open on time, or "".
+// Metals open an hour later than currencies, and long bars do not show the hour.
+func (in *instrument) fittingClock(s *Settings) (fitting string) {
+	if in.calendarName != realized.FX || !currencyPair.MatchString(in.name) || strings.HasPrefix(in.name, "X") ||
+		in.barLength() > time.Hour {
+		return ""
+	}
+	names := []string{"UTC", "metatrader", "Europe/London", "Europe/Berlin", "Europe/Athens"}
+	for hours := -11; hours <= 12; hours++ {
+		names = append(names, fmt.Sprintf("%+03d:00", hours))
+	}
+	most := 3 * len(in.weekOpens) / 4
+	for _, name := range names {
+		clock, err := realized.ParseClock(name)
+		if err != nil {
+			continue
+		}
+		var opens []int64
+		for _, instant := range in.weekOpens {
+			_, offset := time.Unix(0, instant).In(in.calendar.Zone).Zone()
+			opens = append(opens, clock.Instant(instant+int64(offset)*int64(time.Second)))
+		}
+		if delay, weeks, _ := in.weeklyOpens(s, opens); delay == 0 && weeks > most {
+			fitting = name
+			most = weeks
+		}
+	}
+	return fitting
+}
+
 // weeklyOpens returns how long after the calendar's open most weeks have their
 // first price, how many do so, and the Mondays of those that are an hour off.
-func (in *instrument) weeklyOpens(s *Settings) (usual time.Duration, weeks int, moved []string) {
+func (in *instrument) weeklyOpens(s *Settings, opens []int64) (usual time.Duration, weeks int, moved []string) {
 	const step, early = 30 * time.Minute, 5 * time.Minute
 	mondays := map[time.Duration][]store.Date{}
-	for _, instant := range in.weekOpens {
+	first := slices.Min(append(opens, math.MaxInt64))
+	for _, instant := range opens {
 		monday := store.DateOf(time.Unix(0, instant).UTC().Add(36 * time.Hour))
 		for monday.Time().Weekday() != time.Monday {
 			monday--
@@ -66,7 +102,7 @@ func (in *instrument) weeklyOpens(s *Settings) (usual time.Duration, weeks int, 
 		open := session[0].Start
 		// The data's first week may have been cut anywhere.
 		if delay := time.Duration(instant - open); delay.Abs() < 15*time.Hour && s.wants(monday) &&
-			(instant > in.first || delay < early) {
+			(instant > first || delay < early) {
 			delay = time.Duration(math.Floor(float64(delay+early)/float64(step))) * step
 			mondays[delay] = append(mondays[delay], monday)
 		}

@@ -175,7 +175,8 @@ func isTime(rest string) bool {
 	}
 	for i, word := range words {
 		_, err := strconv.Atoi(word)
-		clock := IsDigit(word[0]) && (strings.Contains(word, ":") || err == nil && len(word) >= 4 || rest[0] == 'T')
+		clock := IsDigit(word[0]) && (strings.Contains(word, ":") || err == nil && len(word) >= 4 || rest[0] == 'T' ||
+			endsInMeridiem(word))
 		zone := i > 0 && !IsDigit(word[0]) && !strings.Contains(word, ".") || word == "UTC" || word == "GMT"
 		if (!clock || i > 0) && !zone && !isFiller(strings.ToLower(strings.Trim(word, "()"))) {
 			return false

@@ -192,6 +192,8 @@ func ParseTime(s string) (Stamp, bool) {
 			second = DigitsValue(s[1:3])
 			fraction, s = cutFraction(s[3:])
 		}
+	case (lead == 1 || lead == 2) && endsInMeridiem(s): // 3PM, or 03-PM as CryptoDataDownload writes it
+		hour, s = DigitsValue(s[:lead]), strings.TrimPrefix(s[lead:], "-")
 	case lead == 4:
 		hour, minute, s = DigitsValue(s[:2]), DigitsValue(s[2:4]), s[4:]
 	case lead == 6:
@@ -235,6 +237,11 @@ var billionths = [...]int64{1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}
 func fractionNanos(digits string) int64 {
 	digits = digits[:min(len(digits), 9)]
 	return DigitsValue(digits) * billionths[len(digits)]
+}
+
+func endsInMeridiem(s string) bool {
+	end := s[max(len(s)-2, 0):]
+	return strings.EqualFold(end, "am") || strings.EqualFold(end, "pm")
 }
 
 func cutMeridiem(hour int64, s string) (hourOfDay int64, rest string, ok bool) {
