@@ -61,6 +61,10 @@ func (l *layout) judge(parts []*part, columns []int) {
 	for i, p := range parts {
 		header := tabular.Quote(l.Columns[columns[i]].Name)
 		switch {
+		case l.entry.unit == volatility && !profiles[i].IsSigned():
+			if sure[i] && len(sound) > 0 { // alone, it is likely a volatility over a rolling window
+				p.warnf("the values in column %s of %s %s, unlike the other volatilities", header, l.Path, likes[i])
+			}
 		case sure[i] && l.basis != stated:
 			p.refusal = l.Errorf("the values of %s in column %s %s, and not like variances; %s",
 				p.Pair, header, likes[i], l.waysOut(columns[i], profiles[i], sound))
@@ -92,6 +96,9 @@ func (l *layout) judgeLevels(parts []*part, profiles []evidence.Profile, first i
 // waysOut says how to read a table in which a column is not the variance that it was taken for.
 func (l *layout) waysOut(column int, p evidence.Profile, sound []int) string {
 	confirm := "if they are variances all the same, set `unit: variance`"
+	if p.IsPrice() {
+		confirm += ", or `unit: volatility` for standard deviations"
+	}
 	switch {
 	case p.IsSigned() && !p.IsReturn():
 		return "give the variances themselves, and let a model take logs (transform: log); " + confirm

@@ -144,11 +144,13 @@ func (l *layout) refuseMeasuresAsPairs() error {
 
 // unnamedPairs returns the columns that split the rows into series, whatever their headers.
 func (l *layout) unnamedPairs() []int {
-	const fewestRepeats = 3
+	const fewestRepeats, fewNames = 3, 10
 	repeats := len(l.dates) - distinct(l.dates)
 	isLong := 4*repeats >= len(l.dates)
 	texts := l.find(func(j int) bool {
-		return holdsNames(&l.Columns[j]) && measureOf(l.Columns[j].Name) == "" && !l.isCalendar(j)
+		c := &l.Columns[j]
+		return holdsNames(c) && measureOf(c.Name) == "" && !l.isCalendar(j) &&
+			(isLong || distinct(c.Texts) <= max(len(l.dates)/2, fewNames)) // not volumes such as 1.25M
 	})
 	// A few repeated dates are more likely a slip, the more so if the entry expects them.
 	if !isLong && !l.Headless && (repeats < fewestRepeats || l.entry.duplicates != "") {
@@ -188,7 +190,8 @@ func (l *layout) warnOfBlocks() {
 		cells := l.Columns[j].Texts
 		blocks := slices.Compact(slices.Clone(cells))
 		if len(blocks) > 1 && len(blocks)*shortest <= len(cells) && distinct(blocks) == len(blocks) &&
-			!slices.ContainsFunc(blocks, text.IsMissing) && l.entry.pair == "" {
+			!slices.ContainsFunc(blocks, text.IsMissing) && l.entry.pair == "" &&
+			!tabular.IsOneOf(strings.ToLower(blocks[0]), "true false") {
 			l.Warnf("all rows are read as one series, but column %s goes from %s to %s; if it names instruments, "+
 				"set %s",
 				tabular.Quote(l.Columns[j].Name), tabular.Quote(blocks[0]), tabular.Quote(blocks[1]),

@@ -168,14 +168,16 @@ func (l *layout) takeUnnamed() error {
 			prices = append(prices, j)
 		}
 	}
+	isOneOfSeveral := len(unknown) > 1 && (l.pair != nil || l.Headless)
 	switch {
 	case len(unknown) == 0 && len(prices) > 0, len(prices) >= 3 && len(unknown) <= 2*len(prices):
 		l.lacksVariance(errors.New("the table has daily prices, but no realized variance and no high and low; " +
 			"if columns do hold them, set `columns: {rv: HEADER}` or `columns: {high: HEADER, low: HEADER}`"))
 	case len(unknown) == 0, l.pair != nil && len(l.values) > 0 && !l.givesOnlyMeasures(),
-		l.entry.namesRegressors() && !slices.ContainsFunc(unknown, l.mayBeVariance):
+		(l.entry.namesRegressors() || isOneOfSeveral && l.entry.unit == "") &&
+			!slices.ContainsFunc(unknown, l.mayBeVariance):
 		l.lacksVariance(errors.New("no column holds a variance; head it rv, or set `columns: {rv: HEADER}`"))
-	case len(unknown) > 1 && (l.pair != nil || l.Headless):
+	case isOneOfSeveral:
 		l.lacksVariance(l.severalVariances(unknown))
 	case l.pair != nil:
 		l.basis = byDefault

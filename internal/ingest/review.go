@@ -72,6 +72,9 @@ func (d *Data) reviewVariance(s *series.Series, parts []*part) error {
 			"such days",
 			s.Pair, words.Count(len(dates), "day"), tabular.Some(dates))
 	}
+	if len(parts) > 0 && parts[0].basis != measured { // series from memory have no parts
+		d.reviewDays(s, parts[0].Source)
+	}
 	if rule := outlierRule(parts); rule != "keep" && !s.Simulated {
 		low, high := evidence.Outliers(s.Columns[series.RV])
 		if len(low) > 0 && rule == "warn" {
@@ -84,6 +87,37 @@ func (d *Data) reviewVariance(s *series.Series, parts []*part) error {
 		}
 	}
 	return nil
+}
+
+// reviewDays points out rows that are longer than a day, and weekends that are far shorter.
+func (d *Data) reviewDays(s *series.Series, source string) {
+	const fewest, week, timesLess = 10, 7, 8
+	if len(s.Dates) < fewest {
+		return
+	}
+	if step := usualGap(gapsOf(s)); step >= week {
+		d.warnf("%s has a row about every %d days, but lags, horizons and annual figures take a row for a day",
+			source, step)
+		return
+	}
+	rv := s.Columns[series.RV]
+	byWeekday := map[time.Weekday][]float64{}
+	for day, date := range s.Dates {
+		if weekday := date.Time().Weekday(); rv[day] > 0 {
+			byWeekday[weekday] = append(byWeekday[weekday], rv[day])
+		}
+	}
+	for _, weekday := range []time.Weekday{time.Saturday, time.Sunday} {
+		if len(byWeekday[weekday]) < fewest {
+			continue
+		}
+		ratio := evidence.Median(byWeekday[time.Wednesday]) / evidence.Median(byWeekday[weekday])
+		if ratio > timesLess {
+			d.warnf("%s has %s with 1/%.0f of a Wednesday's variance; if they hold only the edge of the trading "+
+				"week, remove those rows, since each counts as a day",
+				s.Pair, words.Count(len(byWeekday[weekday]), weekday.String()), ratio)
+		}
+	}
 }
 
 func outlierRule(parts []*part) string {
@@ -132,7 +166,7 @@ func sundaysForFridays(s *series.Series) int {
 		days[date.Time().Weekday()]++
 	}
 	sundays := days[time.Sunday]
-	if sundays < fewest || days[time.Saturday] > 0 || days[time.Wednesday]-days[time.Friday] < sundays/2 {
+	if sundays < fewest || days[time.Thursday] < sundays/2 || days[time.Wednesday]-days[time.Friday] < sundays/2 {
 		return 0
 	}
 	return sundays
@@ -145,14 +179,11 @@ func holes(s *series.Series) []string {
 	if len(s.Dates) < 2 {
 		return nil
 	}
-	gaps := make([]int, len(s.Dates)-1)
-	for i := range gaps {
-		gaps[i] = int(s.Dates[i+1] - s.Dates[i])
-	}
+	gaps := gapsOf(s)
 	if slices.Max(gaps) <= longestHoliday {
 		return nil
 	}
-	usual := slices.Sorted(slices.Values(gaps))[(len(gaps)-1)/2]
+	usual := usualGap(gaps)
 	var found []string
 	for i, gap := range gaps {
 		if gap > max(longestHoliday, 5*usual) {
@@ -161,6 +192,17 @@ func holes(s *series.Series) []string {
 	}
 	return found
 }
+
+// gapsOf returns the days from each date to the next.
+func gapsOf(s *series.Series) []int {
+	gaps := make([]int, len(s.Dates)-1)
+	for i := range gaps {
+		gaps[i] = int(s.Dates[i+1] - s.Dates[i])
+	}
+	return gaps
+}
+
+func usualGap(gaps []int) int { return slices.Sorted(slices.Values(gaps))[(len(gaps)-1)/2] }
 
 func nonpositiveDays(s *series.Series) []string {
 	var dates []string

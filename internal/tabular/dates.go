@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -60,14 +61,53 @@ func (t *Table) Dates(c *columnar.Column) ([]store.Date, error) {
 	if numbered {
 		t.Notef("the dates are numbers: %s is read as %s", CellText(c, 0), dates[0])
 	}
-	if len(open) == 0 {
-		return dates, nil
+	if len(open) > 0 {
+		order, err := t.settleOrder(c, open)
+		if err != nil {
+			return nil, err
+		}
+		for _, date := range open {
+			dates[date.row], _ = date.In(order)
+		}
 	}
-	order, err := t.settleOrder(c, open)
-	for _, date := range open {
-		dates[date.row], _ = date.In(order)
+	return t.unswap(dates), nil
+}
+
+// unswap mends what a program of another country did on opening the table: it took the day for the
+// month wherever it could, up to the 12th. The rows then jump to and fro, and are in order once mended.
+func (t *Table) unswap(dates []store.Date) []store.Date {
+	const fewestTurns, clearly = 6, 10
+	asWritten := turns(dates)
+	if asWritten < fewestTurns {
+		return dates
 	}
-	return dates, err
+	mended, example := slices.Clone(dates), 0
+	for row, date := range dates {
+		if year, month, day := date.Time().Date(); day <= 12 && day != int(month) {
+			mended[row] = dayOf(year, day, int(month))
+			example = row
+		}
+	}
+	if clearly*turns(mended) >= asWritten {
+		return dates
+	}
+	t.Warnf("dates up to the 12th have day and month swapped, as the order of the rows shows; they are swapped "+
+		"back, so %s on %s is read as %s", dates[example], t.Place(example), mended[example])
+	return mended
+}
+
+// turns counts how often dates change from rising to falling, or back.
+func turns(dates []store.Date) (count int) {
+	direction := 0
+	for i := 1; i < len(dates); i++ {
+		if next := cmp.Compare(dates[i], dates[i-1]); next != 0 {
+			if next == -direction {
+				count++
+			}
+			direction = next
+		}
+	}
+	return count
 }
 
 func (t *Table) typedDates(c *columnar.Column) ([]store.Date, error) {

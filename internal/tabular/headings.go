@@ -25,6 +25,7 @@ var cuts = []*regexp.Regexp{
 	regexp.MustCompile(`^(.+?)[_ :|/-]+(.+)$`),
 	regexp.MustCompile(`^(.+)[_ :|/-](.+)$`),
 	regexp.MustCompile(`^([^.]+)\.(.+)$`),
+	regexp.MustCompile(`(?i)^(.+?)[._ ]((?:reali[sz]ed[._ ])?[^._ ]+)$`), // CAC 40 Realized Variance
 }
 
 // Crossings returns every way to find a pair and a field for each of some columns: within its header,

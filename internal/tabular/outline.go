@@ -40,6 +40,8 @@ func (o *outline) isRemark(row text.Record, inside bool) bool {
 		return len(cells) == 1 && !inside
 	case isComment(lead), slices.ContainsFunc(cells, isTotalLabel):
 		return true
+	case !inside && text.IsTimeOfDay(cellAt(row, o.key)): // the day so far, as Nasdaq.com puts it on top
+		return true
 	case startsWithDigit(lead) &&
 		(inside || text.IsDate(lead[:min(len(lead), len("2006-01-02"))]) || text.IsNumber(lead)):
 		return false

@@ -15,7 +15,8 @@ func TestFourSharesThatEncloseEachOtherAreNoBar(t *testing.T) {
 			lines[i] = strings.TrimSpace(lines[i]) + "," + line
 		}
 	}
-	requireRefusal(t, `{close: "*"}`, inUTC, tempFile(t, "prices.csv", tableOf("time,stock1,stock2,stock3,stock4", lines)))
+	path := tempFile(t, "prices.csv", tableOf("time,stock1,stock2,stock3,stock4", lines))
+	requireRefusal(t, `{close: "*"}`, inUTC, path)
 }
 
 func TestAStrayBarDoesNotSetTheSampling(t *testing.T) {
