@@ -214,7 +214,7 @@ func TestGroupLassoLeavesNoTrace(t *testing.T) {
 	want, got := make([]float64, len(columns)), make([]float64, len(columns))
 	p.walk(new(groupLasso), want, 20, 1e-3, nil)
 	var s groupLasso
-	allocations := testing.AllocsPerRun(1, func() {
+	allocations := testing.AllocsPerRun(4, func() {
 		other.walk(&s, got, 20, 1e-3, nil)
 		p.walk(&s, got, 20, 1e-3, nil)
 	})

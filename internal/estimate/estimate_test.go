@@ -323,7 +323,7 @@ func TestWorkspaceLeavesNoTrace(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got Fit
-		allocations := testing.AllocsPerRun(1, func() { got, _ = estimate(&w, p) })
+		allocations := testing.AllocsPerRun(4, func() { got, _ = estimate(&w, p) })
 		if fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
 		}

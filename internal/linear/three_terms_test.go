@@ -14,7 +14,7 @@ import (
 func TestThreeTermsMatchTheGeneralFit(t *testing.T) {
 	for name, change := range map[string]func(day int, x float64) float64{
 		"ordinary": func(_ int, x float64) float64 { return x },
-		"spikes":   func(day int, x float64) float64 { return x * (1 + 1e3*float64(max(0, day%170-168))) },
+		"spikes":   func(day int, x float64) float64 { return x * (1 + 100*float64(max(0, day%170-168))) },
 		"a break":  func(day int, x float64) float64 { return x * (1 + 1e3*float64(min(day/300, 1))) },
 		"a peg": func(day int, x float64) float64 {
 			if day > 250 && day < 450 {

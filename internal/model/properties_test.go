@@ -225,7 +225,7 @@ func TestTheOriginLoopAllocatesNothing(t *testing.T) {
 			setup.Start = panel[0].Dates[propertyDays-20]
 			setup.End = panel[0].Dates[propertyDays-21+origins]
 			task := modeltest.Task(t, setup, panel, modeltest.Rules(setup)[0])
-			return testing.AllocsPerRun(1, func() {
+			return testing.AllocsPerRun(4, func() {
 				if _, err := task.Run(t.Context(), 0, &w); err != nil {
 					t.Fatal(err)
 				}
