@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/volgrid/volgrid/internal/eval"
+	"github.com/volgrid/volgrid/internal/lists"
 	"github.com/volgrid/volgrid/store"
 )
 
@@ -177,7 +178,7 @@ func (r *AcrossRow) fill(members []Member, loss int, calendars *pooledDatesCache
 	}
 	r.Pairs = len(ratios)
 	r.MeanRatio = eval.Mean(ratios)
-	r.MedianRatio = eval.Median(ratios)
+	r.MedianRatio = lists.Median(ratios)
 	calendar := calendars.of(scored)
 	r.parts = make([]pooledPart, len(scored))
 	for j, m := range scored {

@@ -118,8 +118,8 @@ func (p *Pool) judge() {
 	}
 	v := &p.Verdict
 	*v = newVerdict(Group{Horizon: p.Horizon}, len(gains))
-	v.HindsightRatio = eval.Median(hindsight)
-	v.RealtimeRatio = eval.Median(realtime)
+	v.HindsightRatio = lists.Median(hindsight)
+	v.RealtimeRatio = lists.Median(realtime)
 	v.Result = eval.CosineTest(gains, p.overlap, true)
 	if len(gains) > 0 && !slices.ContainsFunc(gains, func(gain float64) bool { return gain != 0 }) {
 		v.Note = noteChoiceIdentical

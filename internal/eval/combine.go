@@ -1,5 +1,7 @@
 package eval
 
+import "github.com/volgrid/volgrid/internal/lists"
+
 // MeanForecast returns the mean of the forecasts at each origin.
 func MeanForecast(forecasts [][]float64) []float64 {
 	combined := make([]float64, len(forecasts[0]))
@@ -21,7 +23,7 @@ func MedianForecast(forecasts [][]float64) []float64 {
 		for i, forecast := range forecasts {
 			across[i] = forecast[t]
 		}
-		combined[t] = Median(across)
+		combined[t] = lists.Median(across)
 	}
 	return combined
 }

@@ -136,12 +136,3 @@ func Mean(x []float64) float64 {
 	}
 	return (a + b + c + d) / float64(n)
 }
-
-// Median passes over NaN, and reorders x. It is NaN for no values.
-func Median(x []float64) float64 {
-	if x = slices.DeleteFunc(x, math.IsNaN); len(x) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
-}

@@ -7,17 +7,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/volgrid/volgrid/internal/lists"
 )
 
-// Median returns the middle of the values that are not NaN, or NaN if there is none.
-func Median(values []float64) float64 {
-	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if len(sorted) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(sorted)
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-}
+// Median is lists.Median for a column that must keep its order.
+func Median(values []float64) float64 { return lists.Median(slices.Clone(values)) }
 
 // Profile sums up a column. It leaves out zeros, which often stand for days before a listing.
 type Profile struct {

@@ -25,6 +25,15 @@ func Fill[T any](items []T, value T) {
 // NaNs returns n missing values.
 func NaNs(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
+// Median passes over NaN, and reorders x. It is NaN for no values.
+func Median(x []float64) float64 {
+	if x = slices.DeleteFunc(x, math.IsNaN); len(x) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(x)
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+}
+
 // Map returns the result of convert for each item.
 func Map[From, To any](items []From, convert func(From) To) []To {
 	converted := make([]To, len(items))
