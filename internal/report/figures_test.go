@@ -13,8 +13,11 @@ import (
 
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Max(math.Abs(a), math.Abs(b)) }
 
-func TestFiguresShowTheScores(t *testing.T) {
-	b, err := newBuilder(runSpec(t, sweep, "pairs=[SIM1]", "horizons=1"), quick(Options{Loss: "qlike"}))
+// comparisonOf runs the sweep for one pair and horizon, with any further settings.
+func comparisonOf(t *testing.T, options Options, settings ...string) (*builder, *comparison) {
+	t.Helper()
+	settings = append([]string{"pairs=[SIM1]", "horizons=1"}, settings...)
+	b, err := newBuilder(runSpec(t, sweep, settings...), quick(options))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,6 +29,11 @@ func TestFiguresShowTheScores(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return b, c
+}
+
+func TestFiguresShowTheScores(t *testing.T) {
+	b, c := comparisonOf(t, Options{Loss: "qlike"})
 	entry := func(label string) int {
 		return slices.IndexFunc(c.entries, func(e compare.Entry) bool { return e.Label == label })
 	}
@@ -118,18 +126,7 @@ func TestOneWildCellDoesNotFlattenAChart(t *testing.T) {
 }
 
 func TestAPoorModelIsLeftOutOfTheCumulativeGainUntilPicked(t *testing.T) {
-	b, err := newBuilder(runSpec(t, sweep, "pairs=[SIM1]", "horizons=1", "models=[har, hexp, rw]"), quick(Options{}))
-	if err != nil {
-		t.Fatal(err)
-	}
-	sample, err := b.study.Load(t.Context(), compare.Group{Pair: "SIM1", Horizon: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	c, err := newComparison(t.Context(), sample, b.Loss)
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, c := comparisonOf(t, Options{}, "models=[har, hexp, rw]")
 	leading := c.leadingCells(2)
 	c.Means[leading[0].entry] = 0.99 * c.Means[c.Reference]
 	for ratio, optional := range map[float64]bool{1.05: false, 1.3: true} {
