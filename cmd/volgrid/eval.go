@@ -114,7 +114,6 @@ func (f *evalFlags) checkNumbers() error {
 		return fault.New("--block must be a number of origins, at least 1")
 	case !within(o.FluctuationWindow, 0.1, 0.9) && !within(o.FluctuationWindow, 2, 1e9):
 		return fault.New("--fluctuation-window must be a share from 0.1 to 0.9, or a number of origins")
-
 	case r.Top < 0:
 		return fault.New("--top must be 0 or more")
 	case !(r.Alpha > 0 && r.Alpha < 1):

@@ -99,7 +99,6 @@ func (f *reportFlags) parse() (err error) {
 }
 
 func writeReport(ctx context.Context, dir string, options report.Options, out, log io.Writer) error {
-
 	result, err := report.Write(ctx, dir, options)
 	if err != nil {
 		return err

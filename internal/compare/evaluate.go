@@ -71,7 +71,6 @@ func (s *Study) Samples(ctx context.Context, g Group, period *Period, cuts []Sli
 	if all := whole; period != nil {
 		whole = whole.Within("", *period)
 		whole.Notes = all.Notes
-
 	}
 	samples := []*Sample{whole}
 	for _, slice := range cuts {

@@ -82,7 +82,6 @@ func lockLog(ctx context.Context, path string, warn func(string)) (io.Closer, er
 	lock, err := wholefile.Lock(ctx, filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"), func() {
 		warn("the file system of " + path + " has no locks: let only one process write this log at a time")
 	})
-
 	return lock, wholefile.Error(path, err)
 }
 

@@ -142,8 +142,8 @@ func ExplainPool(p *compare.Pool, choose eval.Choose) string {
 	case pairs == 1:
 		next = useNext("each pair's own leader", choose)
 	}
-	for _, g := range p.Groups {
-		if len(p.Groups) <= fewPairs {
+	if len(p.Groups) <= fewPairs {
+		for _, g := range p.Groups {
 			next = join(next, passedOver(&g.Verdict))
 		}
 	}
